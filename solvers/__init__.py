@@ -1,0 +1,1 @@
+"""Who serves the requests: problems, online algorithms and the offline optimum."""

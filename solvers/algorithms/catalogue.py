@@ -1,0 +1,158 @@
+"""The built-in algorithms by name, with their settings."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from typing import Any, NamedTuple
+
+from solvers import limits
+from solvers.algorithms import lookback, mpfs
+from solvers.algorithms.threshold import BoundaryTable, ThresholdRule, Ties, pairs
+from solvers.errors import InputError, excerpt, unknown
+from solvers.exact import format_number, parse_number, parse_whole
+from solvers.online import Algorithm, Lookback
+from solvers.problem import Problem
+
+# The name in a record whose rule is given by its own `boundaries`.
+TABLE_RULE = "threshold-rule"
+
+
+def parse_ties(value: object) -> Ties:
+    side = str(value).strip().lower()
+    if side not in ("left", "right"):
+        raise InputError(f"ties must be left or right, not {excerpt(value)}.")
+    return "left" if side == "left" else "right"
+
+
+def _grdy(problem: Problem, ties: Ties = "right") -> Algorithm:
+    rule = ThresholdRule(problem.servers, partial(mpfs.midpoint, problem.servers), ties)
+    return Algorithm("", partial(mpfs.grdy, ties=ties), rule if problem.on_line else None)
+
+
+def _idas(problem: Problem, a: Fraction | None = None, b: Fraction | None = None) -> Algorithm:
+    first, last = problem.servers[0], problem.servers[-1]
+    a, b = first if a is None else a, last if b is None else b
+    if a > first or b < last:
+        raise InputError(f"idas needs a <= {first} and b >= {last}, the outermost servers.")
+    rule = ThresholdRule(problem.servers, partial(mpfs.idas_boundary, problem.servers, a, b))
+    return Algorithm("", rule, rule)
+
+
+def _ptcp(problem: Problem) -> Algorithm:
+    ptcp = mpfs.Ptcp(problem.servers)
+    return Algorithm("", ptcp, ThresholdRule(problem.servers, ptcp.boundary))
+
+
+def _random_mpfs(problem: Problem, seed: int = 0) -> Algorithm:
+    rule = ThresholdRule(problem.servers, mpfs.random_boundaries(problem.servers, seed))
+    return Algorithm("", rule, rule)
+
+
+def _permutation(problem: Problem) -> Algorithm:
+    return Algorithm("", lookback.permutation, lookback=Lookback("work-function", Fraction(0)))
+
+
+def _work_function(problem: Problem, gamma: Fraction = Fraction(1)) -> Algorithm:
+    if gamma <= 0:
+        raise InputError(f"work-function needs gamma > 0, not {gamma}.")
+    choose = partial(lookback.work_function, gamma=gamma)
+    return Algorithm("", choose, lookback=Lookback("work-function", 1 / gamma))
+
+
+def _robust_matching(problem: Problem, t: Fraction = Fraction(3)) -> Algorithm:
+    if t < 1:
+        raise InputError(f"robust-matching needs t >= 1, not {t}.")
+    choose = partial(lookback.robust_matching, t=t)
+    return Algorithm("", choose, lookback=Lookback("robust-matching", t))
+
+
+class Entry(NamedTuple):
+    build: Callable[..., Algorithm]
+    settings: Mapping[str, Callable[[Any], Any]]
+    line_only: bool
+    summary: str
+
+
+CATALOGUE = {
+    "grdy": Entry(_grdy, {"ties": parse_ties}, False, "the nearest free server; ties=right|left"),
+    "idas": Entry(
+        _idas,
+        {"a": parse_number, "b": parse_number},
+        True,
+        "interior division for adjacent servers; a and b default to the end servers",
+    ),
+    "ptcp": Entry(_ptcp, {}, True, "splits the servers at the widest gap, recursively"),
+    "random-mpfs": Entry(
+        _random_mpfs,
+        {"seed": partial(parse_whole, what="seed", least=0)},
+        True,
+        "an MPFS rule with random boundaries; seed=0",
+    ),
+    "permutation": Entry(
+        _permutation, {}, False, "uses the servers that the optimum would; also optimal-fill"
+    ),
+    "work-function": Entry(
+        _work_function, {"gamma": parse_number}, False, "least gamma * work + distance; gamma=1"
+    ),
+    "robust-matching": Entry(
+        _robust_matching, {"t": parse_number}, False, "augments by least t-net cost; t=3"
+    ),
+}
+_ALIASES = {"optimal-fill": "permutation", "greedy": "grdy"}
+
+
+def parse_name(text: str) -> tuple[str, dict[str, Any]]:
+    """Split `idas:a=-1,b=9` into a catalogue name and its settings."""
+    given, _, listed = text.partition(":")
+    name = given.strip().lower().replace("_", "-")
+    name = _ALIASES.get(name, name)
+    if name not in CATALOGUE:
+        error = unknown("algorithm", given, [*CATALOGUE, "optimal-fill"])
+        raise InputError(f"{error} Name your own as path/to/file.py:function.")
+    readers, settings = CATALOGUE[name].settings, {}
+    for item in filter(str.strip, listed.split(",")):
+        key, equals, value = (part.strip() for part in item.partition("="))
+        key = key.lower()
+        if key not in readers:
+            raise unknown(f"{name} setting", key, readers)
+        if not equals or key in settings:
+            raise InputError(f"give the setting {key} once, as in {name}:{key}=VALUE.")
+        settings[key] = readers[key](value)
+    return name, dict(sorted(settings.items()))
+
+
+def built_in(text: str, problem: Problem) -> Algorithm:
+    name, settings = parse_name(text)
+    entry = CATALOGUE[name]
+    if entry.line_only and not problem.on_line:
+        anywhere = ", ".join(other for other, it in CATALOGUE.items() if not it.line_only)
+        raise InputError(f"{name} is defined on a line only. On a metric use {anywhere}.")
+    listed = ",".join(f"{key}={value}" for key, value in settings.items())
+    return replace(
+        entry.build(problem, **settings),
+        name=f"{name}:{listed}" if listed else name,
+        set_up_for=partial(built_in, text),
+    )
+
+
+def table_rule(boundaries: object, ties: object, problem: Problem) -> Algorithm:
+    """The rule whose `boundaries` a record lists as {"i,j": position}."""
+    keys = {f"{i},{j}": (i, j) for i, j in pairs(problem.k)}
+    if not problem.on_line or not isinstance(boundaries, dict) or set(boundaries) != set(keys):
+        raise InputError('"boundaries" must hold one position for each pair "i,j" with i < j.')
+    table = {keys[key]: parse_number(at, limits.RECORD_DIGITS) for key, at in boundaries.items()}
+    rule = ThresholdRule(problem.servers, BoundaryTable(table), parse_ties(ties))
+    listed = {key: format_number(table[pair]) for key, pair in keys.items()}
+    return Algorithm(
+        TABLE_RULE,
+        rule,
+        rule,
+        set_up_for=partial(table_rule, boundaries, ties),
+        identity={"boundaries": listed, "ties": rule.ties},
+    )
+
+
+def names_users_code(name: str) -> bool:
+    """`path/to/file.py:function`, or `python:function` for one passed in from a program."""
+    return ".py:" in name.lower() or name.startswith("python:")

@@ -1,0 +1,74 @@
+"""Threshold rules: a boundary decides between the two free servers around a request."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Literal, NamedTuple
+
+from solvers.state import State, surrounding
+
+Ties = Literal["left", "right"]
+Pair = tuple[int, int]
+
+
+class Edge(NamedTuple):
+    """Where one server's region ends, and the server that gets a request exactly there."""
+
+    position: Fraction
+    owner: int
+
+
+@dataclass(frozen=True)
+class ThresholdRule:
+    servers: tuple[Fraction, ...]
+    boundary: Callable[[int, int], Fraction]
+    ties: Ties = "left"
+
+    def __call__(self, state: State, request: Any) -> int:
+        around = surrounding(state, request)
+        if len(around) == 1:
+            return around[0]
+        left, right = around
+        boundary = self.boundary(left, right)
+        goes_left = request <= boundary if self.ties == "left" else request < boundary
+        return left if goes_left else right
+
+    def edge(self, i: int, j: int) -> Edge:
+        """A free server keeps a request on its own position, wherever the boundary is."""
+        boundary = self.boundary(i, j)
+        if boundary <= self.servers[i]:
+            return Edge(self.servers[i], i)
+        if boundary >= self.servers[j]:
+            return Edge(self.servers[j], j)
+        return Edge(boundary, i if self.ties == "left" else j)
+
+    def mpfs_violation(self) -> tuple[Pair, Pair] | None:
+        """Two pairs whose boundaries are out of order; none exist just when the rule is MPFS."""
+        k = len(self.servers)
+        at = {pair: self.edge(*pair).position for pair in pairs(k)}
+        for (i, j), position in at.items():
+            for later in ((i, j + 1), (i + 1, j)):
+                if at.get(later, position) < position:
+                    return (i, j), later
+        return None
+
+
+@dataclass(frozen=True)
+class BoundaryTable:
+    boundaries: Mapping[Pair, Fraction]
+
+    def __call__(self, i: int, j: int) -> Fraction:
+        return self.boundaries[i, j]
+
+
+def pairs(k: int) -> Iterator[Pair]:
+    """Every i < j, neighbours first."""
+    return ((i, i + apart) for apart in range(1, k) for i in range(k - apart))
+
+
+def monotone_table(marks: Sequence[Any], pick: Callable[[Pair, Any, Any], Any]) -> dict[Pair, Any]:
+    """Any MPFS table: `pick` chooses each boundary between the two that confine it."""
+    table: dict[Pair, Any] = {}
+    for i, j in pairs(len(marks)):
+        table[i, j] = pick((i, j), table.get((i, j - 1), marks[i]), table.get((i + 1, j), marks[j]))
+    return table

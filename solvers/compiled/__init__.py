@@ -1,0 +1,1 @@
+"""The algorithms in floats, compiled with numba. Floats propose; they never certify."""

@@ -1,0 +1,54 @@
+"""Float coordinates for a problem, chosen so that far-off or tiny layouts lose no precision."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+
+import numpy as np
+
+from solvers.compiled.jit import Floats
+from solvers.errors import InputError
+from solvers.metric import FiniteMetric
+from solvers.problem import Point, Problem
+
+_FARTHEST = 10**150
+
+
+class Frame:
+    """On a line the smallest gap becomes [0, 1]. In a finite metric a point is its index."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.origin, self.unit = Fraction(0), Fraction(1)
+        self.distances: Floats = np.zeros((0, 0))
+        if isinstance(problem.space, FiniteMetric):
+            rows = problem.space.distances
+            self.unit = min((d for row in rows for d in row if d), default=self.unit)
+            self.distances = np.array([[self._scaled(d) for d in row] for row in rows])
+        else:
+            self.unit = problem.smallest_gap
+            self.origin = problem.servers[problem.gaps.index(self.unit) if problem.k > 1 else 0]
+        self.servers = self.floats(problem.servers)
+        self._server_at = dict(zip(self.servers.tolist(), problem.servers, strict=True))
+        if len(self._server_at) < problem.k:
+            raise InputError(
+                "the gaps between the servers differ too much for floats to tell the servers "
+                "apart. `score` and `prove` are exact and have no such limit."
+            )
+
+    def _scaled(self, length: Fraction) -> float:
+        return float(max(-_FARTHEST, min(length / self.unit, _FARTHEST)))
+
+    def to_float(self, point: Point) -> float:
+        if isinstance(self.problem.space, FiniteMetric):
+            return float(self.problem.space.index[point])
+        return self._scaled(point - self.origin)
+
+    def floats(self, points: Iterable[Point]) -> Floats:
+        return np.array([self.to_float(point) for point in points], dtype=np.float64)
+
+    def to_point(self, coordinate: float) -> Point:
+        if coordinate in self._server_at:
+            return self._server_at[coordinate]
+        if isinstance(self.problem.space, FiniteMetric):
+            return self.problem.space.names[int(coordinate)]
+        return self.origin + Fraction(coordinate) * self.unit

@@ -1,0 +1,28 @@
+"""The errors that a user can cause, each with a message that says how to mend it."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Something that the user gave cannot be used."""
+
+
+class AlgorithmError(InputError):
+    """A user's algorithm raised, hung, or gave an answer that is no free server."""
+
+
+def excerpt(value: object, width: int = 60) -> str:
+    """Quote a user's value, cut so that a message stays one readable line."""
+    text = value if isinstance(value, str) else repr(value)
+    text = "".join(letter if letter.isprintable() else " " for letter in text[: width + 1])
+    return f'"{text}"' if len(text) <= width else f'"{text[:width]}..."'
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
+    """The error for a name that is not one of `known`, with the nearest as a suggestion."""
+    names = list(known)
+    nearest = difflib.get_close_matches(name[:100].lower(), names, n=1, cutoff=0.5)
+    advice = f' Did you mean "{nearest[0]}"?' if nearest else ""
+    choices = ", ".join(names[:20]) + (", ..." if len(names) > 20 else "") or "none"
+    return InputError(f"unknown {kind} {excerpt(name)}.{advice} Known: {choices}.")

@@ -1,0 +1,134 @@
+"""Exact numbers: reading them as typed, writing them, and finding simple ones."""
+
+import math
+import numbers
+import re
+from collections.abc import Iterable
+from fractions import Fraction
+
+from solvers import limits
+from solvers.errors import InputError, excerpt
+
+# The only float that a ratio can be is infinity.
+Ratio = Fraction | float
+
+_MINUS_SIGNS = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\uff0d", "-"))
+_DECIMAL = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+_NUMBER = re.compile(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?", re.ASCII)
+_NOT_FINITE = re.compile(r"[+-]?(?:nan|inf|infinity|\u221e)", re.IGNORECASE)
+
+
+def tidy(text: str) -> str:
+    return text.translate(_MINUS_SIGNS).strip()
+
+
+def looks_like_number(text: str) -> bool:
+    """True also for NaN and 1/0, which must be refused and not taken for a heading."""
+    text = tidy(text)
+    if len(text) > limits.RECORD_DIGITS:
+        return True
+    return bool(_NUMBER.fullmatch(text) or _NOT_FINITE.fullmatch(text))
+
+
+def parse_number(value: object, digits: int = limits.DIGITS) -> Fraction:
+    """Read `3`, `0.1`, `1/3` or `1e-6` exactly. A float counts as the decimal that it prints."""
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        number = Fraction(int(value.numerator), int(value.denominator))
+        if max(abs(number.numerator), number.denominator) >= 10**digits:
+            raise InputError(f"a number has more than {digits} digits, which is the limit.")
+        return number
+    text = tidy(str(value))
+    if len(text) > digits + 10:
+        raise InputError(f"{excerpt(text, 20)} has more than {digits} digits, which is the limit.")
+    match = _NUMBER.fullmatch(text)
+    if not match:
+        cause = "is not finite" if _NOT_FINITE.fullmatch(text) else "is not a number"
+        raise InputError(f"{excerpt(text)} {cause}. Write numbers like 3, 0.1, 1/3 or 1e-6.")
+    for exponent in re.findall(r"[eE]([+-]?\d+)", text):
+        if abs(int(exponent)) > limits.EXPONENT:
+            raise InputError(f"{excerpt(text)} has an exponent past the limit, {limits.EXPONENT}.")
+    divisor = Fraction(match[2] or 1)
+    if divisor == 0:
+        raise InputError(f"{excerpt(text)} divides by zero.")
+    return Fraction(match[1]) / divisor
+
+
+def parse_whole(value: object, what: str, least: int = 1) -> int:
+    try:
+        number = parse_number(value)
+    except InputError as error:
+        raise InputError(f"{what}: {error}") from None
+    if number.denominator != 1 or number < least:
+        raise InputError(f"{what} must be a whole number of at least {least}, not {number}.")
+    return number.numerator
+
+
+def format_number(number: Ratio) -> str:
+    if isinstance(number, float):
+        return "inf"
+    if number.numerator.bit_length() + number.denominator.bit_length() > 3.3 * limits.RECORD_DIGITS:
+        raise InputError(
+            f"the exact result needs more than {limits.RECORD_DIGITS} digits, which is the limit. "
+            "Use positions with a common denominator."
+        )
+    return str(number)
+
+
+def decimal_below(number: Ratio, places: int = 6) -> str:
+    """A decimal that is never above the number, so that a lower bound stays true when quoted."""
+    if isinstance(number, float):
+        return "inf"
+    units = math.floor(number * 10**places)
+    whole, part = divmod(abs(units), 10**places)
+    return f"{'-' * (units < 0)}{whole}.{part:0{places}d}".rstrip("0").rstrip(".")
+
+
+def readable(number: Ratio) -> str:
+    """The exact number, but as `1/2 + 1e-12` where it is a hair off a simple one."""
+    if isinstance(number, float) or number.denominator < 10**6:
+        return format_number(number)
+    simple = number.limit_denominator(10**4)
+    hair = number - simple
+    exponent = len(str(hair.denominator))
+    for power in range(6, exponent + 4):
+        if (units := abs(hair) * 10**power).denominator == 1 and units < 1000:
+            return f"{simple} {'+' if hair > 0 else '-'} {units}e-{power}"
+    return format_number(number)
+
+
+def brief(number: Ratio) -> str:
+    """A short fraction as it is; a long one as a decimal that is cut off, not rounded."""
+    if isinstance(number, float) or number.denominator < 10**4:
+        return format_number(number)
+    cut = decimal_below(abs(number), 10)
+    if cut == "0":
+        return f"about {float(number):.3g}"
+    return "-" * (number < 0) + cut + "..." * (Fraction(cut) != abs(number))
+
+
+def ratio_of(online_cost: Fraction, optimal_cost: Fraction) -> Ratio:
+    """The strict ratio: 1 when both costs are 0, infinite when only the optimum is."""
+    if optimal_cost:
+        return Fraction(online_cost) / optimal_cost
+    return math.inf if online_cost else Fraction(1)
+
+
+def common_denominator(fractions: Iterable[Fraction]) -> int:
+    return math.lcm(*{fraction.denominator for fraction in fractions})
+
+
+def power_of_ten_below(number: Fraction) -> Fraction:
+    power = Fraction(10) ** (len(str(number.numerator)) - len(str(number.denominator)))
+    return power if power <= number else power / 10
+
+
+def simplest_between(low: Fraction, high: Fraction) -> Fraction:
+    """The fraction with the smallest denominator in [low, high], by continued fractions."""
+    wholes = []
+    while math.ceil(low) > high:
+        wholes.append(math.floor(low))
+        low, high = 1 / (high - wholes[-1]), 1 / (low - wholes[-1])
+    simplest = Fraction(math.ceil(low) if wholes else round((low + high) / 2))
+    for whole in reversed(wholes):
+        simplest = whole + 1 / simplest
+    return simplest

@@ -1,0 +1,20 @@
+"""How large an input may be. docs/inputs.md lists these for users."""
+
+from solvers.errors import InputError
+
+SERVERS = 4096
+REQUESTS = 20_000
+CAPACITY = 1_000_000
+METRIC_POINTS = 300
+DIGITS = 200
+EXPONENT = 100
+# Costs sum many fractions, so a record needs longer numbers than a person types.
+RECORD_DIGITS = 4000
+FILE_BYTES = 128 * 2**20
+NESTING = 300
+
+
+def require_at_most(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        shown = f"{count:,}" if count < 10**18 else "far more"
+        raise InputError(f"too many {what}: {shown}, and the limit is {limit:,}.")

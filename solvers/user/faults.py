@@ -1,0 +1,48 @@
+"""Messages that point at the line of a user's code and the sequence that led there."""
+
+import sysconfig
+import traceback
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from solvers.user.watchdog import Hung
+
+_ROOT = Path(__file__).resolve().parents[2]
+_NOT_THE_USERS = (
+    str(_ROOT / "solvers"),
+    str(_ROOT / "adversary"),
+    "<frozen",
+    *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")),
+)
+
+
+def place_of_exception(error: BaseException, fallback: str) -> str:
+    """The innermost line of the traceback that the user wrote."""
+    frames = [
+        (frame.f_code.co_filename, at) for frame, at in traceback.walk_tb(error.__traceback__)
+    ]
+    own = [(file, line) for file, line in frames if not file.startswith(_NOT_THE_USERS)]
+    return f"{own[-1][0]}, line {own[-1][1]}" if own else fallback
+
+
+def place_of_function(function: Callable[..., Any]) -> str:
+    inner = getattr(function, "func", function)
+    code = getattr(inner, "__code__", None) or getattr(type(inner).__call__, "__code__", None)
+    return f"{code.co_filename}, line {code.co_firstlineno}" if code else "the algorithm"
+
+
+def describe_exception(error: BaseException, fallback: str, doing: str) -> str:
+    place = place_of_exception(error, fallback)
+    if isinstance(error, Hung):
+        return f"{place}: {doing} did not return within the time limit."
+    return f"{place}: {doing} raised {type(error).__name__}: {str(error)[:300]}".rstrip(":. ") + "."
+
+
+def with_sequence(message: str, requests: Sequence[Any]) -> str:
+    return f"{message} Requests: {','.join(map(repr_of_request, requests))}"
+
+
+def repr_of_request(request: Any) -> str:
+    """A linear expression has no digits, so it goes by its name."""
+    return str(getattr(request, "label", request))

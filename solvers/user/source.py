@@ -1,0 +1,109 @@
+"""A function in a user's file, which travels to other processes and machines as source text."""
+
+import ast
+import atexit
+import hashlib
+import shutil
+import sys
+import tempfile
+import types
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from solvers.errors import AlgorithmError, InputError, unknown
+from solvers.text import read_text
+from solvers.user.faults import describe_exception
+from solvers.user.watchdog import Hung, call_watched, guarded
+
+
+@dataclass(frozen=True)
+class UserFile:
+    path: str
+    folder: str
+    source: str
+    # The modules beside the file that it imports, as (relative path, source).
+    neighbours: tuple[tuple[str, str], ...]
+
+    @property
+    def digest(self) -> str:
+        texts = [self.source, *(source for _, source in self.neighbours)]
+        return hashlib.sha256("\0".join(texts).encode()).hexdigest()[:16]
+
+
+@dataclass(frozen=True)
+class FileFunction:
+    file: UserFile
+    name: str
+
+    def load(self, seconds: float | None = None) -> Callable[..., Any]:
+        with guarded(seconds):
+            names = vars(_module(self.file))
+        if not callable(names.get(self.name)):
+            defined = [name for name, it in names.items() if isinstance(it, types.FunctionType)]
+            raise InputError(f"{self.file.path}: {unknown('function', self.name, defined)}")
+        function: Callable[..., Any] = names[self.name]
+        return function
+
+
+def read_function(path: Path, name: str) -> FileFunction:
+    folder, source = path.resolve().parent, read_text(path)
+    neighbours: dict[str, str] = {}
+    unread = [(source, folder)]
+    while unread:
+        for file in _imported_files(*unread.pop(), folder):
+            if (relative := file.relative_to(folder).as_posix()) not in neighbours:
+                neighbours[relative] = read_text(file)
+                unread.append((neighbours[relative], file.parent))
+    file_with_neighbours = UserFile(str(path), str(folder), source, tuple(neighbours.items()))
+    return FileFunction(file_with_neighbours, name)
+
+
+def _imported_files(source: str, package: Path, folder: Path) -> Iterator[Path]:
+    try:
+        nodes = list(ast.walk(ast.parse(source)))
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        return  # running the file reports it, with the line
+    for node in nodes:
+        if not isinstance(node, ast.Import | ast.ImportFrom):
+            continue
+        prefix, level = getattr(node, "module", None) or "", getattr(node, "level", 0)
+        for alias in node.names:
+            at = [folder, package, *package.parents][min(level, len(package.parents) + 1)]
+            for part in filter(None, f"{prefix}.{alias.name}".split(".")):
+                at = at / part
+                for file in (at.with_suffix(".py"), at / "__init__.py"):
+                    if file.is_file() and file.is_relative_to(folder):
+                        yield file
+
+
+@cache
+def _module(file: UserFile) -> types.ModuleType:
+    folder = Path(file.folder)
+    if not all((folder / relative).is_file() for relative, _ in file.neighbours):
+        folder = _unpacked(file)
+    if str(folder) not in sys.path:
+        sys.path.append(str(folder))
+    module = types.ModuleType(f"user_algorithm_{file.digest}")
+    module.__file__ = file.path
+    sys.modules[module.__name__] = module  # dataclasses look their module up there
+    try:
+        call_watched(exec, compile(file.source, file.path, "exec"), vars(module))
+    except SyntaxError as error:
+        place = f"{error.filename or file.path}, line {error.lineno}"
+        raise AlgorithmError(f"{place}: SyntaxError: {error.msg}.") from None
+    except (Exception, SystemExit, Hung) as error:
+        raise AlgorithmError(describe_exception(error, file.path, "loading the file")) from None
+    return module
+
+
+def _unpacked(file: UserFile) -> Path:
+    """A worker on another machine has no copy of the neighbours, so give it one."""
+    folder = Path(tempfile.mkdtemp(prefix="ofal-adversary-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    for relative, source in file.neighbours:
+        (folder / relative).parent.mkdir(parents=True, exist_ok=True)
+        (folder / relative).write_text(source, encoding="utf-8")
+    return folder
