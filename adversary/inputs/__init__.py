@@ -1,0 +1,1 @@
+"""Turning what users type and save into problems, sequences, algorithms and claims."""

@@ -1,0 +1,107 @@
+"""A problem from `-k`, `--servers`, `--metric` and `--capacity`, and back again."""
+
+import os
+import shlex
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+
+from adversary.inputs.cells import at
+from adversary.inputs.lists import Columns, Listing, read_list, typed_cells
+from adversary.inputs.metrics import read_metric
+from solvers import limits
+from solvers.errors import InputError
+from solvers.exact import parse_number, parse_whole
+from solvers.line import Line
+from solvers.problem import Point, Problem, Space
+
+Capacity = int | str | Iterable[int]
+File = str | os.PathLike[str]
+
+
+class Notice(UserWarning):
+    """The input was accepted, in a way that the user should know of."""
+
+
+def build_problem(
+    k: int | str | None = None,
+    servers: Listing | None = None,
+    capacity: Capacity | None = None,
+    metric: File | None = None,
+) -> Problem:
+    if (k is None) == (servers is None and metric is None):
+        raise InputError("give exactly one of -k K, --servers LIST|FILE and --metric FILE.")
+    space: Space = Line()
+    listed = Columns([])
+    if metric is not None:
+        space, listed = read_metric(Path(metric))
+        if servers is not None:
+            listed = read_list(servers, "servers", frozenset(map(str.casefold, space.names)))
+        if not listed.values:
+            raise InputError(f'{metric} marks no servers. Add "servers" to it, or pass --servers.')
+    elif servers is not None:
+        listed = read_list(servers, "servers")
+    points: list[Point] = []
+    for cell in listed.values:
+        if isinstance(space, Line):
+            points.append(cell.number())
+        else:
+            with at(cell):
+                points.append(space.point(cell.text))
+    if k is not None:
+        count = parse_whole(k, "k")
+        limits.require_at_most(count, limits.SERVERS, "servers")
+        points = [parse_number(j) for j in range(count)]
+    if capacity is None and listed.capacities is not None:
+        cells = listed.capacities
+    else:
+        cells = typed_cells(1 if capacity is None else capacity, "capacity")
+        if listed.capacities is not None:
+            warnings.warn("the capacity given replaces those in the file.", Notice, stacklevel=3)
+    rooms = [parse_whole(cell.number(), f"{cell.place}: a capacity") for cell in cells]
+    return _merged(points, rooms * len(points) if len(rooms) == 1 else rooms, space)
+
+
+def _merged(points: list[Point], rooms: list[int], space: Space) -> Problem:
+    if len(rooms) != len(points):
+        raise InputError(
+            f"{len(rooms)} capacities for {len(points)} servers. Give one, or one for each server."
+        )
+    room_at: dict[Point, int] = {}
+    for point, room in zip(points, rooms, strict=True):
+        room_at[point] = room_at.get(point, 0) + room
+    if len(room_at) < len(points):
+        shared = ", ".join([str(point) for point in room_at if points.count(point) > 1][:10])
+        message = f"servers at one position were merged, adding their capacities: {shared}."
+        warnings.warn(message, Notice, stacklevel=4)
+    ordered = sorted(room_at) if isinstance(space, Line) else list(room_at)
+    return Problem(tuple(ordered), tuple(room_at[point] for point in ordered), space)
+
+
+def layout_text(problem: Problem) -> str:
+    if not problem.on_line:
+        return f"a finite metric with {problem.k} servers"
+    if problem.servers == tuple(range(problem.k)):
+        return f"k={problem.k}"
+    shown = ",".join(map(str, problem.servers[:12]))
+    return f"servers {shown}" + (f",... (k={problem.k})" if problem.k > 12 else "")
+
+
+def capacity_text(problem: Problem) -> str:
+    rooms = problem.capacities
+    return ",".join(map(str, rooms[:1] if len(set(rooms)) == 1 else rooms))
+
+
+def problem_text(problem: Problem) -> str:
+    return f"{layout_text(problem)}, capacity {capacity_text(problem)}"
+
+
+def problem_flags(problem: Problem, record_file: str) -> str:
+    """The flags that give this problem. A record on a finite metric serves as its own file."""
+    if not problem.on_line:
+        return f"--metric {shlex.quote(record_file)}"
+    if problem.servers == tuple(range(problem.k)):
+        flags = f"-k {problem.k}"
+    else:
+        flags = f"--servers={','.join(map(str, problem.servers))}"
+    return flags + f" --capacity {capacity_text(problem)}" * (problem.total_capacity > problem.k)

@@ -1,0 +1,1 @@
+"""Records: what the engine saves, and the checker that needs none of the engine."""

@@ -1,0 +1,86 @@
+"""The fields of a record: writing them, and reading them with suspicion."""
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from solvers import limits
+from solvers.errors import InputError, excerpt
+from solvers.exact import Ratio, format_number, parse_number, parse_whole
+from solvers.line import Line
+from solvers.metric import checked_metric
+from solvers.problem import Point, Problem, Space
+
+FORMAT = 1
+Record = Mapping[str, Any]
+
+
+def point_text(point: Point) -> str:
+    return point if isinstance(point, str) else format_number(point)
+
+
+def problem_fields(problem: Problem) -> dict[str, Any]:
+    fields: dict[str, Any] = {
+        "servers": [point_text(server) for server in problem.servers],
+        "capacities": list(problem.capacities),
+    }
+    if not isinstance(problem.space, Line):
+        rows = [[format_number(d) for d in row] for row in problem.space.distances]
+        fields["metric"] = {"points": list(problem.space.names), "distances": rows}
+    return fields
+
+
+def field(record: Record, key: str, kind: type = object) -> Any:
+    if key not in record:
+        raise InputError(f'"{key}" is missing.')
+    if not isinstance(record[key], kind):
+        wanted = {list: "a list", dict: "an object", str: "text"}[kind]
+        raise InputError(f'"{key}" must be {wanted}, not {excerpt(record[key])}.')
+    return record[key]
+
+
+def number_field(record: Record, key: str) -> Fraction:
+    value = field(record, key)
+    try:
+        return parse_number(value, limits.RECORD_DIGITS)
+    except InputError as error:
+        raise InputError(f'"{key}": {error}') from None
+
+
+def ratio_field(record: Record, key: str = "ratio") -> Ratio:
+    unbounded = str(field(record, key)).strip().lower() == "inf"
+    return math.inf if unbounded else number_field(record, key)
+
+
+def wholes_field(record: Record, key: str, least: int) -> tuple[int, ...]:
+    return tuple(parse_whole(it, f'each of "{key}"', least) for it in field(record, key, list))
+
+
+def points_field(record: Record, key: str, space: Space) -> tuple[Point, ...]:
+    values = field(record, key, list)
+    limits.require_at_most(len(values), limits.REQUESTS, key)
+    try:
+        return tuple(space.point(value, limits.RECORD_DIGITS) for value in values)
+    except InputError as error:
+        raise InputError(f'"{key}": {error}') from None
+
+
+def read_problem(record: Record) -> Problem:
+    space: Space = Line()
+    if "metric" in record:
+        metric = field(record, "metric", dict)
+        rows = field(metric, "distances", list)
+        limits.require_at_most(len(rows), limits.METRIC_POINTS, "points in the metric")
+        distances = [points_field({"distances": row}, "distances", Line()) for row in rows]
+        space = checked_metric([str(name) for name in field(metric, "points", list)], distances)
+    return Problem(
+        points_field(record, "servers", space), wholes_field(record, "capacities", 1), space
+    )
+
+
+def kind_of(record: Record) -> str:
+    kind = str(field(record, "kind", str)).strip().lower()
+    if kind not in ("sequence", "strategy"):
+        raise InputError(f'"kind" must be "sequence" or "strategy", not {excerpt(kind)}.')
+    return kind

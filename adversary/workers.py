@@ -1,0 +1,75 @@
+"""joblib pools whose workers never outlive the process that started them."""
+
+import os
+import pickle
+import signal
+import threading
+import time
+import warnings
+from collections.abc import Callable, Generator, Iterable
+from typing import Any, TypeVar
+
+import cloudpickle
+import joblib
+
+from solvers.exact import parse_whole
+from solvers.limits import require_at_most
+
+_Value = TypeVar("_Value")
+_MOST_JOBS = 1024
+
+
+def job_count(jobs: int | None) -> int:
+    """None, like joblib's -1, means every core."""
+    if jobs is None or jobs == -1:
+        return int(joblib.cpu_count())
+    require_at_most(count := parse_whole(jobs, "jobs"), _MOST_JOBS, "jobs")
+    return count
+
+
+def can_travel(value: object) -> bool:
+    try:
+        pickle.loads(cloudpickle.dumps(value))
+    except Exception:
+        return False
+    return True
+
+
+def _follow_parent(parent: int) -> None:
+    """Ctrl-C is the parent's to handle, and a parent that was killed cannot say goodbye."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def side_by_side(
+    function: Callable[..., _Value],
+    arguments: Iterable[tuple[Any, ...]],
+    jobs: int,
+    backend: str = "loky",
+    in_order: bool = True,
+) -> Generator[_Value, None, None]:
+    """Yield `function(*each)`. The back end is "loky" (processes), "threading" or "dask"."""
+    if jobs == 1:
+        yield from (function(*each) for each in arguments)
+        return
+    options = {"initializer": _follow_parent, "initargs": (os.getpid(),), "max_nbytes": None}
+    pool = joblib.Parallel(
+        n_jobs=jobs,
+        backend=backend,
+        batch_size=1,
+        return_as="generator" if in_order else "generator_unordered",
+        **(options if backend == "loky" else {}),
+    )
+    results = pool(joblib.delayed(function)(*each) for each in arguments)
+    try:
+        for result in results:  # noqa: UP028 (`yield from` would close it outside the filter)
+            yield result
+    finally:
+        with warnings.catch_warnings(action="ignore"):  # stopping early is what we meant to do
+            results.close()
