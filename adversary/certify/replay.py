@@ -1,0 +1,31 @@
+"""The exact replay that every reported sequence goes through."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from adversary.records.result import Result
+from solvers.online import Algorithm
+from solvers.optimum import optimal_assignment
+from solvers.problem import Point, Problem
+from solvers.user.adopt import given_floats, replayed
+from solvers.user.function import WrongNumbers
+
+
+def replay(
+    algorithm: Algorithm, problem: Problem, requests: Sequence[Point], **details: Any
+) -> Result:
+    """Play the plain form, and have OR-Tools and the space's own method agree on the optimum."""
+    with algorithm.guard(None):
+        try:
+            assignment = replayed(algorithm, problem, requests)
+        except WrongNumbers as on_fractions:
+            try:
+                algorithm = given_floats(algorithm, problem)
+                assignment = replayed(algorithm, problem, requests)
+            except ValueError:
+                raise on_fractions from None
+    offline = optimal_assignment(problem, requests)
+    if problem.cost(requests, offline) != problem.optimum(requests):
+        raise RuntimeError(f"two exact solvers disagree on the optimum of {requests}")
+    known = {**algorithm.identity, **details}
+    return Result(algorithm.name, problem, tuple(requests), assignment, offline, None, known)

@@ -1,0 +1,79 @@
+"""The refiner: simulated annealing over plans, compiled."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from adversary.clock import Clock
+from adversary.search.moves import mutate
+from adversary.search.plans import ABANDONED, COLUMNS, Board, play_plan
+from solvers.compiled.jit import Floats, kernel, part
+from solvers.compiled.machine import Machine
+
+_CURRENT, _BEST, _CHANGED, _PLAYED = range(4)
+_FINAL_COOLING = 0.01
+# Requests played between two looks at the clock.
+_CHUNK = 100_000
+
+
+class Schedule(NamedTuple):
+    seed: int
+    steps: int
+    # Relative to the score, at the first step.
+    temperature: float
+    raw_share: float
+    # The shortest raw shift, relative to the gaps.
+    finest: float = 1e-4
+
+
+class Find(NamedTuple):
+    """A played plan, and its ratio as floats estimate it."""
+
+    score: float
+    plan: Floats
+
+
+def anneal(machine: Machine, board: Board, plan: Floats, schedule: Schedule, clock: Clock) -> Find:
+    plans, scores = np.stack([plan] * 4), np.full(2, ABANDONED)
+    chunk = max(1, _CHUNK // len(plan))
+    for first in range(0, schedule.steps, chunk):
+        last = min(first + chunk, schedule.steps)
+        if not _anneal(machine, board, plans, scores, schedule, first, last) or clock.expired:
+            break
+    return Find(float(scores[_BEST]), plans[_BEST].copy())
+
+
+@part
+def _copy(source: Floats, target: Floats) -> None:
+    for row in range(len(source)):
+        for column in range(COLUMNS):
+            target[row, column] = source[row, column]
+
+
+@kernel
+def _anneal(
+    machine: Machine,
+    board: Board,
+    plans: Floats,
+    scores: Floats,
+    schedule: Schedule,
+    first: int,
+    last: int,
+) -> bool:
+    np.random.seed((schedule.seed + first) % 2**32)
+    for step in range(first, last):
+        _copy(plans[_CURRENT], plans[_CHANGED])
+        if step > 0:
+            mutate(board, plans[_CHANGED], schedule.raw_share, schedule.finest)
+        score = play_plan(machine, board, plans[_CHANGED], plans[_PLAYED])
+        if score == ABANDONED:
+            return False
+        temperature = schedule.temperature * _FINAL_COOLING ** (step / schedule.steps)
+        if score >= scores[_CURRENT] * math.exp(temperature * math.log(1 - np.random.random())):
+            scores[_CURRENT] = score
+            _copy(plans[_PLAYED], plans[_CURRENT])
+            if score > scores[_BEST]:
+                scores[_BEST] = score
+                _copy(plans[_PLAYED], plans[_BEST])
+    return True

@@ -1,0 +1,169 @@
+"""The search from start to end: run trials, decide when to stop, certify the best."""
+
+import math
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+
+from adversary.certify.replay import replay
+from adversary.certify.shrink import shrink
+from adversary.certify.witness import Witness, witness_of
+from adversary.clock import INTERRUPTED, Clock, Progress, no_progress
+from adversary.inputs.claims import Claim
+from adversary.records.result import Result
+from adversary.search.anneal import Find
+from adversary.search.arena import Arena
+from adversary.search.baselines import SAMPLERS, raw_trials
+from adversary.search.proposals import Parts
+from adversary.search.snap import snapped
+from adversary.search.trials import plan_trials
+from solvers import limits
+from solvers.compiled.simulator import Simulator
+from solvers.errors import unknown
+from solvers.online import Algorithm
+from solvers.problem import Point, Problem
+from solvers.user.watchdog import silenced
+
+DEFAULT_SECONDS = 60.0
+_FINALISTS = 3
+# Gains below this share do not count as progress.
+_NOTICEABLE = 1e-5
+_LOOKS_UNBOUNDED = 1e8
+_PATIENCE_FOR_RULES, _PATIENCE = 64, 120
+
+
+@dataclass(frozen=True)
+class Settings:
+    """With neither `seconds` nor `trials`, the search stops when it no longer improves."""
+
+    seed: int = 0
+    seconds: float | None = None
+    trials: int | None = None
+    jobs: int = 1
+    claim: Claim | None = None
+    sampler: str = "plans"
+    parts: Parts = field(default_factory=Parts)
+
+
+@dataclass
+class _Standing:
+    """What the trials have given so far."""
+
+    trials: int = 0
+    finalists: list[Find] = field(default_factory=list)
+    # (trial, estimated ratio) at each noticeable gain.
+    gains: list[tuple[int, float]] = field(default_factory=list)
+    certified: Witness | None = None
+
+    def add(self, find: Find) -> bool:
+        """True if it is the best so far."""
+        self.trials += 1
+        if find.score <= 0 or any(find.score == other.score for other in self.finalists):
+            return False
+        self.finalists = sorted([*self.finalists, find], key=lambda it: -it.score)[:_FINALISTS]
+        if not self.gains or find.score > self.gains[-1][1] * (1 + _NOTICEABLE):
+            self.gains.append((self.trials, find.score))
+        return find is self.finalists[0]
+
+
+def run_search(
+    algorithm: Algorithm,
+    problem: Problem,
+    settings: Settings,
+    clock: Clock,
+    progress: Progress = no_progress,
+) -> Result:
+    limits.require_at_most(problem.total_capacity, limits.REQUESTS, "slots to search")
+    if settings.sampler not in ("plans", *SAMPLERS):
+        raise unknown("sampler", settings.sampler, ["plans", *SAMPLERS])
+    with algorithm.guard(settings.seconds), silenced():
+        progress("preparing (the first run on a machine compiles for a few seconds)")
+        arena = Arena(algorithm, problem, settings.seconds)
+        arena.compile()
+        seconds = settings.seconds or (math.inf if settings.trials else DEFAULT_SECONDS)
+        standing = _Standing()
+        stopped = _explore(arena, settings, standing, clock.within(seconds), progress)
+        progress("certifying the best sequence")
+        # Certifying has its own allowance, which Ctrl-C does not cut short.
+        allowance = Clock().within(3 if clock.was_interrupted else max(2, seconds / 5))
+        witness = _certified(arena, standing, settings.claim, allowance)
+        details: dict[str, object] = {
+            "search": {
+                "sampler": settings.sampler,
+                "seed": settings.seed,
+                "trials": standing.trials,
+                "stopped": stopped,
+                "estimates": [[trial, f"{score:.6g}"] for trial, score in standing.gains],
+            }
+        }
+        if claim := settings.claim:
+            refuted = witness.ratio > claim.value
+            details["claim"] = claim.fields("refuted" if refuted else "not refuted")
+        return replay(algorithm, problem, witness.requests, **details)
+
+
+def _explore(
+    arena: Arena, settings: Settings, standing: _Standing, clock: Clock, progress: Progress
+) -> str:
+    """Run trials, and say why they stopped."""
+    finds: Generator[Find, None, None]
+    if settings.sampler == "plans":
+        finds = plan_trials(
+            arena, settings.seed, settings.jobs, clock, settings.parts, settings.trials
+        )
+    else:
+        finds = raw_trials(arena, settings.sampler, settings.seed, clock, settings.trials)
+    claim = settings.claim.value if settings.claim else None
+    patience = _PATIENCE_FOR_RULES if arena.algorithm.rule else _PATIENCE
+    stopped = "the trials were used up"
+    with closing(finds):
+        for find in finds:
+            suspect = find.score > (
+                _LOOKS_UNBOUNDED if claim is None else min(claim, _LOOKS_UNBOUNDED) * (1 - 1e-6)
+            )
+            if standing.add(find) and suspect:
+                standing.certified = snapped(arena, find.plan, clock)
+                if claim is not None and standing.certified.ratio > claim:
+                    stopped = "a sequence exceeded the claim"
+                    break
+                if standing.certified.limit == math.inf:
+                    stopped = "the ratio is unbounded"
+                    break
+            last_gain, estimate = standing.gains[-1] if standing.gains else (0, 1.0)
+            progress(f"trial {standing.trials}, best about {estimate:.6g}")
+            if clock.expired:
+                return INTERRUPTED if clock.was_interrupted else "the time was up"
+            idle = standing.trials - last_gain
+            if not (settings.seconds or settings.trials) and idle >= max(patience, last_gain):
+                stopped = f"no gain in the last {idle} trials"
+                break
+        clock.deadline = 0  # ends the trials that other threads have begun
+    return stopped
+
+
+def _certified(arena: Arena, standing: _Standing, claim: Claim | None, clock: Clock) -> Witness:
+    algorithm, problem = arena.algorithm, arena.problem
+    best = standing.certified or witness_of(algorithm, problem, problem.servers[:1])
+    for rank, find in enumerate(standing.finalists):
+        if (claim and standing.certified and best.ratio > claim.value) or (rank and clock.expired):
+            break
+        best = max(best, snapped(arena, find.plan, clock), key=lambda witness: witness.merit)
+    above = claim.value if claim else None
+    return shrink(algorithm, problem, best, clock, above, _estimator(arena))
+
+
+def _estimator(arena: Arena) -> Callable[[Sequence[Point]], float] | None:
+    if not arena.compiled:
+        return None
+    simulator = Simulator(arena.frame, arena.machine)
+    coordinates: dict[int, tuple[Point, float]] = {}
+
+    def coordinate(request: Point) -> float:
+        # By identity, since hashing a fraction costs more than simulating it.
+        if id(request) not in coordinates:
+            coordinates[id(request)] = request, arena.frame.to_float(request)
+        return coordinates[id(request)][1]
+
+    return lambda requests: float(
+        simulator.score_in_frame([list(map(coordinate, requests))]).ratio[0]
+    )
