@@ -1,0 +1,1 @@
+"""Lower bounds against every deterministic algorithm."""
