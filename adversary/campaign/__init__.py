@@ -1,0 +1,1 @@
+"""Many searches from one TOML file, with a table of what they found."""

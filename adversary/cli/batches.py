@@ -1,0 +1,47 @@
+"""The commands that run many cases and write a table."""
+
+from typing import Annotated
+
+import typer
+
+from adversary.campaign.cases import campaign_file, read_campaign
+from adversary.cli import options as o
+from adversary.cli.terminal import tell, working
+from adversary.tables import as_text
+
+
+def campaign(
+    file: Annotated[
+        str, typer.Argument(metavar="FILE.toml", help="A campaign file, or `standard`.")
+    ],
+    results: o.Results = o.RESULTS,
+    jobs: o.Jobs = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+) -> None:
+    """Search every case of a campaign file. The same command resumes an interrupted run."""
+    plan = read_campaign(campaign_file(file))
+    from adversary.campaign.runner import run_campaign
+    from adversary.workers import job_count
+
+    with working():
+        table, contradictions, errors = run_campaign(
+            plan, results, job_count(jobs), scheduler, tell
+        )
+    alike = ["layout"] * all(row["layout"] == "equidistant" for row in table.rows)
+    print(as_text(table, leave_out=["record", *alike]), flush=True)
+    for line in contradictions + errors:
+        tell(f"failed: {line}")
+    tell(f"{len(table.rows)} records and the table {plan.name}.md are in {results}")
+    raise typer.Exit(1 if contradictions else 2 if errors else 0)
+
+
+def paper(results: o.Results = o.RESULTS) -> None:
+    """Test the paper's statements on seeded layouts."""
+    from adversary.paper.statements import check_paper
+
+    with working():
+        table, as_expected = check_paper(results, tell)
+    print(as_text(table, leave_out=["says", "control"]))
+    raise typer.Exit(0 if as_expected else 1)

@@ -1,0 +1,230 @@
+"""The commands that produce a record."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from adversary import api
+from adversary.cli import options as o
+from adversary.cli.terminal import tell, working
+from adversary.clock import INTERRUPTED, Progress
+from adversary.game.strategy import Strategy
+from adversary.inputs.algorithms import resolve
+from adversary.inputs.problems import build_problem
+from adversary.records.files import record_text, require_writable
+from adversary.records.result import Result
+from adversary.records.store import keep_best
+from adversary.report.summary import section, summary
+from solvers.errors import InputError
+
+REFUTED, OUT_OF_TIME, CTRL_C = 1, 3, 130
+
+
+def _produce(
+    work: Callable[[Progress], Result | Strategy],
+    out: Path | None,
+    as_json: bool,
+    results: Path | None = None,
+) -> None:
+    """Print first, so that a failure to save loses nothing."""
+    if out:
+        require_writable(out)
+    with working() as progress:
+        result = work(progress)
+    try:
+        print(record_text(result.record).rstrip() if as_json else summary(result), flush=True)
+        if as_json and isinstance(result, Result) and section(result, "claim"):
+            tell(summary(result).splitlines()[-1].strip())
+    finally:
+        if out:
+            result.save(out)
+            tell(f"saved {out}")
+        elif results:
+            stored = keep_best(results, result.record)
+            tell(
+                f"saved {stored.path}"
+                if stored.written
+                else f"kept {stored.path}, which is as good"
+            )
+    raise typer.Exit(_status(result))
+
+
+def _status(result: Result | Strategy) -> int:
+    if isinstance(result, Strategy):
+        return CTRL_C * (result.stopped == INTERRUPTED)
+    if result.refuted:
+        return REFUTED
+    if section(result, "proof") and result.supremum is None:
+        return OUT_OF_TIME
+    return CTRL_C * (section(result, "search").get("stopped") == INTERRUPTED)
+
+
+def search(
+    algorithm: o.Alg,
+    k: o.K = None,
+    servers: o.Servers = None,
+    metric: o.Metric = None,
+    capacity: o.Capacity = None,
+    seed: o.Seed = 0,
+    seconds: o.Seconds = None,
+    trials: o.Trials = None,
+    jobs: o.Jobs = None,
+    claim: o.Claim = None,
+    sampler: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME", help="plans, or a baseline on raw positions: tpe, cmaes, random."
+        ),
+    ] = "plans",
+    out: o.Out = None,
+    as_json: o.Json = False,
+    results: o.Results = o.RESULTS,
+) -> None:
+    """Look for an algorithm's worst sequence, and save it."""
+    work = partial(
+        api.search,
+        algorithm,
+        k=k,
+        servers=servers,
+        metric=metric,
+        capacity=capacity,
+        seed=seed,
+        seconds=seconds,
+        trials=trials,
+        jobs=jobs,
+        claim=claim,
+        sampler=sampler,
+    )
+    _produce(lambda progress: work(progress=progress), out, as_json, results)
+
+
+def score(
+    algorithm: o.Alg,
+    requests: Annotated[
+        str, typer.Option(metavar="LIST|FILE", help="The sequence, as in 1/2,1,2.")
+    ],
+    k: o.K = None,
+    servers: o.Servers = None,
+    metric: o.Metric = None,
+    capacity: o.Capacity = None,
+    out: o.Out = None,
+    as_json: o.Json = False,
+) -> None:
+    """Play one sequence exactly."""
+    _produce(
+        lambda _: api.score(
+            algorithm, requests, k=k, servers=servers, metric=metric, capacity=capacity
+        ),
+        out,
+        as_json,
+    )
+
+
+def prove(
+    algorithm: o.Alg,
+    k: o.K = None,
+    servers: o.Servers = None,
+    metric: o.Metric = None,
+    capacity: o.Capacity = None,
+    claim: o.Claim = None,
+    seconds: o.Seconds = None,
+    jobs: o.Jobs = None,
+    out: o.Out = None,
+    as_json: o.Json = False,
+    results: o.Results = o.RESULTS,
+) -> None:
+    """Compute an algorithm's exact competitive ratio."""
+    work = partial(
+        api.prove,
+        algorithm,
+        k=k,
+        servers=servers,
+        metric=metric,
+        capacity=capacity,
+        claim=claim,
+        seconds=seconds,
+        jobs=jobs,
+    )
+    _produce(lambda progress: work(progress=progress), out, as_json, results)
+
+
+def game(
+    k: o.K = None,
+    servers: o.Servers = None,
+    metric: o.Metric = None,
+    capacity: o.Capacity = None,
+    seconds: o.Seconds = None,
+    out: o.Out = None,
+    as_json: o.Json = False,
+    results: o.Results = o.RESULTS,
+) -> None:
+    """Find a certified lower bound against every deterministic algorithm."""
+    work = partial(
+        api.game, k=k, servers=servers, metric=metric, capacity=capacity, seconds=seconds
+    )
+    _produce(lambda progress: work(progress=progress), out, as_json, results)
+
+
+def design(
+    k: o.K = None,
+    servers: o.Servers = None,
+    capacity: o.Capacity = None,
+    seed: o.Seed = 0,
+    seconds: o.Seconds = None,
+    trials: o.Trials = None,
+    out: o.Out = None,
+    as_json: o.Json = False,
+    results: o.Results = o.RESULTS,
+) -> None:
+    """Look for the best MPFS rule. The saved record can be named as an algorithm."""
+    work = partial(
+        api.design,
+        k=k,
+        servers=servers,
+        capacity=capacity,
+        seed=seed,
+        seconds=seconds,
+        trials=trials,
+    )
+    _produce(lambda progress: work(progress=progress), out, as_json, results)
+
+
+def construct(
+    construction: Annotated[
+        str, typer.Argument(metavar="greedy|mpfs", help="Theorem 5.1 or Theorem 6.1.")
+    ],
+    algorithm: o.Alg,
+    k: o.K = None,
+    servers: o.Servers = None,
+    metric: o.Metric = None,
+    capacity: o.Capacity = None,
+    out: o.Out = None,
+    as_json: o.Json = False,
+) -> None:
+    """Play one of the paper's adversaries."""
+    from adversary.paper import constructions
+
+    problem = build_problem(k, servers, capacity, metric)
+    _produce(
+        lambda _: constructions.construct(
+            construction.lower(), resolve(algorithm, problem), problem
+        ),
+        out,
+        as_json,
+    )
+
+
+def play(
+    file: Annotated[Path, typer.Argument(help="A strategy that `game` saved.")],
+    algorithm: o.Alg,
+    out: o.Out = None,
+    as_json: o.Json = False,
+) -> None:
+    """Play a saved strategy against an algorithm."""
+    strategy = api.load(file)
+    if not isinstance(strategy, Strategy):
+        raise InputError(f"{file} holds a sequence, not a strategy. Use `score --requests {file}`.")
+    _produce(lambda _: strategy.play(algorithm), out, as_json)

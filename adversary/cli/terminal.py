@@ -1,0 +1,42 @@
+"""Standard output is for the answer. Progress, and whatever a user's code prints, is not."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+
+from adversary.clock import Progress
+from adversary.tables import one_line
+
+_SECONDS_BETWEEN_LINES = 2.0
+
+
+def tell(message: str) -> None:
+    print(one_line(message), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def working() -> Iterator[Progress]:
+    """A spinner on a terminal; elsewhere a line now and then."""
+    with redirect_stdout(sys.stderr):
+        if not sys.stderr.isatty():
+            yield _now_and_then()
+            return
+        from rich.console import Console
+        from rich.text import Text
+
+        with Console(stderr=True).status("") as status:
+            yield lambda message: status.update(Text(message))
+
+
+def _now_and_then() -> Progress:
+    due, topic = 0.0, ""
+
+    def progress(message: str) -> None:
+        nonlocal due, topic
+        first_word = message.partition(" ")[0]
+        if time.monotonic() >= due or first_word != topic:
+            tell(message)
+            due, topic = time.monotonic() + _SECONDS_BETWEEN_LINES, first_word
+
+    return progress

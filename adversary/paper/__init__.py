@@ -1,0 +1,1 @@
+"""The definitions, constructions and bounds of Harada, Itoh and Miyazaki."""

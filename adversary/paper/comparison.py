@@ -1,0 +1,65 @@
+"""A sequence record beside what the paper says about its case."""
+
+from dataclasses import dataclass
+
+from adversary.inputs.problems import capacity_text, layout_text
+from adversary.paper.bounds import Published, published
+from adversary.paper.constructions import construction_for, same_as_paper
+from adversary.records.check import named_algorithm
+from adversary.records.result import Result
+from solvers import limits
+from solvers.exact import brief, format_number
+from solvers.online import Algorithm
+
+NOTE = (
+    "found: the exact ratio of the saved sequence, a lower bound. proved: the exact competitive "
+    "ratio. construction: what the paper's adversary gets. formula and published: the paper's "
+    "bound. same sequence: whether the find is the paper's, up to mirror image and requests that "
+    "cost nothing. A decimal that ends in ... is cut off, never rounded up."
+)
+CSV_ONLY = ("found exactly",)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    result: Result
+    published: Published
+    construction: Result | None
+
+    def row(self, record_name: str) -> dict[str, str]:
+        result, paper = self.result, self.construction
+        limits_given = dict.fromkeys(it for it in self.published[1:] if it is not None)
+        return {
+            "algorithm": result.algorithm,
+            "k": str(result.problem.k),
+            "layout": "equidistant" if result.problem.equidistant else layout_text(result.problem),
+            "capacity": capacity_text(result.problem),
+            "found": brief(result.ratio),
+            "proved": "" if result.supremum is None else format_number(result.supremum),
+            "construction": brief(paper.ratio) if paper else "",
+            "formula": self.published.formula,
+            "published": " to ".join(map(format_number, limits_given)),
+            "same sequence": ""
+            if paper is None
+            else "yes"
+            if same_as_paper(result, paper)
+            else "no",
+            "requests": str(len(result.requests)),
+            "record": record_name,
+            "found exactly": format_number(result.ratio),
+        }
+
+
+def compared(result: Result, algorithm: Algorithm | None = None) -> Comparison:
+    """The paper has a construction for MPFS rules. Pass `algorithm` to try it on any other."""
+    problem = result.problem
+    known = algorithm or named_algorithm(result.record, problem)
+    # The catalogue's rules are MPFS; a table of boundaries has to be looked at.
+    mpfs = result.details.get("mpfs") is True
+    if known and known.rule and "boundaries" in result.details:
+        mpfs = not known.rule.mpfs_violation()
+    bounds = published(known.name if known else "", problem, mpfs)
+    wanted = known and (algorithm or bounds.lower) and problem.total_capacity <= limits.REQUESTS
+    return Comparison(
+        result, bounds, construction_for(known, problem) if known and wanted else None
+    )

@@ -1,0 +1,112 @@
+"""The paper's two adversaries, and how a found sequence compares with them."""
+
+from fractions import Fraction
+
+from adversary.certify.replay import replay
+from adversary.paper.bounds import family, span
+from adversary.records.result import Result
+from solvers.errors import InputError, unknown
+from solvers.online import Algorithm, play, requests_of, resumed, serve
+from solvers.problem import Point, Problem
+from solvers.state import State
+from solvers.user.watchdog import silenced
+
+THEOREMS = {"greedy": "Theorem 5.1", "mpfs": "Theorem 6.1"}
+
+
+def construct(name: str, algorithm: Algorithm, problem: Problem, mirror: bool = False) -> Result:
+    if name not in THEOREMS:
+        raise unknown("construction", name, THEOREMS)
+    if not problem.on_line:
+        raise InputError("the paper's constructions are defined on a line only.")
+    problem.require_room_for(problem.total_capacity)
+    with algorithm.guard(None), silenced():
+        requests = (
+            greedy_sequence(problem) if name == "greedy" else _against_mpfs(algorithm, problem)
+        )
+    requests = mirrored(problem, requests) if mirror else requests
+    return replay(algorithm, problem, requests, construction=THEOREMS[name])
+
+
+def construction_for(algorithm: Algorithm, problem: Problem) -> Result | None:
+    """The construction to set beside a record, if the paper has one for the problem."""
+    if not problem.on_line:
+        return None
+    if (
+        family(algorithm.name) == "grdy"
+        and problem.equidistant
+        and len(set(problem.capacities)) == 1
+    ):
+        assert algorithm.rule
+        return construct("greedy", algorithm, problem, mirror=algorithm.rule.ties == "left")
+    return construct("mpfs", algorithm, problem)
+
+
+def greedy_round(problem: Problem) -> list[Fraction]:
+    """Halfway along the first gap, then every server but the first."""
+    return [sum(problem.servers[:2]) / Fraction(len(problem.servers[:2])), *problem.servers[1:]]
+
+
+def greedy_sequence(problem: Problem) -> list[Fraction]:
+    """Theorem 5.1. Each request is repeated in a row: whole rounds, as printed, fall short."""
+    rounds = min(problem.capacities)
+    extra = [problem.servers[j] for j in problem.filling([rounds] * problem.k)]
+    return extra + [request for request in greedy_round(problem) for _ in range(rounds)]
+
+
+def feature_points(algorithm: Algorithm, problem: Problem) -> list[int]:
+    """Definition 6.4, counted from 0, with p_0 = 0 in front. Found by asking the algorithm."""
+    points, last_slots = [0], _filled(algorithm, problem)
+    while True:
+        state, following = last_slots, []
+        for j in range(points[-1] + 1, problem.k - 1):
+            state = serve(algorithm, resumed(algorithm, problem, state), problem.servers[j])
+            # SPEC(i, j): with everything after i up to j full, a request on j goes back to i.
+            if (
+                algorithm.choose(resumed(algorithm, problem, state), problem.servers[j])
+                == points[-1]
+            ):
+                following.append(j)
+        if not following:
+            return points
+        points.append(following[-1])
+
+
+def _filled(algorithm: Algorithm, problem: Problem) -> State:
+    return play(algorithm, problem, (problem.servers[j] for j in problem.filling([1] * problem.k)))
+
+
+def _against_mpfs(algorithm: Algorithm, problem: Problem) -> list[Fraction]:
+    """Theorem 6.1, step by step."""
+    if problem.k == 1:
+        return [problem.servers[0]]
+    points, servers = feature_points(algorithm, problem), problem.servers
+    last, state = points[-1], _filled(algorithm, problem)
+    for j in range(last):
+        if j not in points:
+            state = serve(algorithm, state, servers[j])
+    gap = servers[last + 1] - servers[last]
+    request = servers[0] + (servers[last + 1] - servers[0]) * span(problem) / (span(problem) + gap)
+    while state.free:
+        state = serve(algorithm, state, request)
+        if request in (servers[0], servers[-1]):
+            break
+        request = servers[state.history[-1][1]]
+    return list(requests_of(state))
+
+
+def mirrored(problem: Problem, requests: list[Point]) -> list[Point]:
+    return [problem.servers[0] + problem.servers[-1] - request for request in requests]
+
+
+def costly_requests(result: Result) -> list[Point]:
+    """Without those that the algorithm serves where they stand."""
+    steps = zip(result.requests, result.assignment, strict=True)
+    return [request for request, j in steps if result.problem.distance(request, j)]
+
+
+def same_as_paper(found: Result, paper: Result) -> bool:
+    """Up to mirror image and requests that cost nothing."""
+    ours, theirs = costly_requests(found), costly_requests(paper)
+    symmetric = found.problem.gaps == found.problem.gaps[::-1]
+    return ours == theirs or (symmetric and ours == mirrored(found.problem, theirs))

@@ -1,0 +1,1 @@
+"""Records for people: explanations, figures and the HTML report."""
