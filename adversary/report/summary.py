@@ -47,7 +47,7 @@ def summary(result: Result | Strategy) -> str:
         title = f"every deterministic algorithm on {problem_text(result.problem)}"
         lines = {
             "ratio": f"at least {with_decimal(result.ratio)}",
-            "status": "proved by the strategy, which `verify` checks; the best algorithm may do worse",
+            "status": "proved by a strategy that `verify` checks; it need not be tight",
             "stopped": result.stopped,
         }
     else:

@@ -10,7 +10,7 @@ from solvers.errors import InputError
 from solvers.metric import FiniteMetric
 from solvers.problem import Point, Problem
 
-_FARTHEST = 10**150
+_FARTHEST = Fraction(10**150)
 
 
 class Frame:

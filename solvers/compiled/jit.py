@@ -82,6 +82,17 @@ def _typed_callback(_context: Any, _address: Any, _step: Any, _previous: Any, _r
     return numba.int64(numba.int64, numba.int64, numba.float64, numba.float64), emit
 
 
+def _typed_pick(_context: Any, _condition: Any, _if_true: Any, _if_false: Any) -> Any:
+    def emit(_target: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        picked = builder.select(*arguments)
+        picked.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return picked
+
+    return numba.int64(numba.boolean, numba.int64, numba.int64), emit
+
+
+# `a if condition else b` that the compiler may not turn into a branch.
+pick: Callable[[bool, int, int], int] = intrinsic(_typed_pick)
 leading_zeros = _zero_count("ctlz")
 trailing_zeros = _zero_count("cttz")
 # Calls the C function at an address. An address is plain data, so the kernel can be cached.

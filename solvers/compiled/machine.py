@@ -1,5 +1,6 @@
 """An algorithm as arrays that kernels can run: its settings and the state of one sequence."""
 
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -43,7 +44,7 @@ def build_machine(algorithm: Algorithm, frame: Frame, length: int) -> Machine:
         form, cuts = THRESHOLD, _cuts(algorithm.rule, frame)
     elif algorithm.lookback and frame.problem.on_line:
         form = WORK_FUNCTION if algorithm.lookback.form == "work-function" else ROBUST_MATCHING
-        weight = float(min(algorithm.lookback.weight, 10**100))
+        weight = float(min(algorithm.lookback.weight, Fraction(10**100)))
     width = max(length, frame.problem.k) + 2
     return Machine(
         form=form,

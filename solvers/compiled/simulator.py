@@ -8,19 +8,16 @@ from numpy.typing import ArrayLike
 
 from solvers import limits
 from solvers.compiled.frame import Frame
-from solvers.compiled.free_set import servers_up_to
-from solvers.compiled.jit import Floats, Ints, kernel, leading_zeros, trailing_zeros
-from solvers.compiled.machine import CALLBACK, THRESHOLD, Machine, build_machine
+from solvers.compiled.jit import Floats, kernel
+from solvers.compiled.lanes import fits_lanes, new_lanes, score_in_lanes
+from solvers.compiled.machine import CALLBACK, Machine, build_machine
 from solvers.compiled.steps import ask, commit, prepare, start
 from solvers.errors import InputError
 from solvers.online import Algorithm
 from solvers.problem import Problem
 
-# Sequences that advance together, so that one's table look-ups overlap with the others'.
-_LANES = 32
-# Requests handled at a time, so that the sorted copy stays in the processor's cache.
+# Requests sorted at a time, so that the copy stays in the processor's cache.
 _BLOCK = 16_384
-_ONE_WORD = 62
 
 
 class Scores(NamedTuple):
@@ -59,22 +56,26 @@ class Simulator:
         count, length = batch.shape
         self.frame.problem.require_room_for(length)
         slots = np.repeat(machine.servers, np.minimum(machine.capacities, length))
-        table = np.empty(len(slots) - length + 1)
-        online, optimal = np.empty(count), np.empty(count)
-        in_lanes = machine.form == THRESHOLD and len(machine.servers) <= _ONE_WORD
-        lanes = np.empty((_LANES, len(machine.servers) + 3), dtype=np.int64)
-        rows = _LANES * max(1, _BLOCK // (_LANES * max(length, 1)))
-        for first in range(0, count, rows):
-            block = slice(first, first + rows)
-            _optimal_costs(np.sort(batch[block]), slots, table, optimal[block])
-            if not np.isfinite(optimal[block]).all():
-                raise InputError("a request in the batch is NaN or infinite.")
-            if in_lanes:
-                _threshold_costs(machine, batch[block], lanes, online[block])
-            else:
-                _online_costs(machine, batch[block], online[block])
+        online, optimal, ratio = np.empty((3, count))
+        if count > 1 and fits_lanes(machine, length):
+            lanes = new_lanes(machine, length, len(slots))
+            score_in_lanes(machine, lanes, slots, batch, online, optimal)
+            _require_finite(online)
+        else:
+            _require_finite(batch)
+            _online_costs(machine, batch, online)
+            table, rows = np.empty(len(slots) - length + 1), 1 + _BLOCK // max(length, 1)
+            for block in (slice(first, first + rows) for first in range(0, count, rows)):
+                _optimal_costs(np.sort(batch[block]), slots, table, optimal[block])
         with np.errstate(divide="ignore", invalid="ignore"):
-            return Scores(online, optimal, np.where(online == optimal, 1.0, online / optimal))
+            np.divide(online, optimal, out=ratio)
+        ratio[online == optimal] = 1
+        return Scores(online, optimal, ratio)
+
+
+def _require_finite(values: Floats) -> None:
+    if not np.isfinite(values).all():
+        raise InputError("a request in the batch is NaN or infinite.")
 
 
 @kernel
@@ -89,28 +90,6 @@ def _online_costs(machine: Machine, batch: Floats, costs: Floats) -> None:
             commit(machine, step, request, j)
             cost += abs(request - machine.servers[j])
         costs[row] = cost
-
-
-@kernel
-def _threshold_costs(machine: Machine, batch: Floats, lanes: Ints, costs: Floats) -> None:
-    """`_online_costs` for a free set of one word. A lane holds that word, then the room left."""
-    servers, cuts = machine.servers, machine.cuts
-    for first in range(0, len(batch), _LANES):
-        width = min(_LANES, len(batch) - first)
-        for lane in range(width):
-            costs[first + lane], lanes[lane, 0] = 0.0, -1
-            for j in range(len(servers)):
-                lanes[lane, j + 1] = machine.capacities[j]
-        for step in range(batch.shape[1]):
-            for lane in range(width):
-                request, free = batch[first + lane, step], lanes[lane, 0]
-                bit = servers_up_to(servers, request)
-                left = bit - leading_zeros(free << (63 - bit))
-                right = bit + 1 + trailing_zeros(free >> (bit + 1))
-                chosen = left + (right - left) * (request > cuts[left, right])
-                lanes[lane, chosen] -= 1
-                lanes[lane, 0] = free ^ ((lanes[lane, chosen] == 0) << chosen)
-                costs[first + lane] += abs(request - servers[chosen - 1])
 
 
 @kernel

@@ -1,0 +1,115 @@
+"""`report`: index.html, README.md, figures and LaTeX tables for a folder of records."""
+
+import re
+from pathlib import Path
+from urllib.parse import quote
+
+import jinja2
+
+from adversary.paper.comparison import Comparison
+from adversary.records.files import write_atomically
+from adversary.report import overview
+from adversary.report.drawing import as_image
+from adversary.report.entries import Entries, read_entries
+from adversary.report.plots import ratio_plots
+from adversary.report.scenes import COLOURS, sequence_scene
+from adversary.report.views import sequence_view, strategy_view
+from adversary.tables import Table, as_latex, as_markdown
+from solvers.errors import InputError
+
+_MARK = "<!-- Written by `adversary report`. Edits are lost when it runs again. -->"
+_FEATURED_K = 6
+
+
+def write_report(folder: Path) -> tuple[Path, list[str]]:
+    """The page's path, and what the user should be told."""
+    entries, page = read_entries(folder), folder / "index.html"
+    if not _ours(page):
+        raise InputError(f"{page} was not written by `report`. Move it away first.")
+    tables = {
+        "worst-cases": overview.records_table(entries),
+        "main": overview.main_table(entries),
+        "bounds": overview.bounds_table(entries),
+        "capacity": overview.capacity_table(entries),
+        "paper": overview.paper_table(folder),
+    }
+    plots, featured = ratio_plots(entries), _featured(entries)
+    write_atomically(page, _page(entries, tables, plots, featured))
+    figures = dict(zip(("ratios", "ratios-close-up"), plots, strict=False))
+    if example := entries.sequences.get(featured):
+        scene = sequence_scene(example.result, example.construction)
+        figures["worst-case"] = as_image(scene, "svg")
+    for name, figure in figures.items():
+        write_atomically(folder / "figures" / f"{name}.svg", figure)
+    for name, table in tables.items():
+        if table.rows:
+            write_atomically(folder / "latex" / f"{name}.tex", as_latex(table))
+    notices = [f"{name} is listed as invalid: {reason}" for name, reason in entries.invalid]
+    if _ours(readme := folder / "README.md"):
+        write_atomically(readme, _readme(folder, entries, tables, list(figures)))
+    else:
+        notices.append(f"{readme} was not written by `report`, so it is left as it is.")
+    return page, notices
+
+
+def _ours(path: Path) -> bool:
+    try:
+        return not path.exists() or _MARK.encode() in path.read_bytes()[:500]
+    except OSError:
+        return False
+
+
+def _featured(entries: Entries) -> str:
+    """The record to open with: one with a published ratio, and small enough to follow."""
+
+    def appeal(item: tuple[str, Comparison]) -> tuple[object, ...]:
+        published, problem = item[1].published, item[1].result.problem
+        exact = published.lower is not None and published.lower == published.upper
+        return exact, -max(problem.capacities), -abs(problem.k - _FEATURED_K)
+
+    if entries.sequences:
+        return max(entries.sequences.items(), key=appeal)[0]
+    return next(iter(entries.strategies), "")
+
+
+def _link(name: str) -> str:
+    return "#" + quote(name, errors="replace")
+
+
+def _page(entries: Entries, tables: dict[str, Table], plots: list[bytes], featured: str) -> str:
+    views = {name: sequence_view(it, entries.path(name)) for name, it in entries.sequences.items()}
+    views |= {
+        name: strategy_view(it, entries.path(name)) for name, it in entries.strategies.items()
+    }
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("adversary.report", "page"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    return templates.get_template("index.html.jinja").render(
+        mark=_MARK,
+        entries=entries,
+        tables=tables,
+        plots=[re.sub(r"(?s).*?(?=<svg)", "", plot.decode(), count=1) for plot in plots],
+        views={_link(name): view for name, view in views.items()},
+        featured=_link(featured),
+        link=_link,
+        colours=COLOURS,
+    )
+
+
+def _readme(folder: Path, entries: Entries, tables: dict[str, Table], figures: list[str]) -> str:
+    parts = [
+        f"{_MARK}\n\n# Results\n",
+        "Open [index.html](index.html) in a browser to see every record and step through it.\n",
+        *(f"![{name.replace('-', ' ')}](figures/{name}.svg)\n" for name in figures),
+    ]
+    if others := [it for it in sorted(folder.glob("*.md")) if it.with_suffix(".csv").exists()]:
+        links = (f"[{quote(it.name, errors='replace')}]({_link(it.name)[1:]})" for it in others)
+        parts.append(f"Full tables: {', '.join(links)}. LaTeX: [latex/](latex/).\n")
+    invalid = Table("Invalid records", [it._asdict() for it in entries.invalid])
+    shown = (invalid, tables["main"], tables["bounds"], tables["capacity"])
+    return "\n".join(parts + [as_markdown(table, level=2) for table in shown if table.rows])

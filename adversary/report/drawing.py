@@ -1,0 +1,92 @@
+"""Writing a scene as SVG, PDF, PNG or TikZ. The same scene always gives the same bytes."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from adversary.records.files import write_atomically
+from adversary.report.scenes import COLOURS, Scene
+from adversary.tables import latex_text
+from solvers.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_CM_PER_INCH, _POINTS_PER_CM = 2.54, 28.35
+_UNDATED: dict[str, dict[str, Any]] = {
+    "svg": {"Date": None, "Creator": None},
+    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
+    "png": {"Software": None},
+}
+_TIKZ = ("tex", "tikz")
+
+
+def require_known_format(path: Path) -> None:
+    if path.suffix[1:].lower() not in (*_UNDATED, *_TIKZ):
+        raise InputError(f"{path}: a figure's name must end in .svg, .pdf, .png or .tex (TikZ).")
+
+
+def save_scene(scene: Scene, path: Path) -> None:
+    form = path.suffix[1:].lower()
+    write_atomically(path, as_tikz(scene) if form in _TIKZ else as_image(scene, form))
+
+
+@contextmanager
+def new_figure(width_cm: float, height_cm: float) -> Iterator["Figure"]:
+    """Ignores the user's matplotlibrc, and never reads a dollar sign as mathematics."""
+    import matplotlib.style
+    from matplotlib.figure import Figure
+
+    settings = {
+        "svg.hashsalt": "ofal",
+        "text.parse_math": False,
+        "font.size": 8.5,
+        "pdf.fonttype": 42,
+    }
+    with matplotlib.style.context(["default", settings]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")
+        yield Figure(figsize=(width_cm / _CM_PER_INCH, height_cm / _CM_PER_INCH))
+
+
+def figure_bytes(figure: "Figure", form: str) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=form, dpi=200, metadata=_UNDATED[form])
+    return buffer.getvalue()
+
+
+def as_image(scene: Scene, form: str) -> bytes:
+    with new_figure(scene.width, scene.height) as figure:
+        axes = figure.add_axes((0, 0, 1, 1), xlim=(0, scene.width), ylim=(scene.height, 0))
+        axes.set_axis_off()
+        for start, end, colour, width in scene.strokes:
+            dashes = (0, (2.5, 1.2)) if colour == "offline" else "-"
+            axes.plot(*zip(start, end, strict=True), color=COLOURS[colour], lw=width, ls=dashes)
+        for (x, y), colour, shape, size in scene.marks:
+            marker = "o" if shape == "dot" else "s"
+            axes.plot(x, y, marker, color=COLOURS[colour], ms=size * _POINTS_PER_CM, mew=0)
+        for (x, y), text, align, colour in scene.labels:
+            axes.text(x, y, text, ha=align, va="center", color=COLOURS[colour])
+        return figure_bytes(figure, form)
+
+
+def as_tikz(scene: Scene) -> str:
+    def at(point: tuple[float, float]) -> str:
+        return f"({point[0]:.3f},{point[1]:.3f})"
+
+    lines = [r"% Needs \usepackage{tikz}.", r"\begin{tikzpicture}[y=-1cm, font=\footnotesize]"]
+    lines += [rf"\definecolor{{{name}}}{{HTML}}{{{code[1:]}}}" for name, code in COLOURS.items()]
+    for start, end, colour, width in scene.strokes:
+        style = f"{colour}, line width={width:.2f}pt" + ", densely dashed" * (colour == "offline")
+        lines.append(rf"\draw[{style}] {at(start)} -- {at(end)};")
+    for point, colour, shape, size in scene.marks:
+        outline = "circle" if shape == "dot" else "rectangle"
+        style = f"{outline}, fill={colour}, minimum size={size:.3f}cm"
+        lines.append(rf"\node[{style}, inner sep=0] at {at(point)} {{}};")
+    for point, text, align, colour in scene.labels:
+        anchor = {"left": "west", "center": "center", "right": "east"}[align]
+        style = f"anchor={anchor}, text={colour}, inner sep=0"
+        lines.append(rf"\node[{style}] at {at(point)} {{{latex_text(text)}}};")
+    return "\n".join([*lines, "\\end{tikzpicture}\n"])

@@ -1,0 +1,122 @@
+"""The report's tables."""
+
+import csv
+import shlex
+from collections import defaultdict
+from pathlib import Path
+
+from adversary.inputs.problems import capacity_text, layout_text
+from adversary.paper import comparison
+from adversary.paper.bounds import ALL_ALGORITHMS, family
+from adversary.records.result import Result
+from adversary.report.entries import RANDOM_RULES, Entries, series_name
+from adversary.tables import Table
+from solvers.errors import InputError
+from solvers.exact import brief, decimal_below
+from solvers.problem import Problem
+from solvers.text import read_text
+
+
+def records_table(entries: Entries) -> Table:
+    rows = [it.row(name) for name, it in entries.sequences.items()]
+    return Table("Worst cases", rows, comparison.NOTE, comparison.CSV_ONLY)
+
+
+def main_table(entries: Entries) -> Table:
+    """One row for each algorithm and k, if the folder has equidistant servers at all."""
+    whole, chosen = records_table(entries), entries.on_equal_gaps()
+    rows = [
+        row
+        for row in whole.rows
+        if row["record"] in chosen and family(row["algorithm"]) != RANDOM_RULES
+    ]
+    return whole._replace(rows=rows, csv_only=(*whole.csv_only, "layout")) if rows else whole
+
+
+def bounds_table(entries: Entries) -> Table:
+    rows = []
+    for name, strategy in entries.strategies.items():
+        problem = strategy.problem
+        cited = ALL_ALGORITHMS.get(problem.k) if problem.equidistant else None
+        published = (
+            f"{cited[0]} ({cited[1]:.6f})" if cited and problem.k > 2 else cited and cited[0]
+        )
+        rows.append(
+            {
+                "servers": layout_text(problem),
+                "capacity": capacity_text(problem),
+                "published": published if published and problem.total_capacity == problem.k else "",
+                "certified": decimal_below(strategy.ratio),
+                "best proved algorithm": _best_proved(entries, problem),
+                "check": f"adversary verify {shlex.quote(entries.path(name))}",
+            }
+        )
+    note = (
+        "published: the bound of Itoh, Miyazaki and Satake. certified: what the saved strategy "
+        "forces, cut off after six places. best proved algorithm: the least exact ratio of a "
+        "built-in algorithm among these records, which is an upper bound."
+    )
+    return Table("Lower bounds against every deterministic algorithm", rows, note)
+
+
+def _best_proved(entries: Entries, problem: Problem) -> str:
+    proved = [
+        (it.supremum, it.algorithm)
+        for it in entries.results
+        if it.problem == problem and it.supremum is not None and family(it.algorithm)
+    ]
+    return f"{brief(min(proved)[0])} ({min(proved)[1]})" if proved else ""
+
+
+def capacity_table(entries: Entries) -> Table:
+    cases: dict[tuple[str, Problem], dict[int, Result]] = defaultdict(dict)
+    for result in entries.results:
+        if len(set(result.problem.capacities)) == 1:
+            by_capacity = cases[series_name(result), result.problem.at_capacity_one()]
+            by_capacity.setdefault(result.problem.capacities[0], result)
+    cases = {case: found for case, found in cases.items() if len(found) > 1}
+    capacities = sorted({capacity for found in cases.values() for capacity in found})
+    rows = [
+        {
+            "algorithm": name,
+            "servers": layout_text(problem),
+            **{f"capacity {it}": _known(found[it]) if it in found else "" for it in capacities},
+            "with capacity": _trend(found),
+        }
+        for (name, problem), found in cases.items()
+    ]
+    note = (
+        "= marks a proved ratio, and ≥ a found one. An algorithm is provably worse when a sequence "
+        "at some capacity exceeds its proved ratio at a smaller one."
+    )
+    return Table("Does capacity matter?", rows, note)
+
+
+def _known(result: Result) -> str:
+    if result.supremum is None:
+        return f"≥ {decimal_below(result.ratio, 4)}"
+    return f"= {brief(result.supremum)}"
+
+
+def _trend(found: dict[int, Result]) -> str:
+    pairs = [(found[a], found[b]) for a in found for b in found if a < b]
+    if any(less.supremum is not None and more.ratio > less.supremum for less, more in pairs):
+        return "provably worse"
+    if all(less.supremum is not None and less.supremum == more.supremum for less, more in pairs):
+        return "proved the same"
+    # A found ratio may stand a hair below what its sequence tends to.
+    if any(more.ratio > less.ratio * 1.000001 for less, more in pairs):
+        return "worse finds, no proof"
+    return "no worse finds"
+
+
+def paper_table(folder: Path) -> Table:
+    """What `adversary paper` left in the folder, if anything."""
+    try:
+        lines = read_text(folder / "paper.csv").splitlines()
+        read = list(csv.DictReader(lines, restval=""))
+    except (InputError, csv.Error):
+        read = []
+    rows = [{key: text for key, text in row.items() if key} for row in read if "verdict" in row]
+    note = "A control is an algorithm or a bound that the same check must reject."
+    return Table("The paper's statements, tested", rows, note)

@@ -1,0 +1,106 @@
+"""Ratio against k. Lines are published, filled marks are proved, and hollow marks are found."""
+
+import math
+from collections import defaultdict
+from itertools import cycle
+from typing import Any
+
+from adversary.paper.bounds import ALL_ALGORITHMS, family
+from adversary.records.result import Result
+from adversary.report.drawing import figure_bytes, new_figure
+from adversary.report.entries import RANDOM_RULES, Entries, series_name
+from adversary.tables import one_line
+
+# Okabe and Ito's colours. Each algorithm also has a shape of its own.
+_COLOURS = ("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#7A5195")
+_SHAPES = "osD^v<>ph"
+_INK, _GREY = "#222222", "#AAAAAA"
+_CLOSE_UP = 10
+
+
+def ratio_plots(entries: Entries) -> list[bytes]:
+    """Every k on logarithmic axes, then a close-up of the small k. None without equal gaps."""
+    series: dict[str, list[Result]] = defaultdict(list)
+    for result in entries.on_equal_gaps().values():
+        if result.problem.k > 1 and result.ratio < 10**9:
+            random = family(result.algorithm) == RANDOM_RULES
+            series[RANDOM_RULES if random else series_name(result)].append(result)
+    bounds = {
+        it.problem.k: float(it.ratio)
+        for it in reversed(entries.strategies.values())
+        if it.problem.equidistant and it.problem.k > 1
+    }
+    sizes = [*bounds, *(it.problem.k for results in series.values() for it in results)]
+    if not sizes:
+        return []
+    plots = [_plot(series, bounds, max(*sizes, 5), close_up=False)]
+    if min(sizes) <= _CLOSE_UP < max(sizes):
+        plots.append(_plot(series, bounds, _CLOSE_UP, close_up=True))
+    return plots
+
+
+def _plot(
+    series: dict[str, list[Result]], bounds: dict[int, float], largest: int, close_up: bool
+) -> bytes:
+    legend_cm = 0.42 * math.ceil((len(series) + 6) / 2)
+    with new_figure(11.5, 8.5 + legend_cm) as figure:
+        figure.set_layout_engine("constrained")
+        axes = figure.add_subplot(xlabel="k, equidistant servers", ylabel="competitive ratio")
+        _draw_published(axes, largest)
+        styles = zip(series.items(), cycle(_COLOURS), cycle(_SHAPES))
+        for (name, results), colour, shape in styles:
+            shown = [it for it in results if it.problem.k <= largest]
+            if name != RANDOM_RULES:
+                _draw_series(axes, name, shown, color=colour, marker=shape, ms=4.5)
+            elif not close_up:
+                _draw_series(axes, name, shown, color=_GREY, marker="o", ms=2.5, zorder=1)
+        if certified := sorted(it for it in bounds.items() if it[0] <= largest):
+            label = "all algorithms: certified"
+            axes.plot(*zip(*certified, strict=True), "*", color=_INK, ms=6, label=label)
+        axes.plot([], [], "o", color=_INK, ms=4.5, label="filled: proved exactly")
+        axes.plot([], [], "o", color=_INK, ms=4.5, mfc="none", label="hollow: found, at least")
+        _lay_out(axes, largest, close_up)
+        figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=8)
+        return figure_bytes(figure, "svg")
+
+
+def _draw_published(axes: Any, largest: int) -> None:
+    sizes = range(2, largest + 1)
+    for label, ratios, dashes in (
+        ("4k-5: published, GRDY", [4 * k - 5 for k in sizes], "-"),
+        ("2k-1: published, IDAS", [2 * k - 1 for k in sizes], "--"),
+    ):
+        axes.plot(sizes, ratios, dashes, color="#666666", lw=0.9, label=label, zorder=1)
+    cited = [value for _, value in ALL_ALGORITHMS.values()]
+    axes.plot(list(ALL_ALGORITHMS), cited, ":", color=_INK, label="all algorithms: published")
+
+
+def _draw_series(axes: Any, name: str, results: list[Result], **style: Any) -> None:
+    found = [(it.problem.k, float(it.ratio)) for it in results if it.supremum is None]
+    proved = [(it.problem.k, float(it.supremum)) for it in results if it.supremum is not None]
+    # A leading underscore would make matplotlib hide the label.
+    label = " " * name.startswith("_") + one_line(name if len(name) < 30 else f"...{name[-27:]}")
+    for points, fill in ((proved, style["color"]), (found, "none")):
+        if points:
+            axes.plot(*zip(*points, strict=True), ls="", mfc=fill, mew=0.9, label=label, **style)
+            label = ""
+
+
+def _lay_out(axes: Any, largest: int, close_up: bool) -> None:
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(color="#EEEEEE")
+    axes.set_axisbelow(True)
+    axes.set_title(f"Up to k={largest}" if close_up else "Every k", fontsize=9.5, loc="left")
+    axes.set_yscale("log")
+    if not close_up:
+        axes.set_xscale("log")
+    low, high = axes.get_ylim()
+    steps = (1, 2, 3, 4, 5, 7) if high < 100 else (1, 2, 5) if high < 10**4 else (1,)
+    levels = [
+        it for power in range(10) for step in steps if low <= (it := step * 10**power) <= high
+    ]
+    few = close_up or largest <= _CLOSE_UP
+    sizes = range(2, largest + 1) if few else [2**it for it in range(1, largest.bit_length())]
+    axes.set_xticks(sizes, map(str, sizes))
+    axes.set_yticks(levels, map(str, levels))
+    axes.minorticks_off()

@@ -1,0 +1,158 @@
+"""Figures for papers as plain shapes, in centimetres with y downwards, for any output format."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from adversary.game.strategy import Strategy
+from adversary.inputs.problems import problem_text
+from adversary.records.result import Result
+from adversary.report.cases import Case, case_tree
+from adversary.report.summary import point_label
+from adversary.tables import one_line
+from solvers.exact import brief, decimal_below
+from solvers.problem import Point
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers. Dashes back them up.
+COLOURS = {"online": "#D55E00", "offline": "#0072B2", "ink": "#222222", "faint": "#CCCCCC"}
+_WIDTH, _TALLEST, _ROW, _MARGIN = 7.0, 11.0, 0.55, 0.6
+_MOST_LEAVES = 120
+
+
+class Stroke(NamedTuple):
+    start: tuple[float, float]
+    end: tuple[float, float]
+    colour: str
+    width: float = 1.4
+
+
+class Mark(NamedTuple):
+    at: tuple[float, float]
+    colour: str
+    shape: Literal["dot", "square"]
+    size: float
+
+
+class Label(NamedTuple):
+    at: tuple[float, float]
+    text: str
+    align: Literal["left", "center", "right"] = "left"
+    colour: str = "ink"
+
+
+@dataclass
+class Scene:
+    width: float = 0.0
+    height: float = 0.0
+    strokes: list[Stroke] = field(default_factory=list)
+    marks: list[Mark] = field(default_factory=list)
+    labels: list[Label] = field(default_factory=list)
+
+
+def places(result: Result, beside: Result | None = None) -> dict[Point, float]:
+    """Each point's share of the picture's width. A finite metric's points stand in a row."""
+    points = dict.fromkeys(
+        [*result.problem.servers, *result.requests, *(beside.requests if beside else ())]
+    )
+    if not result.problem.on_line:
+        return {point: n / max(len(points) - 1, 1) for n, point in enumerate(points)}
+    low, high = min(points), max(points)
+    return {point: float((point - low) / (high - low)) if high > low else 0.5 for point in points}
+
+
+def sequence_scene(result: Result, paper: Result | None) -> Scene:
+    scene, place = Scene(), places(result, paper)
+    panels = [(result, result.algorithm[:40])] + (
+        [(paper, f"the paper, {paper.details['construction']}")] if paper else []
+    )
+    longest = max(1, *(len(it.requests) for it, _ in panels))
+    row = min(_ROW, _TALLEST / longest)
+    for panel, title in panels:
+        _draw_panel(scene, panel, f"{one_line(title)}: ratio {brief(panel.ratio)}", place, row)
+    y = 1.9 + row * longest + 0.4
+    for x, colour, name in ((_MARGIN, "online", "algorithm"), (3.4, "offline", "optimum")):
+        scene.strokes.append(Stroke((x, y), (x + 0.6, y), colour))
+        scene.labels.append(Label((x + 0.7, y), name))
+    scene.labels.append(
+        Label((_MARGIN, y + 0.5), f"{problem_text(result.problem)}; time runs down")
+    )
+    scene.height = y + 0.9
+    return scene
+
+
+def _draw_panel(
+    scene: Scene, result: Result, title: str, place: dict[Point, float], row: float
+) -> None:
+    left, top, servers = scene.width + _MARGIN, 1.4, result.problem.servers
+    scene.width += _WIDTH + 2 * _MARGIN
+    x = {point: left + share * _WIDTH for point, share in place.items()}
+    bottom, size = top + 0.3 + row * len(result.requests), min(0.16, max(0.05, row / 2.5))
+    scene.labels.append(Label((left, 0.35), title))
+    last_label = -math.inf
+    for point in sorted(servers if result.problem.on_line else x, key=x.__getitem__):
+        scene.strokes.append(Stroke((x[point], top), (x[point], bottom), "faint", 0.4))
+        if point in servers:
+            scene.marks.append(Mark((x[point], top), "ink", "square", min(0.18, 4 / len(servers))))
+        text = point_label(point)[:12]
+        if x[point] - last_label > 0.25 + 0.17 * len(text):
+            scene.labels.append(Label((x[point], top - 0.35), text, "center"))
+            last_label = x[point]
+    for step, request in enumerate(result.requests):
+        y = top + 0.3 + row * (step + 0.5)
+        for side, colour, shift in (
+            (result.optimal_assignment, "offline", 1),
+            (result.assignment, "online", -1),
+        ):
+            server, level = servers[side[step]], y + shift * size / 3
+            if server != request:
+                scene.strokes.append(
+                    Stroke((x[request], level), (x[server], level), colour, min(1.4, row * 8))
+                )
+                scene.marks.append(Mark((x[server], level), colour, "square", size * 0.8))
+        scene.marks.append(Mark((x[request], y), "ink", "dot", size))
+        if row >= 0.4 and request not in servers and result.problem.on_line:
+            scene.labels.append(Label((x[request], y - 0.27), point_label(request)[:24], "center"))
+
+
+def strategy_scene(strategy: Strategy) -> Scene:
+    """Requests from left to right, and each leaf's ratio. A deep tree is cut to fit a page."""
+    root = case_tree(strategy)
+    depth = strategy.problem.total_capacity
+    while depth > 1 and _leaf_count(root, depth) > _MOST_LEAVES:
+        depth -= 1
+    scene = Scene(height=1.0)
+    bound = decimal_below(strategy.ratio)
+    title = f"{problem_text(strategy.problem)}: every algorithm has ratio at least {bound}"
+    scene.labels.append(Label((0.3, 0.35), title))
+
+    def draw(case: Case, level: int) -> tuple[float, float]:
+        x = 1.0 + 2.1 * level
+        if not case.cases or level == depth:
+            scene.height += 0.6
+            scene.width = max(scene.width, x + 3.2, 11.0)
+            text = ("ratio " if case.costs else "then at least ") + decimal_below(case.ratio, 4)
+            scene.labels.append(Label((x + 0.1, scene.height), text, colour="offline"))
+            return x, scene.height
+        ends: Sequence[tuple[float, float]] = [draw(child, level + 1) for child in case.cases]
+        at = x, (ends[0][1] + ends[-1][1]) / 2
+        for child, end in zip(case.cases, ends, strict=True):
+            scene.strokes += [
+                Stroke(at, (x + 0.9, at[1]), "faint", 0.8),
+                Stroke((x + 0.9, at[1]), (x + 0.9, end[1]), "faint", 0.8),
+                Stroke((x + 0.9, end[1]), end, "faint", 0.8),
+            ]
+            scene.labels.append(
+                Label((x + 0.95, end[1] + 0.17), f"s{child.reply}", colour="online")
+            )
+        scene.marks.append(Mark(at, "ink", "dot", 0.12))
+        scene.labels.append(Label((x, at[1] - 0.24), str(case.request)[:14], "center"))
+        return at
+
+    draw(root, 0)
+    scene.height += 0.6
+    return scene
+
+
+def _leaf_count(case: Case, depth: int) -> int:
+    return sum(_leaf_count(child, depth - 1) for child in case.cases) if case.cases and depth else 1

@@ -1,0 +1,60 @@
+"""A sequence step by step, with the running costs and the requests that sat on a tie."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import groupby
+
+from adversary.records.result import Result
+from adversary.report.summary import point_label
+from adversary.tables import Table
+from solvers.exact import brief
+from solvers.online import Algorithm, resumed, serve
+from solvers.problem import Point, Problem
+from solvers.state import State, opening_state, state_after
+
+
+def step_table(result: Result, algorithm: Algorithm | None) -> Table:
+    problem, rows = result.problem, []
+    state, online, offline = opening_state(problem), Fraction(0), Fraction(0)
+    steps = zip(result.requests, result.assignment, result.optimal_assignment, strict=True)
+    for number, (request, j, t) in enumerate(steps, 1):
+        online, offline = (
+            online + problem.distance(request, j),
+            offline + problem.distance(request, t),
+        )
+        rows.append(
+            {
+                "step": str(number),
+                "request": point_label(request),
+                "free": _runs(state.free),
+                "choice": str(j),
+                "cost": brief(problem.distance(request, j)),
+                "online total": brief(online),
+                "optimum": str(t),
+                "its cost": brief(problem.distance(request, t)),
+                "optimum total": brief(offline),
+                "tie": _tie(algorithm, problem, state, request, j),
+            }
+        )
+        state = serve(algorithm, state, request) if algorithm else state_after(state, request, j)
+    return Table("Steps", rows)
+
+
+def _runs(indexes: Sequence[int]) -> str:
+    runs = ([j for _, j in run] for _, run in groupby(enumerate(indexes), lambda it: it[1] - it[0]))
+    return ",".join(str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)
+
+
+def _tie(
+    algorithm: Algorithm | None, problem: Problem, state: State, request: Point, j: int
+) -> str:
+    """On a line, whether the least move changes the answer. Else, whether a server is as near."""
+    if algorithm is None or not problem.on_line:
+        distance = problem.distance(request, j)
+        equal = [i for i in state.free if i != j and problem.distance(request, i) == distance]
+        return f"as near: {_runs(equal)}" if equal else "no" if algorithm else "?"
+    for places, verdict in ((40, "yes"), (9, "a hair off")):
+        for hair in (problem.smallest_gap / 10**places * sign for sign in (1, -1)):
+            if (other := algorithm.choose(resumed(algorithm, problem, state), request + hair)) != j:
+                return f"{verdict}, with {other}"
+    return "no"
