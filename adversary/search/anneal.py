@@ -23,8 +23,10 @@ class Schedule(NamedTuple):
     # Relative to the score, at the first step.
     temperature: float
     raw_share: float
-    # The shortest raw shift, relative to the gaps.
-    finest: float = 1e-4
+
+
+# Plays a plan as it is.
+ONCE = Schedule(0, 1, 0.0, 0.0)
 
 
 class Find(NamedTuple):
@@ -65,7 +67,7 @@ def _anneal(
     for step in range(first, last):
         _copy(plans[_CURRENT], plans[_CHANGED])
         if step > 0:
-            mutate(board, plans[_CHANGED], schedule.raw_share, schedule.finest)
+            mutate(board, plans[_CHANGED], schedule.raw_share)
         score = play_plan(machine, board, plans[_CHANGED], plans[_PLAYED])
         if score == ABANDONED:
             return False

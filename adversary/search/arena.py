@@ -3,7 +3,7 @@
 import numpy as np
 
 from adversary.clock import Clock
-from adversary.search.anneal import Find, Schedule, anneal
+from adversary.search.anneal import ONCE, Find, Schedule, anneal
 from adversary.search.black_box import BlackBox, stand_in
 from adversary.search.plans import ANCHOR, COLUMNS, SLOT, new_board
 from solvers.compiled.frame import Frame
@@ -54,4 +54,4 @@ class Arena:
 
     def compile(self) -> None:
         """Compiling happens once on a machine, and must not eat the time limit."""
-        self.refine(self.resting_plan(), Schedule(0, 1, 0.0, 0.0), Clock(deadline=0))
+        self.refine(self.resting_plan(), ONCE, Clock(deadline=0))

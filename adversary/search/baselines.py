@@ -6,7 +6,7 @@ from itertools import count
 import optuna
 
 from adversary.clock import Clock
-from adversary.search.anneal import Find, Schedule
+from adversary.search.anneal import ONCE, Find
 from adversary.search.arena import Arena
 from adversary.search.plans import ANCHOR
 from adversary.search.proposals import new_study
@@ -30,6 +30,6 @@ def raw_trials(
                 plan[row, ANCHOR] = trial.suggest_float(f"r{row}", arena.slots[0], arena.slots[-1])
             else:
                 plan[row, ANCHOR] = trial.suggest_int(f"r{row}", 0, len(arena.frame.distances) - 1)
-        find = arena.refine(plan, Schedule(0, 1, 0.0, 0.0), clock)
+        find = arena.refine(plan, ONCE, clock)
         study.tell(trial, find.score)
         yield find

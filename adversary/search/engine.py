@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
+from fractions import Fraction
 
 from adversary.certify.replay import replay
 from adversary.certify.shrink import shrink
@@ -118,9 +119,8 @@ def _explore(
     stopped = "the trials were used up"
     with closing(finds):
         for find in finds:
-            suspect = find.score > (
-                _LOOKS_UNBOUNDED if claim is None else min(claim, _LOOKS_UNBOUNDED) * (1 - 1e-6)
-            )
+            near_claim = claim is not None and find.score > claim * Fraction(999_999, 10**6)
+            suspect = near_claim or find.score > _LOOKS_UNBOUNDED
             if standing.add(find) and suspect:
                 standing.certified = snapped(arena, find.plan, clock)
                 if claim is not None and standing.certified.ratio > claim:

@@ -17,6 +17,9 @@ from adversary.search.plans import (
 )
 from solvers.compiled.jit import Floats, part
 
+# The shortest raw shift, relative to the gaps.
+_FINEST = 1e-4
+
 
 @part
 def _below(count: int) -> int:
@@ -37,7 +40,7 @@ def _home(board: Board, plan: Floats, row: int) -> float:
 def _pick_row(board: Board, plan: Floats) -> int:
     """Often one whose request is off its slot: they are few, and they decide the ratio."""
     row = _below(len(plan))
-    if _chance(0.5):
+    if _chance(0.6):
         for _ in range(len(plan)):
             if plan[row, REQUEST] != _home(board, plan, row):
                 break
@@ -110,7 +113,7 @@ def _change_genes(board: Board, plan: Floats, row: int) -> None:
 
 
 @part
-def _change_position(board: Board, plan: Floats, row: int, finest: float) -> None:
+def _change_position(board: Board, plan: Floats, row: int) -> None:
     move, before = np.random.random(), plan[row, REQUEST]
     if move < 0.15:
         plan[row, ANCHOR], plan[row, NUDGE] = _home(board, plan, row), 0
@@ -126,7 +129,9 @@ def _change_position(board: Board, plan: Floats, row: int, finest: float) -> Non
     else:
         slot = int(plan[row, SLOT])
         reach = board.slots[min(slot + 1, len(plan) - 1)] - board.slots[max(slot - 1, 0)]
-        shift = (2 * np.random.random() - 1) * max(reach, 2.0) * finest ** (np.random.random() ** 2)
+        shift = (
+            (2 * np.random.random() - 1) * max(reach, 2.0) * _FINEST ** (np.random.random() ** 2)
+        )
         plan[row, ANCHOR], plan[row, NUDGE] = before + shift, 0
         if move < 0.45:  # a second request follows, along a ridge
             other = _pick_row(board, plan)
@@ -135,11 +140,11 @@ def _change_position(board: Board, plan: Floats, row: int, finest: float) -> Non
 
 
 @part
-def mutate(board: Board, plan: Floats, raw_share: float, finest: float) -> None:
+def mutate(board: Board, plan: Floats, raw_share: float) -> None:
     """`raw_share` 0 keeps to plan moves, and 1 to raw ones. Both may reorder the rows."""
-    for _ in range(1 + _chance(0.35) + _chance(0.1)):
+    for _ in range(1 + _chance(0.45) + _chance(0.15)):
         row = _pick_row(board, plan)
-        if _chance(0.25):
+        if _chance(0.18):
             other = _below(len(plan))
             if _chance(0.5):
                 plan[row, JUMPS] = 0
@@ -148,6 +153,6 @@ def mutate(board: Board, plan: Floats, raw_share: float, finest: float) -> None:
             else:
                 _reinsert(plan, row, other)
         elif _chance(raw_share):
-            _change_position(board, plan, row, finest)
+            _change_position(board, plan, row)
         else:
             _change_genes(board, plan, row)

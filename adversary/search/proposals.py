@@ -10,11 +10,19 @@ from adversary.search.arena import Arena
 from adversary.search.plans import ACROSS, ANCHOR, JUMPS, NUDGE, SLOT
 from solvers.compiled.jit import Floats
 
+# Temperature and share of raw moves, from the middle of their ranges.
+_MIDDLING = 0.03, 0.15
+# How firmly the spark keeps to the place that Optuna proposed.
+_SHARPNESS = 10
+
 
 class Parts(NamedTuple):
     """The parts of the search that are switched on. The benchmarks take them away in turn."""
 
-    optuna: bool = True
+    # Without proposals a trial starts from the resting plan, with fixed settings.
+    proposals: bool = True
+    # Without learning, Optuna draws its proposals at random.
+    learning: bool = True
     plans: bool = True
     raw_moves: bool = True
 
@@ -36,10 +44,13 @@ def propose(
     trial: optuna.Trial, arena: Arena, best: Find | None, seed: int, parts: Parts
 ) -> Proposal:
     """With `best`, the trial goes on from that plan. Otherwise Optuna lays out a new one."""
+    if not parts.proposals:
+        plan = best.plan if best else arena.resting_plan()
+        return Proposal(plan, Schedule(seed, arena.steps, *_MIDDLING))
     raw_share = float(not parts.plans)
     if parts.plans and parts.raw_moves:
-        raw_share = trial.suggest_float("raw_share", 0.05, 0.7)
-    temperature = trial.suggest_float("temperature", 3e-3, 0.5, log=True)
+        raw_share = trial.suggest_float("raw_share", 0.04, 0.5, log=True)
+    temperature = trial.suggest_float("temperature", 2e-3, 0.3, log=True)
     plan = best.plan if best else _opening(trial, arena, np.random.default_rng(seed), parts)
     return Proposal(plan, Schedule(seed, arena.steps, temperature, raw_share))
 
@@ -47,27 +58,42 @@ def propose(
 def _opening(
     trial: optuna.Trial, arena: Arena, generator: np.random.Generator, parts: Parts
 ) -> Floats:
-    """The queue spreads out from a focus. Some slots near it are used up first, at no cost."""
+    """One request, the spark, leaves its slot, and the queue spreads out from there."""
     plan = arena.resting_plan()
     count = len(plan)
-    focus = trial.suggest_float("focus", 0, 1) * (count - 1)
+    spark, side = _spark(trial, arena, generator)
     disorder = trial.suggest_float("disorder", 0, 1) ** 2 * count
-    used_first = int(trial.suggest_float("used_first", 0, 1) ** 2 * count)
-    plan = plan[np.argsort(np.abs(plan[:, SLOT] - focus) + disorder * generator.random(count))]
-    live = plan[min(used_first, count - 1) :]
-    moved = generator.random(len(live)) < trial.suggest_float("moved", 0, 1) ** 3
-    moved[0] = True
-    rightwards = generator.random(len(live)) < trial.suggest_float("rightwards", -0.5, 1.5)
-    direction = np.where(rightwards, 1, -1) * moved
+    queue = np.abs(plan[:, SLOT] - spark) + disorder * generator.random(count)
+    used_first = generator.random(count) < trial.suggest_float("used_first", -0.5, 1) ** 3
+    queue[used_first], queue[spark], used_first[spark] = -2, -1, False
+    direction = side * (generator.random(count) < trial.suggest_float("moved", -0.5, 1) ** 3)
+    direction[used_first], direction[spark] = 0, side
     if parts.plans:
-        live[:, JUMPS] = generator.random(len(live)) < trial.suggest_float("jumping", 0, 2)
+        jumping = generator.random(count) < trial.suggest_float("jumping", 0, 2)
+        plan[:, JUMPS] = jumping & ~used_first
     if not arena.problem.on_line:
-        live[moved, ANCHOR] = generator.integers(len(arena.frame.distances), size=moved.sum())
+        anywhere = generator.integers(len(arena.frame.distances), size=count)
+        plan[:, ANCHOR] = np.where(direction, anywhere, plan[:, ANCHOR])
     elif parts.plans:
-        live[:, NUDGE] = ACROSS * direction
+        plan[:, NUDGE] = ACROSS * direction
     else:
-        live[:, ANCHOR] += direction * generator.random(len(live))
-    return plan
+        plan[:, ANCHOR] += direction * generator.random(count)
+    return plan[np.argsort(queue, kind="stable")]
+
+
+def _spark(trial: optuna.Trial, arena: Arena, generator: np.random.Generator) -> tuple[int, int]:
+    """A slot and a direction. Optuna says how narrow its gap is, and how much lies ahead."""
+    widths = np.diff(arena.slots)
+    gaps = np.flatnonzero(widths)
+    if not (arena.problem.on_line and len(gaps)):
+        return int(generator.integers(len(arena.slots))), 1
+    heading = trial.suggest_float("heading", -1, 1)
+    # The share of the line that lies ahead of each gap.
+    ahead = np.linspace(1, 0, len(gaps)) if heading > 0 else np.linspace(0, 1, len(gaps))
+    appeal = -_SHARPNESS * np.abs(ahead - trial.suggest_float("ahead", 0, 1.3))
+    appeal -= trial.suggest_float("narrow", -2, 6) * np.log(widths[gaps])
+    gap = int(gaps[np.argmax(appeal + generator.gumbel(size=len(gaps)))])
+    return (gap, 1) if heading > 0 else (gap + 1, -1)
 
 
 def lifted(plan: Floats, arena: Arena) -> Floats:

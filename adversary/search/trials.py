@@ -9,7 +9,7 @@ import numpy as np
 import optuna
 
 from adversary.clock import Clock
-from adversary.search.anneal import Find, Schedule
+from adversary.search.anneal import ONCE, Find
 from adversary.search.arena import Arena
 from adversary.search.proposals import Parts, Proposal, lifted, new_study, propose
 from adversary.workers import can_travel, side_by_side
@@ -38,7 +38,7 @@ class _Proposer:
                 seed=seed, n_startup_trials=ROUND, constant_liar=False
             )
             self.study = new_study(
-                learning if self.parts.optuna else optuna.samplers.RandomSampler(seed)
+                learning if self.parts.learning else optuna.samplers.RandomSampler(seed)
             )
         self.asked += 1
         trial = self.study.ask()
@@ -81,9 +81,7 @@ def plan_trials(
             study.tell(trial, math.log(max(find.score, 1.0)))
             outcomes = {where: find}
             if where is not arena and find.score > 0:
-                outcomes[arena] = arena.refine(
-                    lifted(find.plan, arena), Schedule(0, 1, 0.0, 0.0), Clock()
-                )
+                outcomes[arena] = arena.refine(lifted(find.plan, arena), ONCE, Clock())
             for place, outcome in outcomes.items():
                 # On a plateau the later plan wins, so that going on keeps moving.
                 if place not in best or outcome.score >= best[place].score:
