@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from adversary.clock import Progress, checked_seconds, interruptible, no_progress
 from adversary.game.strategy import Strategy, strategy_of
-from adversary.inputs.algorithms import AlgorithmSpec, resolve
+from adversary.inputs.algorithms import AlgorithmSpec, as_recorded, resolve
 from adversary.inputs.claims import parse_claim
 from adversary.inputs.lists import Listing, read_requests
 from adversary.inputs.problems import Capacity, File, build_problem
@@ -21,7 +21,6 @@ from adversary.records.files import read_record
 from adversary.records.result import Result, result_of
 from solvers.errors import InputError, excerpt
 from solvers.exact import parse_whole
-from solvers.user.adopt import given_floats
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -168,10 +167,7 @@ def verify(
     verdict = check(record)
     if algorithm is None or not verdict or fields.kind_of(record) == "strategy":
         return verdict
-    problem = fields.read_problem(record)
-    player = resolve(algorithm, problem)
-    if player.black_box and record.get("numbers") == "float":
-        player = given_floats(player, problem)
+    player = as_recorded(algorithm, record)
     with player.guard(None):
         return check(record, player)
 

@@ -86,7 +86,8 @@ def read_campaign(path: Path) -> Campaign:
         document = _checked_keys(document, ("format", "title", "case"))
         if (version := parse_whole(document.pop("format", FORMAT), "format")) > FORMAT:
             raise InputError(
-                f"campaign format {version} is newer than this version reads. Upgrade ofal-adversary."
+                f"campaign format {version} is newer than this version reads. "
+                "Upgrade ofal-adversary."
             )
         title, groups = str(document.pop("title", path.stem)), _listed(document.pop("case", {}))
         cases: dict[str, Case] = {}

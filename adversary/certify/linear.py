@@ -69,10 +69,10 @@ class Linear:
             return int(other.numerator), int(other.denominator)
         if type(other) is Linear and not any(other.terms[1:]):
             return other.terms[0], other.scale
-        if isinstance(other, numbers.Real) and math.isfinite(other):
-            self.judge.saw_float = True
-            return float(other).as_integer_ratio()
-        self.refuse(what)
+        if not (isinstance(other, numbers.Real) and math.isfinite(other)):
+            self.refuse(what)
+        self.judge.saw_float = True
+        return float(other).as_integer_ratio()
 
     def _combined(self, other: Any, operation: Any) -> Any:
         mine, scale = self.terms, self.scale

@@ -70,9 +70,9 @@ def report(folder: Annotated[Path, typer.Argument()] = o.RESULTS) -> None:
     """Write index.html, README.md and LaTeX tables for a folder of records."""
     from adversary.report.build import write_report
 
-    page, invalid = write_report(folder)
-    for entry in invalid:
-        tell(f"listed as invalid: {entry}")
+    page, notices = write_report(folder)
+    for notice in notices:
+        tell(f"notice: {notice}")
     print(page)
 
 

@@ -88,13 +88,11 @@ class Attempts:
         corner, clock = attempt.corner, clock or self.clock
         c = max(1.0, (attempt.to_beat or float(self.ratio)) * (1 - attempt.discount)) * (1 + _ABOVE)
         game = id(corner), attempt.points
-        if c >= self._lost_at.get(game, math.inf) or c < self.ratio * _PROMISING * (
-            attempt.to_beat is not None
-        ):
+        outdated = attempt.to_beat is not None and c < self.ratio * _PROMISING
+        if outdated or c >= self._lost_at.get(game, math.inf):
             return
-        self.progress(
-            f"best {decimal_below(self.ratio)}; {len(attempt.points)} points, {attempt.budget:,} positions"
-        )
+        size = f"{len(attempt.points)} points, {attempt.budget:,} positions"
+        self.progress(f"best {decimal_below(self.ratio)}; {size}")
         try:
             tree = GridGame(corner.problem, attempt.points, c, clock).winning_tree(attempt.budget)
         except Unfinished:

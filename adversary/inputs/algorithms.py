@@ -13,7 +13,7 @@ from solvers.algorithms.catalogue import built_in, parse_name, table_rule
 from solvers.errors import InputError, excerpt
 from solvers.online import Algorithm
 from solvers.problem import Problem
-from solvers.user.adopt import adopt
+from solvers.user.adopt import adopt, given_floats
 from solvers.user.source import read_function
 
 AlgorithmSpec = str | os.PathLike[str] | Callable[..., Any] | Result
@@ -22,6 +22,14 @@ Setup = Callable[[Problem], Algorithm]
 
 def resolve(spec: AlgorithmSpec, problem: Problem, seconds: float | None = None) -> Algorithm:
     return locate(spec, Path(), seconds)(problem)
+
+
+def as_recorded(spec: AlgorithmSpec, record: fields.Record) -> Algorithm:
+    """The algorithm on the record's problem, shown the kind of numbers that it saw then."""
+    problem = fields.read_problem(record)
+    algorithm = resolve(spec, problem)
+    saw_floats = algorithm.black_box and record.get("numbers") == "float"
+    return given_floats(algorithm, problem) if saw_floats else algorithm
 
 
 def locate(spec: AlgorithmSpec, folder: Path, seconds: float | None = None) -> Setup:

@@ -2,6 +2,7 @@
 
 import json
 import tomllib
+from itertools import pairwise
 from typing import Any
 
 from solvers import limits
@@ -45,7 +46,7 @@ def _lower_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     lowered = {key.strip().lower(): value for key, value in pairs}
     if len(lowered) < len(pairs):
         keys = sorted(key.strip().lower() for key, _ in pairs)
-        twice = next(a for a, b in zip(keys, keys[1:], strict=False) if a == b)
+        twice = next(a for a, b in pairwise(keys) if a == b)
         raise InputError(f"the key {excerpt(twice)} appears twice.")
     return lowered
 

@@ -12,7 +12,7 @@ from adversary.inputs.documents import parse_json
 from solvers import limits
 from solvers.errors import InputError, excerpt
 from solvers.line import Line
-from solvers.problem import Point, Problem
+from solvers.problem import Point, Problem, Space
 from solvers.text import read_text
 
 Listing = str | os.PathLike[str] | Iterable[Any]
@@ -26,8 +26,9 @@ class Columns(NamedTuple):
     capacities: Row | None = None
 
 
-def read_list(listing: Listing, what: str, named: frozenset[str] = frozenset()) -> Columns:
-    """`what` is "servers" or "requests". `named` holds a finite metric's point names."""
+def read_list(listing: Listing, what: str, space: Space) -> Columns:
+    """`what` is "servers" or "requests"."""
+    named = frozenset(() if isinstance(space, Line) else map(str.casefold, space.names))
     if isinstance(listing, os.PathLike) or (isinstance(listing, str) and _is_file(listing, named)):
         columns = _from_file(Path(listing), what, named)
     else:
@@ -40,17 +41,17 @@ def read_list(listing: Listing, what: str, named: frozenset[str] = frozenset()) 
 
 
 def read_requests(listing: Listing, problem: Problem) -> list[Point]:
-    space = problem.space
-    names = frozenset() if isinstance(space, Line) else frozenset(map(str.casefold, space.names))
-    requests = []
-    for cell in read_list(listing, "requests", names).values:
-        if isinstance(space, Line):
-            requests.append(cell.number())
-        else:
-            with at(cell):
-                requests.append(space.point(cell.text))
+    cells = read_list(listing, "requests", problem.space).values
+    requests = [point_in(problem.space, cell) for cell in cells]
     problem.require_room_for(len(requests))
     return requests
+
+
+def point_in(space: Space, cell: Cell) -> Point:
+    if isinstance(space, Line):
+        return cell.number()
+    with at(cell):
+        return space.point(cell.text)
 
 
 def typed_cells(listing: Any, what: str) -> Row:

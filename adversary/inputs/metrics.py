@@ -39,15 +39,14 @@ def _from_rows(rows: list[Row], source: str) -> FiniteMetric:
         raise InputError(f"{source}: the metric is empty.")
     size = len(rows) - 1
     names = rows[0][-size:]
-    labels = [row[0] for row in rows[1:]]
-    if size and sorted(cell.word for cell in names) == sorted(cell.word for cell in labels):
-        if len(rows[0]) <= size + 1:
-            order = [cell.word for cell in names]
-            body = sorted(rows[1:], key=lambda row: order.index(row[0].word))
-            return _from_matrix(names, [row[1:] for row in body], source)
-    if not rows[0][-1].numeric and len(rows[0]) == size and all(row[0].numeric for row in rows[1:]):
-        if size != 3 or not any(rows[0][0].word in keys for keys in _EDGE_KEYS):
-            return _from_matrix(rows[0], rows[1:], source)
+    order, labels = [cell.word for cell in names], [row[0].word for row in rows[1:]]
+    if size and len(rows[0]) <= size + 1 and sorted(order) == sorted(labels):
+        body = sorted(rows[1:], key=lambda row: order.index(row[0].word))
+        return _from_matrix(names, [row[1:] for row in body], source)
+    names_above = not rows[0][-1].numeric and len(rows[0]) == size
+    three_edges = size == 3 and any(rows[0][0].word in keys for keys in _EDGE_KEYS)
+    if names_above and not three_edges and all(row[0].numeric for row in rows[1:]):
+        return _from_matrix(rows[0], rows[1:], source)
     if all(len(row) == len(rows) and row[n].text in ("0", "0.0") for n, row in enumerate(rows)):
         return _from_matrix(typed_cells(range(len(rows)), source), rows, source)
     if rows[0][-1].numeric and rows[0][0].word not in sum(_EDGE_KEYS, ()):

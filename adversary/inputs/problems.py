@@ -6,8 +6,7 @@ import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
-from adversary.inputs.cells import at
-from adversary.inputs.lists import Columns, Listing, read_list, typed_cells
+from adversary.inputs.lists import Columns, Listing, point_in, read_list, typed_cells
 from adversary.inputs.metrics import read_metric
 from solvers import limits
 from solvers.errors import InputError
@@ -35,19 +34,11 @@ def build_problem(
     listed = Columns([])
     if metric is not None:
         space, listed = read_metric(Path(metric))
-        if servers is not None:
-            listed = read_list(servers, "servers", frozenset(map(str.casefold, space.names)))
-        if not listed.values:
-            raise InputError(f'{metric} marks no servers. Add "servers" to it, or pass --servers.')
-    elif servers is not None:
-        listed = read_list(servers, "servers")
-    points: list[Point] = []
-    for cell in listed.values:
-        if isinstance(space, Line):
-            points.append(cell.number())
-        else:
-            with at(cell):
-                points.append(space.point(cell.text))
+    if servers is not None:
+        listed = read_list(servers, "servers", space)
+    if metric is not None and not listed.values:
+        raise InputError(f'{metric} marks no servers. Add "servers" to it, or pass --servers.')
+    points = [point_in(space, cell) for cell in listed.values]
     if k is not None:
         count = parse_whole(k, "k")
         limits.require_at_most(count, limits.SERVERS, "servers")

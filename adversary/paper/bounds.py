@@ -71,9 +71,7 @@ def published(name: str, problem: Problem, mpfs: bool = False) -> Published:
     if kind == "grdy":
         return Published("2L+1 to min(4U-1, 2^k-1)", lower, min(grdy_upper(problem), anywhere))
     if kind == "idas":
-        ends = parse_name(name)[1]
-        upper = idas_upper(
-            problem, ends.get("b", problem.servers[-1]) - ends.get("a", problem.servers[0])
-        )
+        ends = {"a": problem.servers[0], "b": problem.servers[-1], **parse_name(name)[1]}
+        upper = idas_upper(problem, ends["b"] - ends["a"])
         return Published("2k-1" if lower == upper else "2L+1 to 2(b-a)/d+1", lower, upper)
     return Published("at least 2k-1" if even else "at least 2L+1", lower)

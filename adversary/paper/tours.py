@@ -21,7 +21,7 @@ def cycles(permutation: Mapping[int, int]) -> list[list[int]]:
 
 
 def _steps(tour: Sequence[_Point]) -> list[tuple[_Point, _Point]]:
-    return list(zip(tour, [*tour[1:], *tour[:1]], strict=True))
+    return [(point, tour[(at + 1) % len(tour)]) for at, point in enumerate(tour)]
 
 
 def length(tour: Sequence[Fraction]) -> Fraction:

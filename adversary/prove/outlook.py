@@ -23,11 +23,12 @@ class Outlook:
             return Fraction(0)
         f = next(j for j, room in enumerate(online_room) if room)
         partners = [j for j, room in enumerate(offline_room) if room]
-        return max(
+        gains: Iterator[Fraction] = (
             self._problem.distance(self._problem.servers[f], u)
             + self.gain(one_less(online_room, f), one_less(offline_room, u))
             for u in (partners[-1:] if self._problem.on_line else partners)
         )
+        return max(gains)
 
     def _offline_choices(self, count: int) -> list[tuple[Rooms, list[int]]]:
         """Each set of `count` slots, as the room that it leaves and as sorted servers."""

@@ -14,6 +14,7 @@ from solvers.problem import Point, Problem, Space
 
 FORMAT = 1
 Record = Mapping[str, Any]
+_KIND_NAMES: dict[type, str] = {list: "a list", dict: "an object", str: "text"}
 
 
 def point_text(point: Point) -> str:
@@ -35,8 +36,7 @@ def field(record: Record, key: str, kind: type = object) -> Any:
     if key not in record:
         raise InputError(f'"{key}" is missing.')
     if not isinstance(record[key], kind):
-        wanted = {list: "a list", dict: "an object", str: "text"}[kind]
-        raise InputError(f'"{key}" must be {wanted}, not {excerpt(record[key])}.')
+        raise InputError(f'"{key}" must be {_KIND_NAMES[kind]}, not {excerpt(record[key])}.')
     return record[key]
 
 

@@ -42,10 +42,10 @@ def record_files(folder: Path) -> Iterator[Path]:
 
 def record_text(record: Record) -> str:
     """One key to a line, so that a record reads well and its changes show in a diff."""
-    lines = (
-        f" {json.dumps(key)}: {json.dumps(value, separators=(',', ':') if key == 'strategy' else None)}"
-        for key, value in record.items()
-    )
+    lines = []
+    for key, value in record.items():
+        compact = (",", ":") if key == "strategy" else None
+        lines.append(f" {json.dumps(key)}: {json.dumps(value, separators=compact)}")
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 

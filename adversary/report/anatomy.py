@@ -58,7 +58,7 @@ def _opposite(result: Result, algorithm: Algorithm | None) -> Iterator[str]:
     outside = [n for n, (a, b) in enumerate(zip(form, result.requests, strict=True), 1) if a != b]
     yield ""
     if not outside:
-        yield "The sequence is opposite (Definition 4.7): each request lies between its two servers."
+        yield "The sequence is opposite (Definition 4.7): each request is between its two servers."
         return
     yield f"The sequence is not opposite (Definition 4.7): see steps {listed(outside)}."
     if algorithm is None:
