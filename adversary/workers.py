@@ -51,10 +51,10 @@ def side_by_side(
     function: Callable[..., _Value],
     arguments: Iterable[tuple[Any, ...]],
     jobs: int,
-    backend: str = "loky",
+    backend: object = "loky",
     in_order: bool = True,
 ) -> Generator[_Value, None, None]:
-    """Yield `function(*each)`. The back end is "loky" (processes), "threading" or "dask"."""
+    """Yield `function(*each)`. The back end is "loky" (processes), "threading" or a cluster."""
     if jobs == 1:
         yield from (function(*each) for each in arguments)
         return

@@ -12,6 +12,10 @@ class AlgorithmError(InputError):
     """A user's algorithm raised, hung, or gave an answer that is no free server."""
 
 
+class Notice(UserWarning):
+    """The input was accepted, in a way that the user should know of."""
+
+
 def excerpt(value: object, width: int = 60) -> str:
     """Quote a user's value, cut so that a message stays one readable line."""
     text = value if isinstance(value, str) else repr(value)

@@ -1,66 +1,51 @@
 """Sending cases to workers, here or on a Dask cluster, and going on when a worker dies."""
 
-from collections.abc import Generator, Iterator, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing
+from importlib.util import find_spec
 
 from adversary.campaign.cases import Case
 from adversary.campaign.worker import Outcome, run_case
 from adversary.workers import side_by_side
-from solvers.errors import InputError
-
-_CONNECT_SECONDS = 10
+from solvers.errors import InputError, excerpt
 
 
-@contextmanager
-def connected(scheduler: str | None) -> Iterator[None]:
+def outcomes(
+    cases: Sequence[Case], jobs: int, scheduler: str | None
+) -> Generator[Outcome, None, None]:
+    """One outcome for each case, as they finish."""
     if scheduler is None:
-        yield
+        yield from _surviving(cases, jobs, lambda: "loky")
         return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(
-            '--scheduler needs Dask. Install this package with the extra "cluster".'
-        ) from None
-    try:
-        client = Client(scheduler, timeout=_CONNECT_SECONDS)
-    except (OSError, ValueError, RuntimeError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from None
-    with client:
-        yield
+    if not find_spec("distributed"):
+        raise InputError('--scheduler needs Dask. Install this package with the extra "cluster".')
+    from adversary.campaign.cluster import connected
+
+    with connected(scheduler) as cluster:
+        yield from _surviving(cases, cluster.effective_n_jobs(-1), cluster.fresh)
 
 
-def outcomes(cases: Sequence[Case], jobs: int, on_cluster: bool) -> Generator[Outcome, None, None]:
-    """One outcome for each case, as they finish.
+def _surviving(
+    cases: Sequence[Case], jobs: int, backend: Callable[[], object]
+) -> Generator[Outcome, None, None]:
+    """A worker that dies takes the whole pool with it.
 
-    A worker that dies takes the whole pool with it. The cases that were under way are then run
-    one at a time, so that only a case that kills its own worker is given up.
+    The cases that were under way are then run one at a time, so that only a case that kills its
+    own worker is given up.
     """
     waiting = {case.key: case for case in cases}
     suspects: list[Case] = []
     while waiting:
         batch = [suspects.pop(0)] if suspects else list(waiting.values())
-        alone = len(batch) == 1
-        tasks = [(case,) for case in batch]
-        pool = side_by_side(
-            run_case,
-            tasks,
-            -1 if on_cluster else jobs,
-            "dask" if on_cluster else "loky",
-            in_order=False,
-        )
-        with closing(pool):
-            while True:
-                try:
-                    outcome = next(pool)
-                except StopIteration:
-                    break
-                except Exception as error:
-                    if not alone:
-                        suspects = list(waiting.values())[: 2 * jobs]
-                        break
-                    outcome = Outcome(
-                        batch[0].key, None, f"its worker died ({type(error).__name__})"
-                    )
-                del waiting[outcome.key]
-                yield outcome
+        pool = side_by_side(run_case, [(case,) for case in batch], jobs, backend(), in_order=False)
+        try:
+            with closing(pool):
+                for outcome in pool:
+                    del waiting[outcome.key]
+                    yield outcome
+        except Exception as error:
+            if len(batch) > 1:
+                suspects = list(waiting.values())[: 2 * jobs]
+            else:
+                cause = f"{type(error).__name__}: {excerpt(str(error), 200)}"
+                yield Outcome(waiting.pop(batch[0].key).key, None, f"its worker died ({cause})")

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from adversary.campaign.cases import Campaign
-from adversary.campaign.dispatch import connected, outcomes
+from adversary.campaign.dispatch import outcomes
 from adversary.paper import comparison
 from adversary.records.check import check
 from adversary.records.files import read_record, require_writable, write_atomically
@@ -61,7 +61,8 @@ def run_campaign(
         (cases[key] for key in cases if key not in saved), key=lambda it: -it.problem.total_capacity
     )
     contradictions, errors = [], []
-    with connected(scheduler), closing(outcomes(waiting, jobs, scheduler is not None)) as stream:
+    tell(f"running {len(waiting)} cases")
+    with closing(outcomes(waiting, jobs, scheduler)) as stream:
         for done, (key, record, complaint) in enumerate(stream, len(saved) + 1):
             label = cases[key].label
             try:
@@ -83,7 +84,8 @@ def run_campaign(
     ]
     table = Table(campaign.title, rows, comparison.NOTE, comparison.CSV_ONLY)
     try:
-        write_table(results / campaign.name, table)
+        if rows:  # a run that saved nothing leaves the last table alone
+            write_table(results / campaign.name, table)
     except InputError as error:
         errors.append(str(error))
     if not errors:

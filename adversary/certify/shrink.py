@@ -1,4 +1,4 @@
-"""Shrinking: the fewest requests, then the smallest denominators, that keep a ratio."""
+"""Shrinking a sequence: fewest requests, then smallest denominators, then the plainest order."""
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
@@ -9,7 +9,7 @@ from itertools import combinations
 from adversary.certify.witness import Witness, exact_ratio, near_enough
 from adversary.clock import Clock
 from solvers.exact import Ratio
-from solvers.online import Algorithm
+from solvers.online import Algorithm, play
 from solvers.problem import Point, Problem
 
 Requests = tuple[Point, ...]
@@ -69,7 +69,18 @@ def shrink(
             pass
         for at in range(len(witness.requests) * problem.on_line):
             any(map(accepts, _simplified(problem, witness.requests, at)))
+    if problem.on_line:
+        any(map(accepts, _reordered(algorithm, problem, witness.requests)))
     return witness
+
+
+def _reordered(algorithm: Algorithm, problem: Problem, requests: Requests) -> Iterator[Requests]:
+    """Orders that are easier to follow: along the line, or with what costs nothing first."""
+    yield tuple(sorted(requests))
+    yield tuple(sorted(requests, reverse=True))
+    history = play(algorithm, problem, requests).history
+    idle = sorted(request for request, j in history if request == problem.servers[j])
+    yield (*idle, *(request for request, j in history if request != problem.servers[j]))
 
 
 def _regrouped(requests: Requests) -> Iterator[Requests]:

@@ -11,8 +11,7 @@ import typer
 from adversary.api import InvalidRecord
 from adversary.cli import batches, producing, reading
 from adversary.cli.terminal import tell
-from adversary.inputs.problems import Notice
-from solvers.errors import InputError
+from solvers.errors import InputError, Notice
 
 app = typer.Typer(
     help="Find, prove and check worst cases of online facility assignment algorithms.",

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
@@ -36,6 +37,11 @@ class Cell(NamedTuple):
 Row = list[Cell]
 
 
+def cleaned(text: str) -> str:
+    """An accented letter can be saved in two ways, which must name the same point."""
+    return unicodedata.normalize("NFC", text.strip())
+
+
 @contextmanager
 def at(cell: Cell) -> Iterator[None]:
     try:
@@ -53,7 +59,7 @@ def read_rows(text: str, source: str) -> list[Row]:
     ]
     separator = _separator([line for _, line in lines])
     rows = [
-        [Cell(cell.strip(), f"{source}, line {number}") for cell in _split(line, separator)]
+        [Cell(cleaned(cell), f"{source}, line {number}") for cell in _split(line, separator)]
         for number, line in lines
     ]
     while rows and not any(row[0].text for row in rows):

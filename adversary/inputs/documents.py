@@ -3,10 +3,17 @@
 import json
 import tomllib
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 from solvers import limits
 from solvers.errors import InputError, excerpt
+
+_LOOKALIKES = str.maketrans("\u2212\u00a0", "- ")
+
+
+def is_json(path: Path, text: str) -> bool:
+    return path.suffix.lower() == ".json" or text.lstrip().startswith(("[", "{"))
 
 
 def parse_json(text: str, source: str) -> Any:
@@ -24,7 +31,7 @@ def parse_json(text: str, source: str) -> Any:
 
 def parse_toml(text: str, source: str) -> dict[str, Any]:
     try:
-        document = tomllib.loads(text.replace("\u2212", "-"), parse_float=str)
+        document = tomllib.loads(text.translate(_LOOKALIKES), parse_float=str)
         _require_shallow(document, source)
         lowered: dict[str, Any] = _with_lower_keys(document)
     except tomllib.TOMLDecodeError as error:

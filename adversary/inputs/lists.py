@@ -7,8 +7,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from adversary.inputs.cells import Cell, Row, at, read_rows
-from adversary.inputs.documents import parse_json
+from adversary.inputs.cells import Cell, Row, at, cleaned, read_rows
+from adversary.inputs.documents import is_json, parse_json
 from solvers import limits
 from solvers.errors import InputError, excerpt
 from solvers.line import Line
@@ -63,7 +63,7 @@ def typed_cells(listing: Any, what: str) -> Row:
         items = listing if isinstance(listing, Iterable) else [listing]
     limited = list(islice(items, limits.REQUESTS + 1))
     try:
-        return [Cell(str(it).strip(), f"{what}, entry {n}") for n, it in enumerate(limited, 1)]
+        return [Cell(cleaned(str(it)), f"{what}, entry {n}") for n, it in enumerate(limited, 1)]
     except ValueError:  # Python refuses to print an enormous integer
         raise InputError(f"{what}: a number has more than {limits.DIGITS} digits.") from None
 
@@ -76,7 +76,7 @@ def _is_file(text: str, named: frozenset[str]) -> bool:
 
 def _from_file(path: Path, what: str, named: frozenset[str]) -> Columns:
     text = read_text(path)
-    if text.lstrip().startswith(("[", "{")):
+    if is_json(path, text):
         return _from_json(parse_json(text, str(path)), str(path), what)
 
     def is_value(cell: Cell) -> bool:
@@ -126,12 +126,9 @@ def _columns(heading: Row, rows: list[Row], what: str, text: str) -> Columns:
     value = _column_named(others, _VALUE_HEADINGS)
     if len(heading) == len(widest) == 2 and room is not None:
         value = 1 - room
-    if (
-        len(heading) > 1
-        and len(widest) > 1
-        and value is not None
-        and (len(rows) > 1 or room is not None)
-    ):
+    promises_room = room is not None and heading[room].word in _CAPACITY_HEADINGS
+    tabular = len(widest) > 1 and (len(rows) > 1 or room is not None)
+    if len(heading) > 1 and value is not None and (tabular or promises_room):
         for row in rows:
             if len(row) > len(heading) or len(row) <= max(value, room or 0):
                 raise InputError(f"{row[0].place}: {len(row)} cells under {len(heading)} headings.")

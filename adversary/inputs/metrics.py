@@ -1,12 +1,13 @@
 """A finite metric from a distance matrix or a weighted edge list, in CSV or JSON."""
 
 import heapq
+import re
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 from adversary.inputs.cells import Cell, Row, at, read_rows
-from adversary.inputs.documents import parse_json
+from adversary.inputs.documents import is_json, parse_json
 from adversary.inputs.lists import Columns, typed_cells
 from solvers import limits
 from solvers.errors import InputError, excerpt
@@ -15,12 +16,13 @@ from solvers.metric import FiniteMetric, checked_metric
 from solvers.text import read_text
 
 _EDGE_KEYS = (("from", "source", "u"), ("to", "target", "v"), ("weight", "distance", "length"))
+_MOST_TITLES = 20
 
 
 def read_metric(path: Path) -> tuple[FiniteMetric, Columns]:
     """The space, and the servers that the file marks, if any."""
     text, source = read_text(path), str(path)
-    if text.lstrip().startswith(("{", "[")):
+    if is_json(path, text):
         return _from_json(parse_json(text, source), source)
     rows = read_rows(text, source)
     marks = {
@@ -32,31 +34,36 @@ def read_metric(path: Path) -> tuple[FiniteMetric, Columns]:
 
 
 def _from_rows(rows: list[Row], source: str) -> FiniteMetric:
-    # A title stands alone on its line, or at least is narrower than the table and ends in a word.
-    while len(rows) > 1 and (len(rows[0]) == 1 or not (rows[1][-1].numeric or rows[0][-1].numeric)):
-        rows = rows[1:]
-    if not rows:
-        raise InputError(f"{source}: the metric is empty.")
-    size = len(rows) - 1
-    names = rows[0][-size:]
-    order, labels = [cell.word for cell in names], [row[0].word for row in rows[1:]]
-    if size and len(rows[0]) <= size + 1 and sorted(order) == sorted(labels):
-        body = sorted(rows[1:], key=lambda row: order.index(row[0].word))
-        return _from_matrix(names, [row[1:] for row in body], source)
-    names_above = not rows[0][-1].numeric and len(rows[0]) == size
-    three_edges = size == 3 and any(rows[0][0].word in keys for keys in _EDGE_KEYS)
-    if names_above and not three_edges and all(row[0].numeric for row in rows[1:]):
-        return _from_matrix(rows[0], rows[1:], source)
-    if all(len(row) == len(rows) and row[n].text in ("0", "0.0") for n, row in enumerate(rows)):
-        return _from_matrix(typed_cells(range(len(rows)), source), rows, source)
-    if rows[0][-1].numeric and rows[0][0].word not in sum(_EDGE_KEYS, ()):
-        return _from_edges(rows, source)
-    columns = [
-        next((n for n, c in enumerate(rows[0]) if c.word in keys), -1) for keys in _EDGE_KEYS
-    ]
-    if -1 not in columns and all(len(row) > max(columns) for row in rows):
-        rows = [[row[column] for column in columns] for row in rows]
-    return _from_edges(rows[1:], source)
+    for skipped, first in enumerate(rows[:_MOST_TITLES]):
+        table, below = rows[skipped:], rows[skipped + 1 :]
+        order, labels = [cell.word for cell in first[-len(below) :]], [it[0].word for it in below]
+        if below and len(first) <= len(table) and sorted(order) == sorted(labels):
+            body = sorted(below, key=lambda row: order.index(row[0].word))
+            return _from_matrix(first[-len(below) :], [row[1:] for row in body], source)
+        if columns := _edge_columns(first):
+            if short := next((row for row in below if len(row) <= max(columns)), None):
+                raise InputError(f"{short[0].place}: an edge is two points and a length.")
+            return _from_edges([[row[column] for column in columns] for row in below], source)
+        if _is_bare_matrix(table):
+            return _from_matrix(typed_cells(range(len(table)), source), table, source)
+        if len(first) == len(below) and _is_bare_matrix(below):
+            return _from_matrix(first, below, source)
+        # An edge with a mistyped length is no title: it shares a point with another edge.
+        mentioned = {cell.word for row in below for cell in row[:2]}
+        if len(first) > 1 and (first[-1].numeric or any(it.word in mentioned for it in first)):
+            return _from_edges(table, source)
+    raise InputError(f"{source} holds neither a distance matrix nor a list of edges.")
+
+
+def _edge_columns(heading: Row) -> list[int]:
+    words = [cell.word for cell in heading]
+    found = [[words.index(key) for key in keys if key in words] for keys in _EDGE_KEYS]
+    return [columns[0] for columns in found] if all(found) else []
+
+
+def _is_bare_matrix(rows: list[Row]) -> bool:
+    square = all(len(row) == len(rows) and row[0].numeric for row in rows)
+    return square and all(re.fullmatch(r"0([.,]0*)?", row[n].text) for n, row in enumerate(rows))
 
 
 def _from_json(document: Any, source: str) -> tuple[FiniteMetric, Columns]:

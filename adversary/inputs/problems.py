@@ -9,17 +9,13 @@ from pathlib import Path
 from adversary.inputs.lists import Columns, Listing, point_in, read_list, typed_cells
 from adversary.inputs.metrics import read_metric
 from solvers import limits
-from solvers.errors import InputError
+from solvers.errors import InputError, Notice
 from solvers.exact import parse_number, parse_whole
 from solvers.line import Line
 from solvers.problem import Point, Problem, Space
 
 Capacity = int | str | Iterable[int]
 File = str | os.PathLike[str]
-
-
-class Notice(UserWarning):
-    """The input was accepted, in a way that the user should know of."""
 
 
 def build_problem(

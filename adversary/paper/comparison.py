@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from adversary.inputs.problems import capacity_text, layout_text
 from adversary.paper.bounds import Published, published
-from adversary.paper.constructions import construction_for, same_as_paper
+from adversary.paper.constructions import construction_for, likeness
 from adversary.records.check import named_algorithm
 from adversary.records.result import Result
 from solvers import limits
@@ -15,7 +15,8 @@ NOTE = (
     "found: the exact ratio of the saved sequence, a lower bound. proved: the exact competitive "
     "ratio. construction: what the paper's adversary gets. formula and published: the paper's "
     "bound. same sequence: whether the find is the paper's, up to mirror image and requests that "
-    "cost nothing. A decimal that ends in ... is cut off, never rounded up."
+    'cost nothing; "one round" if the paper\'s only repeats each request. A decimal '
+    "that ends in ... is cut off, never rounded up."
 )
 CSV_ONLY = ("found exactly",)
 
@@ -39,11 +40,7 @@ class Comparison:
             "construction": brief(paper.ratio) if paper else "",
             "formula": self.published.formula,
             "published": " to ".join(map(format_number, limits_given)),
-            "same sequence": ""
-            if paper is None
-            else "yes"
-            if same_as_paper(result, paper)
-            else "no",
+            "same sequence": likeness(result, paper) if paper else "",
             "requests": str(len(result.requests)),
             "record": record_name,
             "found exactly": format_number(result.ratio),

@@ -1,6 +1,8 @@
 """The paper's two adversaries, and how a found sequence compares with them."""
 
 from fractions import Fraction
+from itertools import groupby
+from typing import Literal
 
 from adversary.certify.replay import replay
 from adversary.paper.bounds import family, span
@@ -105,8 +107,14 @@ def costly_requests(result: Result) -> list[Point]:
     return [request for request, j in steps if result.problem.distance(request, j)]
 
 
-def same_as_paper(found: Result, paper: Result) -> bool:
-    """Up to mirror image and requests that cost nothing."""
+def likeness(found: Result, paper: Result) -> Literal["yes", "one round", "no"]:
+    """Whether the two are the same, up to mirror image and requests that cost nothing.
+
+    Above capacity 1 the paper may repeat each request, where once is enough: "one round".
+    """
     ours, theirs = costly_requests(found), costly_requests(paper)
     symmetric = found.problem.gaps == found.problem.gaps[::-1]
-    return ours == theirs or (symmetric and ours == mirrored(found.problem, theirs))
+    views = [ours, mirrored(found.problem, ours)] if symmetric else [ours]
+    if theirs in views:
+        return "yes"
+    return "one round" if [request for request, _ in groupby(theirs)] in views else "no"

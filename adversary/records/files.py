@@ -57,7 +57,7 @@ def write_record(path: Path, record: Record) -> None:
 def write_atomically(path: Path, content: bytes | str) -> None:
     content = content.encode(errors="replace") if isinstance(content, str) else content
     target = Path(os.path.realpath(path))
-    partial = target.with_name(f".{uuid.uuid4().hex}.partial")
+    partial = target.with_name(f".{target.name[:100]}.{uuid.uuid4().hex}.partial")
     try:
         if path.exists() and not path.is_file():  # a device or a pipe must not be replaced
             path.write_bytes(content)

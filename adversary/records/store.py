@@ -68,6 +68,8 @@ def keep_best(folder: Path, record: Record) -> Stored:
     plain = record_path(folder, record)
     packed = plain.with_name(plain.name + ".gz")
     with _locked(plain.parent):
+        for leftover in plain.parent.glob(f".{plain.name}.*.partial"):  # of a killed process
+            leftover.unlink(missing_ok=True)
         for path in filter(Path.exists, (plain, packed)):
             saved = _comparable(path, record)
             if saved is None:

@@ -8,6 +8,7 @@ from adversary.game.strategy import Strategy
 from adversary.game.tree import Node
 from adversary.report.summary import point_label
 from solvers.exact import Ratio, brief, ratio_of
+from solvers.problem import Point
 from solvers.state import State, opening_state, state_after, surrounding
 
 
@@ -17,7 +18,7 @@ class Case(NamedTuple):
     reply: int
     # The least ratio below this reply.
     ratio: Ratio
-    request: str | None = None
+    request: Point = None
     cases: tuple["Case", ...] = ()
     costs: tuple[Fraction, Fraction] | None = None
     # Other replies that end the game at once, at no lower ratio.
@@ -38,7 +39,7 @@ def case_tree(strategy: Strategy) -> Case:
         if not problem.on_line and len(endings) > 1:
             cases = [it for it in cases if not it.costs]
             cases.append(endings[0]._replace(others=len(endings) - 1))
-        return Case(reply, min(it.ratio for it in cases), point_label(node.request), tuple(cases))
+        return Case(reply, min(it.ratio for it in cases), node.request, tuple(cases))
 
     return case(-1, strategy.tree, opening_state(problem))
 
@@ -48,7 +49,7 @@ def case_lines(strategy: Strategy) -> Iterator[str]:
         yield "Only the free servers next to each request are shown: by Lemma 6.1 no other reply"
         yield "does better. The record has those replies too."
     root = case_tree(strategy)
-    yield f"Request {root.request}."
+    yield f"Request {point_label(root.request)}."
     yield from _lines(strategy, root, "")
 
 
@@ -64,5 +65,5 @@ def _lines(strategy: Strategy, parent: Case, number: str) -> Iterator[str]:
             online, optimal = map(brief, case.costs)
             yield f"{opening}{others}. ALG = {online}, OPT = {optimal}, ratio {brief(case.ratio)}"
         else:
-            yield f"{opening}. Request {case.request}."
+            yield f"{opening}. Request {point_label(case.request)}."
             yield from _lines(strategy, case, label)

@@ -7,7 +7,7 @@ from adversary import api
 from adversary.game.strategy import Strategy
 from adversary.inputs.algorithms import as_recorded
 from adversary.paper.comparison import Comparison, compared
-from adversary.paper.constructions import costly_requests, same_as_paper
+from adversary.paper.constructions import costly_requests, likeness
 from adversary.records.check import named_algorithm
 from adversary.report import drawing
 from adversary.report.anatomy import anatomy
@@ -60,8 +60,9 @@ def _beside(comparison: Comparison) -> Iterator[str]:
         yield f"  published {comparison.published.formula}"
     else:
         yield "  The theorem is about MPFS rules, and promises nothing for other algorithms."
-    if same_as_paper(found, paper):
-        yield "  The same sequence, up to mirror image and requests that cost nothing."
+    if (alike := likeness(found, paper)) != "no":
+        sameness = "The same sequence" if alike == "yes" else "The record is one round of it"
+        yield f"  {sameness}, up to mirror image and requests that cost nothing."
         return
     relation = "a higher" if found.ratio > paper.ratio else "a lower"
     relation = "the same" if found.ratio == paper.ratio else relation

@@ -9,7 +9,7 @@ from adversary.paper.bounds import ALL_ALGORITHMS, family
 from adversary.records.result import Result
 from adversary.report.drawing import figure_bytes, new_figure
 from adversary.report.entries import RANDOM_RULES, Entries, series_name
-from adversary.tables import one_line
+from adversary.report.summary import shortened
 
 # Okabe and Ito's colours. Each algorithm also has a shape of its own.
 _COLOURS = ("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#7A5195")
@@ -79,7 +79,7 @@ def _draw_series(axes: Any, name: str, results: list[Result], **style: Any) -> N
     found = [(it.problem.k, float(it.ratio)) for it in results if it.supremum is None]
     proved = [(it.problem.k, float(it.supremum)) for it in results if it.supremum is not None]
     # A leading underscore would make matplotlib hide the label.
-    label = " " * name.startswith("_") + one_line(name if len(name) < 30 else f"...{name[-27:]}")
+    label = " " * name.startswith("_") + shortened(name, 28)
     for points, fill in ((proved, style["color"]), (found, "none")):
         if points:
             axes.plot(*zip(*points, strict=True), ls="", mfc=fill, mew=0.9, label=label, **style)

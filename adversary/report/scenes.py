@@ -3,13 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from adversary.game.strategy import Strategy
 from adversary.inputs.problems import problem_text
 from adversary.records.result import Result
 from adversary.report.cases import Case, case_tree
-from adversary.report.summary import point_label
+from adversary.report.summary import point_label, shortened
 from adversary.tables import one_line
 from solvers.exact import brief, decimal_below
 from solvers.problem import Point
@@ -17,6 +18,7 @@ from solvers.problem import Point
 # Okabe and Ito's colours, which stay apart for colour-blind readers. Dashes back them up.
 COLOURS = {"online": "#D55E00", "offline": "#0072B2", "ink": "#222222", "faint": "#CCCCCC"}
 _WIDTH, _TALLEST, _ROW, _MARGIN = 7.0, 11.0, 0.55, 0.6
+_LETTER = 0.17
 _MOST_LEAVES = 120
 
 
@@ -61,9 +63,20 @@ def places(result: Result, beside: Result | None = None) -> dict[Point, float]:
     return {point: float((point - low) / (high - low)) if high > low else 0.5 for point in points}
 
 
+def _short(point: Point, most: int) -> str:
+    """A long fraction becomes a decimal, since dropping its last digits would change it."""
+    label = point_label(point)
+    if isinstance(point, str):
+        return shortened(label, most)
+    if len(label) <= most or point.denominator == 1:
+        return label
+    decimal = decimal_below(abs(point), 4)
+    return ("-" if point < 0 else "") + decimal + ("" if Fraction(decimal) == abs(point) else "...")
+
+
 def sequence_scene(result: Result, paper: Result | None) -> Scene:
     scene, place = Scene(), places(result, paper)
-    panels = [(result, result.algorithm[:40])] + (
+    panels = [(result, shortened(result.algorithm, 24))] + (
         [(paper, f"the paper, {paper.details['construction']}")] if paper else []
     )
     longest = max(1, *(len(it.requests) for it, _ in panels))
@@ -77,6 +90,7 @@ def sequence_scene(result: Result, paper: Result | None) -> Scene:
     scene.labels.append(
         Label((_MARGIN, y + 0.5), f"{problem_text(result.problem)}; time runs down")
     )
+    scene.width = max(scene.width, _MARGIN + _LETTER * len(scene.labels[-1].text))
     scene.height = y + 0.9
     return scene
 
@@ -94,8 +108,8 @@ def _draw_panel(
         scene.strokes.append(Stroke((x[point], top), (x[point], bottom), "faint", 0.4))
         if point in servers:
             scene.marks.append(Mark((x[point], top), "ink", "square", min(0.18, 4 / len(servers))))
-        text = point_label(point)[:12]
-        if x[point] - last_label > 0.25 + 0.17 * len(text):
+        text = _short(point, 14)
+        if x[point] - last_label > 0.25 + _LETTER * len(text):
             scene.labels.append(Label((x[point], top - 0.35), text, "center"))
             last_label = x[point]
     for step, request in enumerate(result.requests):
@@ -112,7 +126,7 @@ def _draw_panel(
                 scene.marks.append(Mark((x[server], level), colour, "square", size * 0.8))
         scene.marks.append(Mark((x[request], y), "ink", "dot", size))
         if row >= 0.4 and request not in servers and result.problem.on_line:
-            scene.labels.append(Label((x[request], y - 0.27), point_label(request)[:24], "center"))
+            scene.labels.append(Label((x[request], y - 0.27), _short(request, 20), "center"))
 
 
 def strategy_scene(strategy: Strategy) -> Scene:
@@ -130,7 +144,7 @@ def strategy_scene(strategy: Strategy) -> Scene:
         x = 1.0 + 2.1 * level
         if not case.cases or level == depth:
             scene.height += 0.6
-            scene.width = max(scene.width, x + 3.2, 11.0)
+            scene.width = max(scene.width, x + 3.2, _LETTER * len(title))
             text = ("ratio " if case.costs else "then at least ") + decimal_below(case.ratio, 4)
             scene.labels.append(Label((x + 0.1, scene.height), text, colour="offline"))
             return x, scene.height
@@ -146,7 +160,7 @@ def strategy_scene(strategy: Strategy) -> Scene:
                 Label((x + 0.95, end[1] + 0.17), f"s{child.reply}", colour="online")
             )
         scene.marks.append(Mark(at, "ink", "dot", 0.12))
-        scene.labels.append(Label((x, at[1] - 0.24), str(case.request)[:14], "center"))
+        scene.labels.append(Label((x, at[1] - 0.24), _short(case.request, 7), "center"))
         return at
 
     draw(root, 0)

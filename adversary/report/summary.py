@@ -17,6 +17,11 @@ def point_label(point: Point) -> str:
     return one_line(point) if isinstance(point, str) else readable(point)
 
 
+def shortened(name: str, most: int) -> str:
+    """Its end tells most: a path ends in the function, and a name in its settings."""
+    return one_line(name if len(name) <= most else f"...{name[3 - most :]}")
+
+
 def listed(items: Iterable[object], most: int = _MOST_LISTED) -> str:
     texts = list(map(str, items))
     return ", ".join(texts[:most]) + f", ... ({len(texts)} in all)" * (len(texts) > most)

@@ -107,7 +107,7 @@ def _metric_layout(metric: FiniteMetric, used: list[str]) -> View:
 def strategy_view(strategy: Strategy, path: str) -> View:
     return {
         "title": f"Every deterministic algorithm on {problem_text(strategy.problem)}",
-        "status": f"Certified: the ratio is at least {with_decimal(strategy.ratio)}.",
+        "status": f"Certified: the ratio is at least {with_decimal(strategy.ratio)}",
         "commands": list(commands_for(strategy, path).items()),
         "labels": list(map(point_label, strategy.problem.servers)),
         "onLine": strategy.problem.on_line,
@@ -119,4 +119,4 @@ def _branch(case: Case) -> View:
     shared = {"reply": case.reply, "ratio": decimal_below(case.ratio)}
     if case.costs:
         return {**shared, "costs": list(map(brief, case.costs)), "others": case.others}
-    return {**shared, "request": case.request, "cases": list(map(_branch, case.cases))}
+    return {**shared, "request": point_label(case.request), "cases": list(map(_branch, case.cases))}

@@ -42,7 +42,10 @@ class Simulator:
 
     def score(self, batch: ArrayLike) -> Scores:
         """Score each row of `batch`, a sequence of positions."""
-        requests = np.asarray(batch, dtype=np.float64)
+        try:
+            requests = np.asarray(batch, dtype=np.float64)
+        except (TypeError, ValueError):
+            raise InputError("a batch holds numbers, in rows of one length.") from None
         if requests.ndim != 2:
             raise InputError("a batch has two dimensions: one row for each sequence.")
         origin, unit = float(self.frame.origin), float(self.frame.unit)

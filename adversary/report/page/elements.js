@@ -16,4 +16,5 @@ const picture = (width, height, label, ...children) =>
 const segment = (x1, y1, x2, y2, kind, width = 1) =>
   svg("line", { x1, y1, x2, y2, class: kind, "stroke-width": width });
 const caption = (x, y, text, kind = "") => svg("text", { x, y, class: kind }, text);
+const serverName = (view, j) => `server ${j}` + (view.labels[j] === `${j}` ? "" : ` at ${view.labels[j]}`);
 const clamp = (low, value, high) => Math.max(low, Math.min(value, high));

@@ -16,7 +16,7 @@ function serverMark(x, y, width, height, load, capacity) {
 }
 
 function linePicture(view, panel, step, width, rows) {
-  const margin = 16, top = 40, k = view.capacities.length;
+  const margin = 16, top = 44, k = view.capacities.length;
   const x = view.x.map((share) => margin + share * (width - 2 * margin));
   const row = clamp(Math.min(3, 1500 / rows), 520 / rows, 36);
   const y = (n) => top + row * (n + 0.5);
@@ -25,7 +25,7 @@ function linePicture(view, panel, step, width, rows) {
   const size = clamp(3, (width - 2 * margin) / k - 2, 12);
   let labelled = -Infinity;
   const servers = view.capacities.map((capacity, j) => {
-    const label = view.labels[j].slice(0, 10), reach = 4 * label.length + 4;
+    const label = view.labels[j], reach = 4 * label.length + 4;
     const fits = x[j] - reach >= labelled;
     if (fits) labelled = x[j] + reach;
     const end = loads[j] === capacity ? y(panel.online.lastIndexOf(j)) : bottom;
@@ -35,7 +35,7 @@ function linePicture(view, panel, step, width, rows) {
       serverMark(x[j], 26, size, 12, loads[j], capacity),
     ];
   });
-  const dot = clamp(1.2, row / 3, 4.5), stroke = clamp(1.2, row / 4, 2.5);
+  const dot = clamp(1.2, Math.min(row / 3, width / k / 5), 4.5), stroke = clamp(1.2, row / 4, 2.5);
   const steps = panel.requests.map((point, n) => {
     const matches = [["offline", 1], ["online", -1]].map(([side, shift]) => {
       const to = x[panel[side][n]], level = y(n) + (shift * dot) / 2, back = Math.sign(x[point] - to);
@@ -46,7 +46,7 @@ function linePicture(view, panel, step, width, rows) {
     const label = view.labels[point], reach = 3.3 * label.length;
     return svg(
       "g", { class: n < step ? "" : "later" }, matches,
-      svg("circle", { cx: x[point], cy: y(n), r: dot, class: "request" }),
+      svg("circle", { cx: x[point], cy: y(n), r: dot, class: panel.online[n] === point ? "request idle" : "request" }),
       point >= k && row >= 24 && caption(clamp(reach, x[point], width - reach), y(n) - 9, label, "minor"),
     );
   });
@@ -81,7 +81,7 @@ function metricPicture(view, panel, step, width) {
     n < loads.length
       ? serverMark(x[n], y[n], 14, 14, loads[n], view.capacities[n])
       : svg("circle", { cx: x[n], cy: y[n], r: 4, class: panel.requests.includes(n) ? "request" : "server" }),
-    caption(x[n], y[n] - 13, label.slice(0, 12)),
+    caption(x[n], y[n] - 13, label.length > 14 ? `${label.slice(0, 12)}…` : label),
   ]);
   return picture(width, Math.max(...y) + margin, panel.title, now, edges, steps, points);
 }
@@ -89,7 +89,7 @@ function metricPicture(view, panel, step, width) {
 function runningCosts(view, panel, step) {
   const request = `Request ${step} of ${panel.requests.length}, at ${view.labels[panel.requests[step - 1]]}`;
   const line = (side, name) => {
-    const choice = step ? `server ${panel[side][step - 1]}, ` : "";
+    const choice = step ? `${serverName(view, panel[side][step - 1])}, ` : "";
     return html("span", { class: side }, `${name}: ${choice}cost so far ${panel[`${side}Costs`][step]}`);
   };
   return html(

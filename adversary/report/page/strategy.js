@@ -1,6 +1,6 @@
 // A strategy as a tree that unfolds: the algorithm's reply, then the adversary's next request.
 function strategyBranch(view, node) {
-  const reply = node.reply < 0 ? "" : `Server ${node.reply}`;
+  const reply = node.reply < 0 ? "" : `To ${serverName(view, node.reply)}`;
   if (node.costs) {
     const others = node.others ? ` The other ${node.others} replies cost no less.` : "";
     const costs = html("span", { class: "note" }, ` ALG ${node.costs[0]}, OPT ${node.costs[1]}${others}`);
@@ -10,7 +10,7 @@ function strategyBranch(view, node) {
   const near = view.onLine && bottom > 10 ? ` ≈ ${(top / bottom).toFixed(3)}` : "";
   const summary = html(
     "summary", {}, reply ? `${reply}, then request ` : "Request ", html("b", {}, node.request), near,
-    html("span", { class: "note" }, ` forces ${node.ratio}`),
+    html("span", { class: "note" }, ` · forces ${node.ratio}`),
   );
   return html("details", {}, summary, node.cases.map((child) => strategyBranch(view, child)));
 }

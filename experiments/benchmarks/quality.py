@@ -1,0 +1,81 @@
+"""How often the search reaches the true ratio, and what each of its parts contributes."""
+
+import random
+from collections.abc import Callable
+from typing import NamedTuple
+
+import adversary
+from adversary.clock import Clock
+from adversary.inputs.algorithms import AlgorithmSpec, resolve
+from adversary.inputs.problems import build_problem
+from adversary.search.engine import Settings, run_search
+from adversary.search.proposals import Parts
+from adversary.tables import Table
+from adversary.workers import job_count, side_by_side
+from experiments.algorithms.nearest import nearest
+
+_SEEDS = range(100, 110)
+_NEAR = 0.999
+_VARIANTS = {
+    "whole search": Parts(),
+    "random proposals": Parts(learning=False),
+    "no proposals": Parts(proposals=False, learning=False),
+    "no plans": Parts(plans=False),
+    "no raw moves": Parts(raw_moves=False),
+}
+
+
+class _Case(NamedTuple):
+    name: str
+    algorithm: AlgorithmSpec
+    k: int
+    even: bool
+    trials: int
+    # What the target is, and its value for a layout. With None, the best of all the runs.
+    standard: str = "best of all runs"
+    target: Callable[[list[int]], float] | None = None
+
+    def servers(self, seed: int) -> list[int]:
+        drawn = random.Random(seed).sample(range(10**6), self.k)
+        return list(range(self.k)) if self.even else sorted(drawn)
+
+
+def _proved_for_grdy(servers: list[int]) -> float:
+    return float(adversary.prove("grdy", servers=servers).supremum or 0)
+
+
+_CASES = (
+    _Case("GRDY, k=128", "grdy", 128, True, 8, "4k-5", lambda it: 4 * len(it) - 5),
+    _Case("GRDY, 11 random servers", "grdy", 11, False, 8, "proved", _proved_for_grdy),
+    _Case("greedy as code, 10 random servers", nearest, 10, False, 8, "proved", _proved_for_grdy),
+    _Case("GRDY, 64 random servers", "grdy", 64, False, 32),
+    _Case("GRDY, 128 random servers", "grdy", 128, False, 16),
+    _Case("Permutation, k=12", "permutation", 12, True, 32, "k+1", lambda it: len(it) + 1),
+    _Case("work function, gamma=3, k=8", "work-function:gamma=3", 8, True, 96),
+)
+
+
+def _found(case: _Case, parts: Parts, seed: int) -> float:
+    problem = build_problem(servers=case.servers(seed))
+    settings = Settings(seed, trials=case.trials, parts=parts)
+    return float(run_search(resolve(case.algorithm, problem), problem, settings, Clock()).ratio)
+
+
+def ablation() -> Table:
+    rows = []
+    for case in _CASES:
+        found = {
+            name: list(side_by_side(_found, [(case, parts, it) for it in _SEEDS], job_count(None)))
+            for name, parts in _VARIANTS.items()
+        }
+        best = [max(ratios) for ratios in zip(*found.values(), strict=True)]
+        targets = [max(best)] * len(best) if case.even else best
+        if case.target:
+            targets = [case.target(case.servers(seed)) for seed in _SEEDS]
+        row = {"case": case.name, "trials": str(case.trials), "target": case.standard}
+        for name, ratios in found.items():
+            shares = [ratio / target for ratio, target in zip(ratios, targets, strict=True)]
+            row[name] = f"{sum(it >= _NEAR for it in shares)} ({sum(shares) / len(shares):.1%})"
+        rows.append(row)
+    note = "Runs out of ten that come within 0.1% of the target, and the mean share of it reached."
+    return Table("Search quality", rows, note)

@@ -1,0 +1,106 @@
+"""Whole commands in processes of their own: time, speed-up from workers, and memory."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+from adversary.tables import Table
+from solvers.exact import brief, parse_number
+
+_ROOT = Path(__file__).resolve().parents[2]
+_NEAREST = "experiments/algorithms/nearest.py:nearest"
+_COMMANDS = (
+    "--help",
+    "verify results/grdy/k8-c1.json",
+    "search grdy -k 64",
+    "search grdy -k 256",
+    "search idas -k 256",
+    "search grdy -k 1024",
+    "search idas -k 1024",
+    "search permutation -k 5 --claim k",
+    f"search {_NEAREST} -k 16",
+    f"prove {_NEAREST} -k 4",
+    "prove grdy -k 13",
+    "prove permutation -k 5",
+    "design -k 6",
+    "game -k 5",
+    "game -k 6",
+)
+
+
+class _Run(NamedTuple):
+    seconds: float
+    megabytes: float
+    output: str
+
+
+def _run(command: str) -> _Run:
+    with tempfile.TemporaryDirectory() as scratch:
+        saves = not command.startswith(("--help", "verify"))
+        arguments = [*command.split(), *["--results", scratch] * saves]
+        start = time.perf_counter()
+        with subprocess.Popen(
+            [Path(sys.executable).with_name("adversary"), *arguments],
+            cwd=_ROOT,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            text=True,
+        ) as process:
+            assert process.stdout
+            output = process.stdout.read()
+            _, status, usage = os.wait4(process.pid, 0)
+        if os.waitstatus_to_exitcode(status) != ("--claim" in command):
+            raise RuntimeError(f"`adversary {command}` failed")
+        return _Run(time.perf_counter() - start, usage.ru_maxrss / 1024, output)
+
+
+def commands() -> Table:
+    rows = []
+    for command in _COMMANDS:
+        answers = not command.startswith(("--help", "verify"))
+        run = _run(command + " --json" * answers)
+        record = json.loads(run.output) if answers else {}
+        ratio = record.get("supremum", record.get("ratio"))
+        rows.append(
+            {
+                "command": command.replace(_NEAREST, "nearest.py:nearest"),
+                "ratio": brief(parse_number(ratio)) if ratio else "",
+                "seconds": f"{run.seconds:.1f}",
+                "MB": f"{run.megabytes:.0f}",
+            }
+        )
+    return Table("Commands with their default budgets, from start to exit", rows)
+
+
+def workers() -> Table:
+    times = {jobs: _run(f"campaign standard --jobs {jobs}").seconds for jobs in (1, 2)}
+    rows = [
+        {"workers": str(jobs), "seconds": f"{it:.1f}", "speed-up": f"{times[1] / it:.2f}"}
+        for jobs, it in times.items()
+    ]
+    return Table("The standard campaign", rows)
+
+
+def memory() -> Table:
+    rows = []
+    for search, trials in (
+        ("grdy -k 32", 64),
+        ("permutation -k 8", 120),
+        (f"{_NEAREST} -k 6", 120),
+    ):
+        usual, longer = (_run(f"search {search} --jobs 1 --trials {trials * n}") for n in (1, 10))
+        rows.append(
+            {
+                "search": search.replace(_NEAREST, "nearest.py:nearest"),
+                "trials": str(trials),
+                "MB": f"{usual.megabytes:.0f}",
+                "MB with ten times the trials": f"{longer.megabytes:.0f}",
+                "growth": f"{longer.megabytes / usual.megabytes:.2f}",
+            }
+        )
+    return Table("Peak memory", rows)

@@ -1,0 +1,93 @@
+"""The batch simulator against code that a researcher would write, and as sequences grow."""
+
+import math
+import time
+from collections.abc import Callable, Mapping
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+import adversary
+from adversary.inputs.problems import build_problem
+from adversary.tables import Table
+from solvers.algorithms.catalogue import built_in
+from solvers.compiled.jit import Floats
+from solvers.compiled.simulator import Simulator
+
+
+def plain_python(batch: Floats) -> Floats:
+    servers, ratios = [float(j) for j in range(batch.shape[1])], []
+    for requests in batch.tolist():
+        free, online = servers.copy(), 0.0
+        for request in requests:
+            server = min(reversed(free), key=lambda position: abs(request - position))
+            free.remove(server)
+            online += abs(request - server)
+        costs = np.abs(np.subtract.outer(requests, servers))
+        ratios.append(online / costs[linear_sum_assignment(costs)].sum())
+    return np.array(ratios)
+
+
+def numpy_only(batch: Floats) -> Floats:
+    servers, rows = np.arange(batch.shape[1], dtype=float), np.arange(len(batch))
+    open_at, online = np.tile(servers, (len(batch), 1)), np.zeros(len(batch))
+    for requests in batch.T:
+        distances = np.abs(open_at - requests[:, None])
+        chosen = distances.argmin(axis=1)
+        online += distances[rows, chosen]
+        open_at[rows, chosen] = np.inf
+    return online / np.abs(np.sort(batch) - servers).sum(axis=1)
+
+
+def _fastest(jobs: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, float]:
+    """Each job's least time. They take turns, so that a slow spell hits them all."""
+    least = dict.fromkeys(jobs, math.inf)
+    for _ in range(rounds):
+        for name, job in jobs.items():
+            start = time.perf_counter()
+            job()
+            least[name] = min(least[name], time.perf_counter() - start)
+    return least
+
+
+def batch() -> Table:
+    k, sizes = 16, {"compiled": 50_000, "numpy only": 50_000, "plain Python with SciPy": 500}
+    sequences = np.random.default_rng(0).uniform(0, k - 1, (50_000, k))
+
+    def compiled(batch: Floats) -> Floats:
+        return adversary.simulate("grdy", batch, k=k).ratio
+
+    ways = dict(zip(sizes, (compiled, numpy_only, plain_python), strict=True))
+    for way in ways.values():
+        np.testing.assert_allclose(way(sequences[:500]), plain_python(sequences[:500]))
+    jobs = {name: lambda name=name: ways[name](sequences[: sizes[name]]) for name in ways}
+    each = {name: seconds / sizes[name] for name, seconds in _fastest(jobs, 30).items()}
+    rows = [
+        {
+            "method": name,
+            "ns per sequence": f"{seconds * 1e9:.0f}",
+            "time / compiled": f"{seconds / each['compiled']:.1f}",
+        }
+        for name, seconds in each.items()
+    ]
+    return Table("Batch scoring of GRDY at k=16, on one core", rows)
+
+
+def growth() -> Table:
+    """The number of requests n grows with the capacity at k=16, and then with k."""
+    rows = []
+    for k, capacity in ((16, 16), (16, 64), (16, 256), (16, 1024), (64, 1), (256, 1), (1024, 1)):
+        problem, n = build_problem(k, capacity=capacity), k * capacity
+        simulator = Simulator.of(built_in("grdy", problem), problem)
+        sequences = np.random.default_rng(0).uniform(0, k - 1, (2**20 // n, n))
+        job = {"score": lambda score=simulator.score, batch=sequences: score(batch)}
+        each = _fastest(job, 7)["score"] / len(sequences)
+        rows.append(
+            {
+                "k": str(k),
+                "n": str(n),
+                "µs per sequence": f"{each * 1e6:.1f}",
+                "ns / (n log2 n)": f"{each * 1e9 / (n * math.log2(n)):.1f}",
+            }
+        )
+    return Table("Time for one evaluation of n requests", rows)

@@ -1,0 +1,76 @@
+import csv
+
+import pytest
+
+import adversary
+from adversary.campaign.cases import campaign_file, read_campaign
+from adversary.paper.bounds import Published
+from tests.references import RESULTS
+
+SMALL = 'trials = 8\nprove = true\n[[case]]\nalgorithm = ["grdy", "idas"]\nk = "2..3"\n'
+
+
+def rows_of(path):
+    return list(csv.DictReader(path.read_text().splitlines()))
+
+
+def test_records_and_a_table_that_a_second_run_leaves_alone(cli, write, tmp_path):
+    write("small.toml", SMALL)
+    assert cli("campaign small.toml --jobs 1").status == 0
+    before = {it: it.read_bytes() for it in tmp_path.glob("results/**/*.*")}
+    row = rows_of(tmp_path / "results/small.csv")[1]
+    assert [row[it] for it in ("found", "proved", "construction", "published")] == ["7"] * 4
+    assert (row["same sequence"], row["record"]) == ("yes", "grdy/k3-c1.json")
+    assert cli("campaign small.toml --jobs 1").err.count("found") == 4
+    assert {it: it.read_bytes() for it in tmp_path.glob("results/**/*.*")} == before
+
+
+@pytest.mark.parametrize("bounds", [Published("", 100, None), Published("", None, 2)])
+def test_a_find_outside_the_bounds_fails_even_with_full_results(cli, write, monkeypatch, bounds):
+    write("small.toml", SMALL)
+    cli("campaign small.toml --jobs 1")
+    monkeypatch.setattr("adversary.campaign.worker.published", lambda *_: bounds)
+    status, _, err = cli("campaign small.toml --jobs 1")
+    assert (status, err.count("the paper's")) == (1, 4)
+
+
+def test_one_failing_case_does_not_stop_the_rest(cli, write):
+    write("folder/own.py", "def f(state, request): return 99")
+    write("folder/c.toml", 'algorithm = ["own.py:f", "grdy"]\nk = 3\ntrials = 4')
+    status, _, err = cli("campaign folder/c.toml --jobs 1")
+    assert status == 2
+    assert "own.py, line 1" in err
+    assert adversary.load("results/grdy/k3-c1.json").ratio == 7
+
+
+def test_a_refuted_claim_is_status_1(cli, write):
+    write("c.toml", 'algorithm = "grdy"\nk = 3\nclaim = "2*k-1"')
+    assert cli("campaign c.toml --jobs 1").status == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ('algorithm = "grdy"\nk = 3\ncapcity = 2', 'Did you mean "capacity"'),
+        ('algorithm = "idsa"\nk = 3', 'Did you mean "idas"'),
+        ('algorithm = "grdy"\nk = "2..999999999"', "limit"),
+        ('algorithm = "grdy"\nk = nan', "not finite"),
+        ('algorithm = "grdy"\nk = []', "no cases"),
+        ("k = 3", '"algorithm" is missing'),
+        ("format = 2", "Upgrade"),
+        ("k = = 3", "line 1"),
+    ],
+)
+def test_a_bad_campaign_is_refused_before_any_work(write, refusal, tmp_path, text, cause):
+    write("c.toml", text)
+    assert cause in refusal("campaign c.toml")
+    assert not (tmp_path / "results").exists()
+
+
+def test_the_saved_standard_table_has_the_papers_ratios():
+    rows = rows_of(RESULTS / "standard.csv")
+    assert len(rows) == len(read_campaign(campaign_file("standard")).cases) == 2 * 16 * 3 + 20 * 9
+    for row in rows:
+        k, ratio = int(row["k"]), adversary.load(RESULTS / row["record"]).ratio
+        assert ratio >= 2 * k - 1
+        assert ratio == {"grdy": 4 * k - 5, "idas": 2 * k - 1}.get(row["algorithm"], ratio)

@@ -1,0 +1,81 @@
+import copy
+import json
+from fractions import Fraction
+
+import pytest
+
+import adversary
+from tests.references import RESULTS, ROOT, saved
+
+FORMAT_1 = ROOT / "tests" / "fixtures" / "format-1"
+
+
+def changes(record):
+    for key in ("online_cost", "optimal_cost", "ratio"):
+        yield key, None, str(Fraction(record[key]) + Fraction(1, 10**20))
+    for at, request in enumerate(record["requests"]):
+        for shift in (Fraction(1, 1000), -1):
+            yield "requests", at, str(Fraction(request) + shift)
+        for key in ("assignment", "optimal_assignment"):
+            for j in {*range(-1, len(record["servers"]) + 1)} - {record[key][at]}:
+                yield key, at, j
+
+
+@pytest.mark.parametrize("name", ["grdy/k5-c1.json", "grdy/k3-c2.json", "idas/k6-c4.json"])
+def test_any_one_change_is_caught(name):
+    record = saved(name)
+    for key, at, value in changes(record):
+        changed = copy.deepcopy(record)
+        (changed if at is None else changed[key])[key if at is None else at] = value
+        verdict = adversary.verify(changed)
+        assert not verdict, (key, at, value)
+        assert verdict.reason
+
+
+@pytest.mark.parametrize("junk", [None, "NaN", [], {}, [[1]], 1.5, True, "1/0", ["x"] * 5])
+def test_junk_in_any_field_is_invalid_and_no_crash(junk):
+    record = saved("grdy/k5-c1.json")
+    for key in set(record) - {"search", "proof"}:
+        assert not adversary.verify({**record, key: junk}), key
+
+
+@pytest.mark.parametrize("supremum", ["14", "16", "inf"])
+def test_a_supremum_must_fit_its_sequence(supremum):
+    assert "supremum" in adversary.verify({**saved("grdy/k5-c1.json"), "supremum": supremum}).reason
+
+
+def test_the_saved_results_are_true(cli):
+    status, out, _ = cli(f"verify {RESULTS}")
+    assert status == 0
+    assert out.endswith("0 invalid, 0 unreadable\n")
+
+
+def test_exit_statuses(cli, write, refusal):
+    write("bad.json", json.dumps({**saved("grdy/k3-c1.json"), "ratio": "8"}))
+    assert cli("verify bad.json")[:2] == (1, 'INVALID bad.json: "ratio" says 8, but it is 7.\n')
+    write("new.json", json.dumps({**saved("grdy/k3-c1.json"), "format": 2}))
+    assert "Upgrade" in refusal("verify new.json")
+    write("deep.json", "[" * 100_000)
+    assert "nested" in refusal("verify deep.json")
+    assert "cannot read" in refusal("verify gone.json")
+
+
+def test_code_that_a_record_names_runs_only_when_asked(cli, write, tmp_path):
+    record = {**saved("grdy/k3-c1.json"), "algorithm": "own.py:f"}
+    write("r/record.json", json.dumps(record))
+    write("own.py", "open('ran', 'w').close()\ndef f(state, request): return state.free[0]")
+    assert "not replayed" in cli("verify r").out
+    assert (cli("explain r/record.json").status, cli("report r").status) == (0, 0)
+    assert not (tmp_path / "ran").exists()
+    assert cli("verify r --algorithm own.py:f").status == 1
+    assert cli("verify r --algorithm grdy").status == 0
+
+
+@pytest.mark.parametrize("path", sorted(FORMAT_1.glob("*.json")), ids=lambda it: it.name)
+def test_format_1_records_open_whole(path):
+    assert adversary.load(path).record == json.loads(path.read_text())
+
+
+def test_format_1_campaigns_run(cli):
+    status, out, _ = cli(f"campaign {FORMAT_1}/campaign.toml --jobs 1")
+    assert (status, len(out.splitlines())) == (0, 1 + 7)

@@ -1,0 +1,65 @@
+import json
+import re
+import shlex
+import subprocess
+
+import pytest
+
+import adversary
+from adversary.report.entries import read_entries
+from adversary.report.overview import bounds_table
+from tests.references import RESULTS, ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda it: it.name)
+
+
+def words(text):
+    return [" ".join(line.split()) for line in text.splitlines()]
+
+
+def run_session(cli, block):
+    """Each line shown must be in the output. A comment gives the status if it is not 0."""
+    for step in block.split("$ ")[1:]:
+        command, *shown = step.splitlines()
+        command, _, status = command.partition("  # exit ")
+        if command == "make search":  # too long to run here, so compare with what it last wrote
+            table = words((RESULTS / "standard.md").read_text().replace("|", " "))
+            for line in words("\n".join(shown)):
+                assert any(row.startswith(line) for row in table), line
+            continue
+        outcome = cli(command.removeprefix("adversary "))
+        assert outcome.status == int(status or 0), outcome.err
+        assert set(words("\n".join(shown))) <= set(words(outcome.out)), outcome.out
+
+
+@each_page
+def test_the_commands_and_the_code(cli, write, page):
+    text = page.read_text()
+    for language, block in re.findall(r"(?ms)^```(\w+)\n(.*?)^```", text):
+        if named := re.match(r"# file: (\S+)\n", block):
+            write(named[1], block[named.end() :])
+        elif language == "console":
+            run_session(cli, block)
+        elif language == "python":
+            exec(block, {"__name__": "__main__"})
+        elif language == "json":
+            assert adversary.verify(json.loads(block))
+    for target in set(re.findall(r"(?m)(?:`|^|\$ )make ([\w-]+)", text)):
+        subprocess.run(["make", "-n", "-C", ROOT, target], check=True, capture_output=True)
+
+
+@each_page
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
+        assert (page.parent / target).exists(), target
+
+
+def test_the_readmes_bounds_are_those_of_the_records():
+    true = {tuple(row.values()) for row in bounds_table(read_entries(RESULTS)).rows}
+    lines = [it for it in PAGES[0].read_text().splitlines() if it.startswith("| k=")]
+    assert len(lines) >= 7
+    for line in lines:
+        cells = tuple(cell.strip(" `") for cell in line.split("|")[1:-1])
+        assert cells in true
+        assert (ROOT / shlex.split(cells[-1])[-1]).exists()
