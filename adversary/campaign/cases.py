@@ -37,6 +37,7 @@ _SETTINGS = (
     "prove_up_to",
 )
 _SPELLINGS = {"algorithms": "algorithm", "capacities": "capacity", "cases": "case"}
+_RIVALS = ({"trials", "seconds"}, {"k", "servers"})
 _RANGE = re.compile(r"(\d+)\.\.(\d+)")
 
 
@@ -95,7 +96,7 @@ def read_campaign(path: Path) -> Campaign:
             where = f"{path}, case {number}"
             if not isinstance(group, dict):
                 raise InputError("write each case as a [[case]] table.")
-            for case in _expanded({**document, **_checked_keys(group)}, path.parent, len(cases)):
+            for case in _expanded(_merged(document, _checked_keys(group)), path.parent, len(cases)):
                 cases[case.key] = case
         if not cases:
             raise InputError("there are no cases.")
@@ -114,6 +115,12 @@ def _checked_keys(table: Mapping[str, Any], also: tuple[str, ...] = ()) -> dict[
             raise InputError(f'"{key}" is given twice.')
         checked[key] = value
     return checked
+
+
+def _merged(shared: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    """A case's own budget or layout replaces the shared one, whichever key gives it."""
+    replaced = [key for keys in _RIVALS if own.keys() & keys for key in keys]
+    return {**{key: value for key, value in shared.items() if key not in replaced}, **own}
 
 
 def _listed(value: Any) -> list[Any]:

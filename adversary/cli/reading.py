@@ -8,6 +8,7 @@ import typer
 from adversary import api
 from adversary.cli import options as o
 from adversary.cli.terminal import tell, working
+from adversary.inputs.algorithms import locate
 from adversary.records.files import record_files
 from adversary.tables import Table, as_text, one_line
 from solvers.algorithms.catalogue import CATALOGUE
@@ -23,6 +24,8 @@ def verify(
     files = [file for path in paths for file in (record_files(path) if path.is_dir() else [path])]
     if not files:
         raise InputError(f"there are no records in {', '.join(map(str, paths))}.")
+    if algorithm:
+        locate(algorithm, Path())  # so that a bad name is one error, not one for each record
     invalid = unreadable = 0
     for file in files:
         try:
@@ -36,11 +39,8 @@ def verify(
         if verdict.ratio is None:
             print(one_line(f"INVALID {file}: {verdict.reason}"))
         else:
-            print(
-                one_line(
-                    "; ".join([f"valid   {file}: ratio {brief(verdict.ratio)}", *verdict.notes])
-                )
-            )
+            remarks = [f"ratio {brief(verdict.ratio)}", *verdict.notes]
+            print(one_line(f"valid   {file}: {'; '.join(remarks)}"))
     if len(files) > 1:
         print(
             f"{len(files) - invalid - unreadable} valid, {invalid} invalid, {unreadable} unreadable"

@@ -23,7 +23,9 @@ _DIVISIONS = (2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 20, 24)
 _DISCOUNTS = (0.0, 0.005, 0.015, 0.03, 0.06)
 _ABOVE = 1e-7
 _FIRST_BUDGET, _GROWTH = 20_000, 5
-# A corner inside a larger one only gives early answers, so it waits longer and gives up sooner.
+# Hard games are often won sooner in a slightly smaller corner, so those get a share of the time.
+# A much smaller one only gives early answers: it waits longer and gives up sooner.
+_DELAY_BY_SHORTFALL = (1, 2, 2, 3)
 _SMALL_CORNER_DELAY, _SMALL_CORNER_BUDGET = 30, 100_000
 # A tree this near the best is worth a game on its own positions.
 _PROMISING = 0.97
@@ -42,7 +44,9 @@ class _Attempt:
     def cost(self) -> float:
         """Roughly in positions searched."""
         tables = self.corner.pairs * len(self.points) / 10
-        wait = 1 if self.corner.largest else _SMALL_CORNER_DELAY
+        wait = _SMALL_CORNER_DELAY
+        if _serious(self.corner):
+            wait = _DELAY_BY_SHORTFALL[self.corner.shortfall]
         return (tables + self.budget * len(self.points) / 40) * wait
 
 
@@ -76,7 +80,7 @@ class Attempts:
             return
         if corner.problem.total_capacity == 2 and not self.tree:  # so that there is always a bound
             self._try(_Attempt(corner, _grid(corner.problem, 2)), Clock())
-        for divisions in _DIVISIONS if corner.largest else _DIVISIONS[:3]:
+        for divisions in _DIVISIONS if _serious(corner) else _DIVISIONS[:3]:
             points = _grid(corner.problem, divisions)
             for discount in _DISCOUNTS:
                 self._enqueue(_Attempt(corner, points, discount))
@@ -96,7 +100,7 @@ class Attempts:
         try:
             tree = GridGame(corner.problem, attempt.points, c, clock).winning_tree(attempt.budget)
         except Unfinished:
-            if corner.largest or attempt.budget < _SMALL_CORNER_BUDGET:
+            if _serious(corner) or attempt.budget < _SMALL_CORNER_BUDGET:
                 self._enqueue(replace(attempt, budget=attempt.budget * _GROWTH))
             return
         if tree is None:
@@ -120,10 +124,14 @@ class Attempts:
             return
         self._followed.add(mark)
         found = {node.request for node in tree.nodes()}
-        for divisions in (1, 2, 3, 4) if corner.largest else (2,):
+        for divisions in (1, 2, 3, 4) if _serious(corner) else (2,):
             points = tuple(sorted({*found, *_grid(corner.problem, divisions)}))
             for discount in _DISCOUNTS[:3]:
                 self._enqueue(_Attempt(corner, points, discount, ratio))
+
+
+def _serious(corner: Corner) -> bool:
+    return corner.shortfall < len(_DELAY_BY_SHORTFALL)
 
 
 def _grid(problem: Problem, divisions: int) -> tuple[Fraction, ...]:

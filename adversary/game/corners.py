@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 
 from adversary.game.grid_game import MOST_PAIRS
 from adversary.game.tree import Node
@@ -24,8 +25,8 @@ _MOST_ORDERS = 50_000
 class Corner:
     problem: Problem
     first_server: int
-    # Whether no larger corner that can be solved contains it.
-    largest: bool
+    # How many servers or rounds of slots it is short of a largest corner that can be solved.
+    shortfall: int
     pairs: int
 
     def lifted(self, tree: Node, whole: Problem) -> Node:
@@ -53,18 +54,19 @@ def corners_of(whole: Problem) -> Iterator[Corner]:
         if cap <= max(whole.capacities[first:last])
         and _fits(part := _part(whole, first, last, cap))
     }
+
+    @cache
+    def shortfall(first: int, last: int, cap: int) -> int:
+        larger = ((first - 1, last, cap), (first, last + 1, cap), (first, last, cap + 1))
+        return min((1 + shortfall(*key) for key in larger if key in parts), default=0)
+
     shapes: set[tuple[object, ...]] = set()
     for (first, last, cap), part in parts.items():
-        larger = ((first - 1, last, cap), (first, last + 1, cap), (first, last, cap + 1))
         gaps = [Fraction(gap, part.smallest_gap) for gap in part.gaps] if part.on_line else [first]
         if (shape := (*gaps, part.capacities)) not in shapes:
             shapes.add(shape)
-            yield Corner(
-                part,
-                first,
-                not any(key in parts for key in larger),
-                count_pairs(part.capacities, MOST_PAIRS),
-            )
+            pairs = count_pairs(part.capacities, MOST_PAIRS)
+            yield Corner(part, first, shortfall(first, last, cap), pairs)
 
 
 def _part(whole: Problem, first: int, last: int, cap: int) -> Problem:

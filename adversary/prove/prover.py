@@ -15,6 +15,7 @@ from adversary.prove.finding import Finding
 from adversary.prove.free_sets import MOST_PAIRS, compile_program, prove_rule
 from adversary.records.result import Result
 from adversary.search.engine import Settings, run_search
+from solvers import limits
 from solvers.errors import InputError
 from solvers.loads import count_pairs
 from solvers.metric import FiniteMetric
@@ -84,6 +85,7 @@ def run_proof(
 def _capacities_to_solve(algorithm: Algorithm, problem: Problem) -> tuple[int, ...]:
     """Refuses, before any work, a problem that no method would finish."""
     length, capacities = problem.total_capacity, problem.capacities
+    limits.require_at_most(length, limits.REQUESTS, "slots for `prove` or `search`")
     if algorithm.rule:
         limit = (
             f"{_MOST_SERVERS_FOR_RULES} servers, or fewer if it is not MPFS and capacity is above 1"
@@ -92,7 +94,6 @@ def _capacities_to_solve(algorithm: Algorithm, problem: Problem) -> tuple[int, .
         if fits and not algorithm.rule.mpfs_violation():
             capacities = (1,) * problem.k  # Corollary 3.1
         fits = fits and count_pairs(capacities, MOST_PAIRS) <= MOST_PAIRS
-        problem.require_room_for(length if fits else 0)
     elif isinstance(problem.space, FiniteMetric):
         limit = f"{_MOST_SEQUENCES:.0e} sequences of at most {_LONGEST_ENUMERATION} requests"
         fits = (

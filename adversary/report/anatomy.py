@@ -19,10 +19,12 @@ def anatomy(result: Result, algorithm: Algorithm | None) -> Iterator[str]:
     if problem.on_line:
         yield from _opposite(result, algorithm)
     if Counter(result.assignment) != Counter(result.optimal_assignment):
-        if algorithm is None or problem.total_capacity > limits.REQUESTS:
+        too_long = problem.total_capacity > limits.REQUESTS
+        if algorithm is None or too_long:
+            obstacle = "is past the limit" if too_long else "needs the algorithm: pass --algorithm"
             yield ""
             yield "The two sides use different slots. Parts and tours need the sequence padded to"
-            yield "full length (Lemma 2.1), and that needs the algorithm: pass --algorithm."
+            yield f"full length (Lemma 2.1), and that {obstacle}."
             return
         full = padded(problem, result.requests, result.optimal_assignment)
         result = replay(algorithm, problem, full)

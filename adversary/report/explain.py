@@ -16,6 +16,7 @@ from adversary.report.scenes import sequence_scene, strategy_scene
 from adversary.report.steps import step_table
 from adversary.report.summary import listed, point_label, summary
 from adversary.tables import as_text
+from solvers import limits
 from solvers.exact import brief
 from solvers.user.watchdog import guarded, silenced
 
@@ -46,12 +47,12 @@ def explained(path: Path, own_algorithm: str | None = None, figure: Path | None 
 def _beside(comparison: Comparison) -> Iterator[str]:
     found, paper = comparison.result, comparison.construction
     if paper is None:
-        on_line = "Pass --algorithm to play the paper's adversary against this function."
-        yield (
-            on_line
-            if found.problem.on_line
-            else "The paper has no construction for a finite metric."
-        )
+        if not found.problem.on_line:
+            yield "The paper has no construction for a finite metric."
+        elif found.problem.total_capacity > limits.REQUESTS:
+            yield "The paper's construction would have more requests than the limit."
+        else:
+            yield "Pass --algorithm to play the paper's adversary against this function."
         return
     yield f"The paper's construction ({paper.details['construction']})"
     yield f"  requests  {listed(map(point_label, paper.requests))}"

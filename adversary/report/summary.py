@@ -103,7 +103,8 @@ def _sequence_lines(result: Result) -> dict[str, str]:
 
 
 def _verdict(claim: Mapping[str, Any]) -> str:
-    stated = " = ".join(dict.fromkeys(str(claim.get(key))[:40] for key in ("formula", "value")))
+    formula, value = str(claim.get("formula")), str(claim.get("value"))
+    stated = formula if value == formula or len(value) > 40 else f"{formula} = {value}"
     return {
         "refuted": f"{stated} is refuted: these requests are a counterexample",
         "proved": f"{stated} is proved",

@@ -15,6 +15,8 @@ THRESHOLD, WORK_FUNCTION, ROBUST_MATCHING, CALLBACK = range(4)
 HISTORY, ORDERED, USED, COSTS = range(4)
 # Rows of Machine.counts: room left, free servers as bits, and Robust-Matching's paths.
 ROOM, FREE_BITS, MATCHED, END, LENGTH, NEXT, MOVED, CHANGED = range(8)
+# In smallest gaps. Past this, rounding in a sum of costs is too near a real difference.
+_WIDEST = 1e7
 
 
 class Machine(NamedTuple):
@@ -42,7 +44,7 @@ def build_machine(algorithm: Algorithm, frame: Frame, length: int) -> Machine:
     form, weight, cuts = CALLBACK, 0.0, np.zeros((0, 0))
     if algorithm.rule:
         form, cuts = THRESHOLD, _cuts(algorithm.rule, frame)
-    elif algorithm.lookback and frame.problem.on_line:
+    elif algorithm.lookback and frame.problem.on_line and np.ptp(frame.servers) <= _WIDEST:
         form = WORK_FUNCTION if algorithm.lookback.form == "work-function" else ROBUST_MATCHING
         weight = float(min(algorithm.lookback.weight, Fraction(10**100)))
     width = max(length, frame.problem.k) + 2

@@ -43,6 +43,12 @@ def test_one_failing_case_does_not_stop_the_rest(cli, write):
     assert adversary.load("results/grdy/k3-c1.json").ratio == 7
 
 
+def test_a_case_replaces_the_shared_budget_and_layout(write):
+    text = 'algorithm = "grdy"\nk = 5\ntrials = 4\n[[case]]\nservers = [0, 3]\nseconds = 1'
+    (case,) = read_campaign(write("c.toml", text)).cases
+    assert (case.problem.k, case.trials, case.seconds) == (2, None, 1)
+
+
 def test_a_refuted_claim_is_status_1(cli, write):
     write("c.toml", 'algorithm = "grdy"\nk = 3\nclaim = "2*k-1"')
     assert cli("campaign c.toml --jobs 1").status == 1

@@ -82,6 +82,10 @@ def test_far_off_and_tiny_layouts(name, start, gap):
     assert 0 <= {"idas": 5, "permutation": 4}.get(name, 7) - found.ratio < 1e-9
 
 
+def test_gaps_too_unequal_for_the_compiled_form():
+    assert adversary.search("permutation", servers="0,1e-12,1,1e12", trials=4).ratio > 4
+
+
 @pytest.mark.parametrize("name", ["grdy", "ptcp", "random-mpfs", "robust-matching", NEAREST])
 def test_one_server(name):
     assert adversary.search(name, k=1, capacity=2, trials=2).ratio == 1
