@@ -23,8 +23,8 @@ bench: $(READY)
 	$(BIN)/python -m experiments.benchmarks $(ONLY)
 
 # Each entry is k:capacity:seconds. A saved strategy is replaced only by a better one.
-BOUNDS ?= 2:1:20 3:1:20 4:1:20 5:1:20 6:1:60 7:1:120 8:1:240 9:1:300 10:1:420 \
-	2:2:20 3:2:20 4:2:60 5:2:120 6:2:180 7:2:240
+BOUNDS ?= 2:1:20 3:1:20 4:1:20 5:1:20 6:1:60 7:1:120 8:1:240 9:1:300 \
+	2:2:20 3:2:20 4:2:60 5:2:120 6:2:180 7:2:120
 bounds: $(READY)
 	for entry in $(BOUNDS); do \
 		set -- $$(echo $$entry | tr : ' '); \

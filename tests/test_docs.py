@@ -24,7 +24,9 @@ def run_session(cli, block):
         command, *shown = step.splitlines()
         command, _, status = command.partition("  # exit ")
         if command == "make search":  # too long to run here, so compare with what it last wrote
-            table = words((RESULTS / "standard.md").read_text().replace("|", " "))
+            table = words(
+                re.sub(r"\||layout|equidistant", " ", (RESULTS / "standard.md").read_text())
+            )
             for line in words("\n".join(shown)):
                 assert any(row.startswith(line) for row in table), line
             continue
