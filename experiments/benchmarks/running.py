@@ -1,13 +1,15 @@
 """Whole commands in processes of their own: time, speed-up from workers, and memory."""
 
 import json
-import os
 import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
+
+import psutil
 
 from adversary.tables import Table
 from solvers.exact import brief, parse_number
@@ -23,7 +25,7 @@ _COMMANDS = (
     "search grdy -k 1024",
     "search idas -k 1024",
     "search permutation -k 5 --claim k",
-    f"search {_NEAREST} -k 16",
+    f"search {_NEAREST} -k 16 --trials 16",
     f"prove {_NEAREST} -k 4",
     "prove grdy -k 13",
     "prove permutation -k 5",
@@ -43,20 +45,19 @@ def _run(command: str) -> _Run:
     with tempfile.TemporaryDirectory() as scratch:
         saves = not command.startswith(("--help", "verify"))
         arguments = [*command.split(), *["--results", scratch] * saves]
-        start = time.perf_counter()
-        with subprocess.Popen(
-            [Path(sys.executable).with_name("adversary"), *arguments],
-            cwd=_ROOT,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            text=True,
-        ) as process:
-            assert process.stdout
-            output = process.stdout.read()
-            _, status, usage = os.wait4(process.pid, 0)
-        if os.waitstatus_to_exitcode(status) != ("--claim" in command):
+        output, start, peak = Path(scratch, "output"), time.perf_counter(), 0
+        program = Path(sys.executable).with_name("adversary")
+        with output.open("w") as file:
+            process = psutil.Popen(
+                [program, *arguments], cwd=_ROOT, stdout=file, stderr=subprocess.DEVNULL
+            )
+        # Sampled, because the system's own figure starts from the memory of this process.
+        while time.sleep(0.03) or process.poll() is None:
+            with suppress(psutil.Error):
+                peak = max(peak, process.memory_info().rss)
+        if process.returncode != ("--claim" in command):
             raise RuntimeError(f"`adversary {command}` failed")
-        return _Run(time.perf_counter() - start, usage.ru_maxrss / 1024, output)
+        return _Run(time.perf_counter() - start, peak / 2**20, output.read_text())
 
 
 def commands() -> Table:
@@ -74,7 +75,7 @@ def commands() -> Table:
                 "MB": f"{run.megabytes:.0f}",
             }
         )
-    return Table("Commands with their default budgets, from start to exit", rows)
+    return Table("Commands from start to exit", rows)
 
 
 def workers() -> Table:
@@ -91,7 +92,7 @@ def memory() -> Table:
     for search, trials in (
         ("grdy -k 32", 64),
         ("permutation -k 8", 120),
-        (f"{_NEAREST} -k 6", 120),
+        (f"{_NEAREST} -k 4", 120),
     ):
         usual, longer = (_run(f"search {search} --jobs 1 --trials {trials * n}") for n in (1, 10))
         rows.append(

@@ -51,8 +51,9 @@ def _fastest(jobs: Mapping[str, Callable[[], object]], rounds: int) -> dict[str,
 
 
 def batch() -> Table:
-    k, sizes = 16, {"compiled": 50_000, "numpy only": 50_000, "plain Python with SciPy": 500}
-    sequences = np.random.default_rng(0).uniform(0, k - 1, (50_000, k))
+    # Sizes that take about as long each, so that a slow spell is as likely to hit any of them.
+    k, sizes = 16, {"compiled": 200_000, "numpy only": 15_000, "plain Python with SciPy": 600}
+    sequences = np.random.default_rng(0).uniform(0, k - 1, (sizes["compiled"], k))
 
     def compiled(batch: Floats) -> Floats:
         return adversary.simulate("grdy", batch, k=k).ratio
@@ -65,6 +66,7 @@ def batch() -> Table:
     rows = [
         {
             "method": name,
+            "batch": f"{sizes[name]:,}",
             "ns per sequence": f"{seconds * 1e9:.0f}",
             "time / compiled": f"{seconds / each['compiled']:.1f}",
         }

@@ -10,7 +10,7 @@ from solvers.errors import InputError
 from solvers.metric import FiniteMetric
 from solvers.problem import Point, Problem
 
-_FARTHEST = Fraction(10**150)
+_FARTHEST = 10**150
 
 
 class Frame:
@@ -35,13 +35,18 @@ class Frame:
                 "apart. `score` and `prove` are exact and have no such limit."
             )
 
-    def _scaled(self, length: Fraction) -> float:
-        return float(max(-_FARTHEST, min(length / self.unit, _FARTHEST)))
+    def _scaled(self, end: Fraction, start: Fraction = Fraction(0)) -> float:
+        """(end - start) / unit, in integers: a rule's table takes k * k of these."""
+        top = end.numerator * start.denominator - start.numerator * end.denominator
+        top *= self.unit.denominator
+        bottom = end.denominator * start.denominator * self.unit.numerator
+        farthest = _FARTHEST * bottom
+        return max(-farthest, min(top, farthest)) / bottom
 
     def to_float(self, point: Point) -> float:
         if isinstance(self.problem.space, FiniteMetric):
             return float(self.problem.space.index[point])
-        return self._scaled(point - self.origin)
+        return self._scaled(point, self.origin)
 
     def floats(self, points: Iterable[Point]) -> Floats:
         return np.array([self.to_float(point) for point in points], dtype=np.float64)

@@ -137,8 +137,8 @@ def score_in_lanes(
     for first in range(0, len(batch), _LANES):
         width = min(_LANES, len(batch) - first)  # the other lanes replay what they held
         block = batch[first:]
-        for step in range(len(lanes.requests)):
-            for lane in range(width):
+        for lane in range(width):
+            for step in range(len(lanes.requests)):
                 lanes.requests[step, lane] = block[lane, step]
         for j, capacity in enumerate(machine.capacities):
             for lane in range(_LANES):
