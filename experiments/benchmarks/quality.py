@@ -8,8 +8,10 @@ import adversary
 from adversary.clock import Clock
 from adversary.inputs.algorithms import AlgorithmSpec, resolve
 from adversary.inputs.problems import build_problem
+from adversary.search.arena import Arena
 from adversary.search.engine import Settings, run_search
 from adversary.search.proposals import Parts
+from adversary.search.trials import plan_trials
 from adversary.tables import Table
 from adversary.workers import job_count, side_by_side
 from experiments.algorithms.nearest import nearest
@@ -34,6 +36,8 @@ class _Case(NamedTuple):
     # What the target is, and its value for a layout. With None, the best of all the runs.
     standard: str = "best of all runs"
     target: Callable[[list[int]], float] | None = None
+    # Certifying a long sequence of a black box takes longer than finding it.
+    certified: bool = True
 
     def servers(self, seed: int) -> list[int]:
         drawn = random.Random(seed).sample(range(10**6), self.k)
@@ -50,6 +54,7 @@ _CASES = (
     _Case("greedy as code, 10 random servers", nearest, 10, False, 8, "proved", _proved_for_grdy),
     _Case("GRDY, 64 random servers", "grdy", 64, False, 32),
     _Case("GRDY, 128 random servers", "grdy", 128, False, 16),
+    _Case("greedy as code, 48 random servers (in floats)", nearest, 48, False, 4, certified=False),
     _Case("Permutation, k=12", "permutation", 12, True, 32, "k+1", lambda it: len(it) + 1),
     _Case("work function, gamma=3, k=8", "work-function:gamma=3", 8, True, 96),
 )
@@ -57,6 +62,9 @@ _CASES = (
 
 def _found(case: _Case, parts: Parts, seed: int) -> float:
     problem = build_problem(servers=case.servers(seed))
+    if not case.certified:
+        arena = Arena(resolve(case.algorithm, problem), problem, None)
+        return max(it.score for it in plan_trials(arena, seed, 1, Clock(), parts, case.trials))
     settings = Settings(seed, trials=case.trials, parts=parts)
     return float(run_search(resolve(case.algorithm, problem), problem, settings, Clock()).ratio)
 
