@@ -18,7 +18,7 @@ def words(text):
     return [" ".join(line.split()) for line in text.splitlines()]
 
 
-def run_session(cli, block):
+def run_console(cli, block):
     """Each line shown must be in the output. A comment gives the status if it is not 0."""
     for step in block.split("$ ")[1:]:
         command, *shown = step.splitlines()
@@ -42,7 +42,7 @@ def test_the_commands_and_the_code(cli, write, page):
         if named := re.match(r"# file: (\S+)\n", block):
             write(named[1], block[named.end() :])
         elif language == "console":
-            run_session(cli, block)
+            run_console(cli, block)
         elif language == "python":
             exec(block, {"__name__": "__main__"})
         elif language == "json":
