@@ -176,12 +176,19 @@ def load(path: File) -> Result | Strategy:
     """Read a saved record, which must pass `verify`."""
     record = read_record(Path(path))
     if not (verdict := check(record)):
-        raise InvalidRecord(f"{path} is invalid: {verdict.reason}")
+        raise InvalidRecord(path, verdict.reason)
     return strategy_of(record) if fields.kind_of(record) == "strategy" else result_of(record)
 
 
 class InvalidRecord(InputError):
     """The file is a record, but not a true one."""
+
+    def __init__(self, path: File, reason: str) -> None:
+        super().__init__(path, reason)
+        self.path, self.reason = path, reason
+
+    def __str__(self) -> str:
+        return f"{self.path} is invalid: {self.reason}"
 
 
 def _budget(

@@ -100,9 +100,14 @@ def brief(number: Ratio) -> str:
     """A short fraction as it is; a long one as a decimal that is cut off, not rounded."""
     if isinstance(number, float) or number.denominator < 10**4:
         return format_number(number)
-    cut = decimal_below(abs(number), 10)
-    if cut == "0":
+    if abs(number) * 10**10 < 1:
         return f"about {float(number):.3g}"
+    return cut_off(number, 10)
+
+
+def cut_off(number: Fraction, places: int) -> str:
+    """The first decimal places, with dots if more follow."""
+    cut = decimal_below(abs(number), places)
     return "-" * (number < 0) + cut + "..." * (Fraction(cut) != abs(number))
 
 

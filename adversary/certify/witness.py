@@ -29,7 +29,7 @@ class Witness(NamedTuple):
 def near_enough(limit: Ratio, above: Fraction | None = None) -> Fraction:
     """The least ratio that may stand for `limit`. It exceeds `above` if the limit does."""
     if limit == math.inf:
-        return max(_HUGE, 2 * (above or _HUGE / 2))
+        return _HUGE if above is None else max(_HUGE, 2 * above)
     room = _CLOSE if above is None or limit <= above else min(_CLOSE, (limit - above) / 2)
     return Fraction(limit - room)
 

@@ -26,9 +26,10 @@ def write_report(folder: Path) -> tuple[Path, list[str]]:
     entries, page = read_entries(folder), folder / "index.html"
     if not _ours(page):
         raise InputError(f"{page} was not written by `report`. Move it away first.")
+    records = overview.records_table(entries)
     tables = {
-        "worst-cases": overview.records_table(entries),
-        "main": overview.main_table(entries),
+        "worst-cases": records,
+        "main": overview.main_table(entries, records),
         "bounds": overview.bounds_table(entries),
         "capacity": overview.capacity_table(entries),
         "paper": overview.paper_table(folder),
@@ -108,7 +109,8 @@ def _readme(folder: Path, entries: Entries, tables: dict[str, Table], figures: l
         *(f"![{name.replace('-', ' ')}](figures/{name}.svg)\n" for name in figures),
     ]
     if others := [it for it in sorted(folder.glob("*.md")) if it.with_suffix(".csv").exists()]:
-        links = (f"[{quote(it.name, errors='replace')}]({_link(it.name)[1:]})" for it in others)
+        names = (quote(it.name, errors="replace") for it in others)
+        links = (f"[{name}]({name})" for name in names)
         parts.append(f"Full tables: {', '.join(links)}. LaTeX: [latex/](latex/).\n")
     invalid = Table("Invalid records", [it._asdict() for it in entries.invalid])
     shown = (invalid, tables["main"], tables["bounds"], tables["capacity"])

@@ -5,13 +5,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from adversary.game.strategy import Strategy, strategy_of
+from adversary.api import InvalidRecord, load
+from adversary.game.strategy import Strategy
 from adversary.paper.bounds import family
 from adversary.paper.comparison import Comparison, compared
-from adversary.records import fields
-from adversary.records.check import check
-from adversary.records.files import read_record, record_files
-from adversary.records.result import Result, result_of
+from adversary.records.files import record_files
+from adversary.records.result import Result
 from solvers.errors import InputError
 
 # Its many seeds would crowd out every other algorithm, so summaries show them as one.
@@ -62,13 +61,13 @@ def read_entries(folder: Path) -> Entries:
     for path in record_files(folder):
         name = path.relative_to(folder).as_posix()
         try:
-            record = read_record(path)
-            if not (verdict := check(record)):
-                raise InputError(verdict.reason)
-            if fields.kind_of(record) == "strategy":
-                entries.strategies[name] = strategy_of(record)
+            record = load(path)
+            if isinstance(record, Strategy):
+                entries.strategies[name] = record
             else:
-                entries.sequences[name] = compared(result_of(record))
+                entries.sequences[name] = compared(record)
+        except InvalidRecord as error:
+            entries.invalid.append(Invalid(name, error.reason))
         except InputError as error:
             entries.invalid.append(Invalid(name, str(error).replace(str(path), "the file")))
     if not (entries.sequences or entries.strategies or entries.invalid):

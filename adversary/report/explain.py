@@ -33,7 +33,7 @@ def explained(path: Path, own_algorithm: str | None = None, figure: Path | None 
     algorithm = named_algorithm(record.record, record.problem)
     if own_algorithm:
         if not (verdict := api.verify(record, own_algorithm)):
-            raise api.InvalidRecord(f"{path} is invalid: {verdict.reason}")
+            raise api.InvalidRecord(path, verdict.reason)
         algorithm = as_recorded(own_algorithm, record.record)
     with guarded(None), silenced():
         comparison = compared(record, algorithm)

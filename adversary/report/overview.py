@@ -22,9 +22,9 @@ def records_table(entries: Entries) -> Table:
     return Table("Worst cases", rows, comparison.NOTE, comparison.CSV_ONLY)
 
 
-def main_table(entries: Entries) -> Table:
+def main_table(entries: Entries, whole: Table) -> Table:
     """One row for each algorithm and k, if the folder has equidistant servers at all."""
-    whole, chosen = records_table(entries), entries.on_equal_gaps()
+    chosen = entries.on_equal_gaps()
     rows = [
         row
         for row in whole.rows
@@ -37,15 +37,11 @@ def bounds_table(entries: Entries) -> Table:
     rows = []
     for name, strategy in entries.strategies.items():
         problem = strategy.problem
-        cited = ALL_ALGORITHMS.get(problem.k) if problem.equidistant else None
-        published = (
-            f"{cited[0]} ({cited[1]:.6f})" if cited and problem.k > 2 else cited and cited[0]
-        )
         rows.append(
             {
                 "servers": layout_text(problem),
                 "capacity": capacity_text(problem),
-                "published": published if published and problem.total_capacity == problem.k else "",
+                "published": _cited(problem),
                 "certified": decimal_below(strategy.ratio),
                 "best proved algorithm": _best_proved(entries, problem),
                 "check": f"adversary verify {shlex.quote(entries.path(name))}",
@@ -57,6 +53,13 @@ def bounds_table(entries: Entries) -> Table:
         "built-in algorithm among these records, which is an upper bound."
     )
     return Table("Lower bounds against every deterministic algorithm", rows, note)
+
+
+def _cited(problem: Problem) -> str:
+    if problem.k not in ALL_ALGORITHMS or not problem.equidistant or max(problem.capacities) > 1:
+        return ""
+    formula, value = ALL_ALGORITHMS[problem.k]
+    return formula if value.is_integer() else f"{formula} ({value:.6f})"
 
 
 def _best_proved(entries: Entries, problem: Problem) -> str:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from adversary.game.strategy import Strategy
@@ -11,8 +10,7 @@ from adversary.inputs.problems import problem_text
 from adversary.records.result import Result
 from adversary.report.cases import Case, case_tree
 from adversary.report.summary import point_label, shortened
-from adversary.tables import one_line
-from solvers.exact import brief, decimal_below
+from solvers.exact import brief, cut_off, decimal_below
 from solvers.problem import Point
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers. Dashes back them up.
@@ -70,8 +68,7 @@ def _short(point: Point, most: int) -> str:
         return shortened(label, most)
     if len(label) <= most or point.denominator == 1:
         return label
-    decimal = decimal_below(abs(point), 4)
-    return ("-" if point < 0 else "") + decimal + ("" if Fraction(decimal) == abs(point) else "...")
+    return cut_off(point, 4)
 
 
 def sequence_scene(result: Result, paper: Result | None) -> Scene:
@@ -82,7 +79,7 @@ def sequence_scene(result: Result, paper: Result | None) -> Scene:
     longest = max(1, *(len(it.requests) for it, _ in panels))
     row = min(_ROW, _TALLEST / longest)
     for panel, title in panels:
-        _draw_panel(scene, panel, f"{one_line(title)}: ratio {brief(panel.ratio)}", place, row)
+        _draw_panel(scene, panel, f"{title}: ratio {brief(panel.ratio)}", place, row)
     y = 1.9 + row * longest + 0.4
     for x, colour, name in ((_MARGIN, "online", "algorithm"), (3.4, "offline", "optimum")):
         scene.strokes.append(Stroke((x, y), (x + 0.6, y), colour))

@@ -18,20 +18,18 @@ def step_table(result: Result, algorithm: Algorithm | None) -> Table:
     state, online, offline = opening_state(problem), Fraction(0), Fraction(0)
     steps = zip(result.requests, result.assignment, result.optimal_assignment, strict=True)
     for number, (request, j, t) in enumerate(steps, 1):
-        online, offline = (
-            online + problem.distance(request, j),
-            offline + problem.distance(request, t),
-        )
+        cost, its_cost = problem.distance(request, j), problem.distance(request, t)
+        online, offline = online + cost, offline + its_cost
         rows.append(
             {
                 "step": str(number),
                 "request": point_label(request),
                 "free": _runs(state.free),
                 "choice": str(j),
-                "cost": brief(problem.distance(request, j)),
+                "cost": brief(cost),
                 "online total": brief(online),
                 "optimum": str(t),
-                "its cost": brief(problem.distance(request, t)),
+                "its cost": brief(its_cost),
                 "optimum total": brief(offline),
                 "tie": _tie(algorithm, problem, state, request, j),
             }
