@@ -41,6 +41,8 @@ class Algorithm:
     guard: Callable[[float | None], AbstractContextManager[None]] = _unguarded
     # What a record must hold, beside the name, to say which algorithm this was.
     identity: Mapping[str, Any] = field(default_factory=dict)
+    # True if floats may take part in its decisions.
+    rounds: bool = False
 
 
 def play(algorithm: Algorithm, problem: Problem, requests: Iterable[Point]) -> State:

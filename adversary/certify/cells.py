@@ -15,7 +15,7 @@ from adversary.certify.linear import (
     NEGATIVE,
     POSITIVE,
     ZERO,
-    CannotFollow,
+    Judge,
     Linear,
     Terms,
     sign_of,
@@ -28,6 +28,8 @@ from solvers.online import Algorithm, assignment_of, play
 from solvers.problem import Problem
 
 Values = tuple[Fraction, ...]
+# Within one over this, in smallest gaps, rounding may decide a comparison.
+_NEAR_A_TIE = 10**7
 
 
 class Undecided(Exception):
@@ -49,21 +51,21 @@ class Cell:
         return all(judge.sign(terms) & signs for terms, signs in self.conditions.items())
 
 
-class PointJudge:
+class PointJudge(Judge):
     """Answers as one sequence would, and notes the conditions that keep the answers."""
 
     def __init__(self, point: Values) -> None:
         scale = common_denominator(point)
         self._point = (scale, *(int(value * scale) for value in point))
         self.conditions: dict[Terms, int] = {}
-        self.refusal: CannotFollow | None = None
-        self.saw_float = False
 
     def sign(self, terms: Terms) -> int:
         return sign_of(sum(map(mul, terms, self._point)))
 
     def has_sign(self, terms: Terms, signs: int) -> bool:
         holds = bool(self.sign(terms) & signs)
+        size = self._point[0] * sum(map(abs, terms[1:]))
+        self.saw_tie |= abs(sum(map(mul, terms, self._point))) * _NEAR_A_TIE <= size
         kept = signs if holds else ANY_SIGN ^ signs
         self.conditions[terms] = self.conditions.get(terms, ANY_SIGN) & kept
         return holds

@@ -1,34 +1,48 @@
 """Linear expressions in the requests: the third kind of number that an algorithm can run on."""
 
+import fractions
 import math
 import numbers
 import sys
+from abc import ABC, abstractmethod
 from fractions import Fraction
 from operator import add, mul, neg, sub
-from typing import Any, NoReturn, Protocol
+from typing import Any, NoReturn
 
+from adversary.certify.rounded import Rounded, Rounding
 from solvers.problem import Problem
+from solvers.user.faults import is_library
+from solvers.user.floats import meant
 
 # A constant, then one whole coefficient for each request.
 Terms = tuple[int, ...]
 # Sets of signs, as bits.
 NEGATIVE, ZERO, POSITIVE, ANY_SIGN = 1, 2, 4, 7
+_ARITHMETIC = (fractions.__file__, __file__)
 _MIRRORED = (0, 4, 2, 6, 1, 5, 3, 7)
-_WAYS_TO_PRINT = {"print", "write", "debug", "info", "warning"}
 
 
 class CannotFollow(BaseException):
     """The code did something that is not linear. Not an Exception: it must not be swallowed."""
 
 
-class Judge(Protocol):
+class Judge(ABC):
     """Says how comparisons come out. Its questions are about terms in `normal_form`."""
 
-    refusal: CannotFollow | None
-    saw_float: bool
+    # Kept, since the code may catch what was raised.
+    refusal: BaseException | None = None
+    saw_float = False
+    saw_tie = False
+    # What `isinstance` takes a request for, and the first line that asked.
+    poses_as: type = Fraction
+    type_asked_at = ""
+    # Whether text that is made from a request can go nowhere but to a printer.
+    text_is_printed = True
 
+    @abstractmethod
     def has_sign(self, terms: Terms, signs: int) -> bool: ...
 
+    @abstractmethod
     def leans(self, terms: Terms) -> int:
         """1 if the value is now known to be at least 0, or -1 if at most 0."""
 
@@ -65,14 +79,14 @@ class Linear:
         raise self.judge.refusal
 
     def _constant(self, other: Any, what: str) -> tuple[int, int]:
+        if type(other) is Linear:
+            return self.refuse(what) if any(other.terms[1:]) else (other.terms[0], other.scale)
         if type(other) is Fraction or isinstance(other, numbers.Rational):
             return int(other.numerator), int(other.denominator)
-        if type(other) is Linear and not any(other.terms[1:]):
-            return other.terms[0], other.scale
         if not (isinstance(other, numbers.Real) and math.isfinite(other)):
             self.refuse(what)
         self.judge.saw_float = True
-        return float(other).as_integer_ratio()
+        return meant(float(other)).as_integer_ratio()
 
     def _combined(self, other: Any, operation: Any) -> Any:
         mine, scale = self.terms, self.scale
@@ -83,6 +97,8 @@ class Linear:
             a, b = common // scale, common // other.scale
             terms = [operation(a * x, b * y) for x, y in zip(mine, other.terms, strict=True)]
             return Linear(tuple(terms), common, self.judge)
+        if type(other) is Rounded:
+            other = other.value()
         if isinstance(other, float) and math.isinf(other):
             return operation(0, other)
         if type(other) is not Fraction and not isinstance(other, numbers.Number):
@@ -133,6 +149,7 @@ class Linear:
         if type(difference) is not Linear:
             return difference if difference is NotImplemented else bool(sign_of(difference) & signs)
         if not any(difference.terms[1:]):
+            self.judge.saw_tie |= not difference.terms[0]
             return bool(sign_of(difference.terms[0]) & signs)
         return self.judge.has_sign(*normal_form(difference.terms, signs))
 
@@ -155,44 +172,84 @@ class Linear:
     def __bool__(self) -> bool:
         return not self == 0  # noqa: SIM201
 
-    def __deepcopy__(self, _memo: object) -> "Linear":
+    def __deepcopy__(self, _memo: object = None) -> "Linear":
         return self
+
+    def __floor__(self) -> Any:
+        return Rounded(Rounding(lambda n: self >= n, self.refuse))
+
+    def __ceil__(self) -> Any:
+        return Rounded(Rounding(lambda n: self > n - 1, self.refuse))
+
+    def __trunc__(self) -> Any:
+        return math.floor(self) if self >= 0 else math.ceil(self)
+
+    def __int__(self) -> int:
+        return int(self.__trunc__())
+
+    def __round__(self, digits: int | None = None) -> Any:
+        if digits is not None:
+            return round(self * Fraction(10) ** digits) / Fraction(10) ** digits
+        twice = self * 2  # a half goes to the even side
+        return Rounded(
+            Rounding(lambda n: twice > 2 * n - 1 if n % 2 else twice >= 2 * n - 1, self.refuse)
+        )
+
+    def __floordiv__(self, other: Any) -> Any:
+        return math.floor(self / other)
+
+    def __mod__(self, other: Any) -> Any:
+        return self - (self // other) * other
+
+    def __divmod__(self, other: Any) -> Any:
+        return self // other, self % other
 
     def at(self, point: tuple[Fraction, ...]) -> Fraction:
         return Fraction(sum(map(mul, self.terms, (1, *point))), self.scale)
 
-    @property
-    def label(self) -> str:
+    def _as_key(self) -> tuple[Terms, int]:
+        divisor = math.gcd(self.scale, *self.terms)
+        return tuple([term // divisor for term in self.terms]), self.scale // divisor
+
+    def _label(self) -> str:
         return "+".join(f"r{n}" for n, term in enumerate(self.terms) if n and term) or "constant"
 
     def __repr__(self) -> str:
         """Printing is harmless. Any other use of the digits would escape the proof."""
-        frame: Any = sys._getframe(1)
-        while frame and frame.f_code.co_name != "call_watched":
-            if _WAYS_TO_PRINT.intersection(frame.f_code.co_names):
-                break
-            frame = frame.f_back
-        if frame and frame.f_code.co_name == "call_watched":
-            self.refuse("turning a request into text")
-        return f"<{self.label}>"
+        if not self.judge.text_is_printed:
+            self.refuse("turning a request into text, except inside a call that prints it")
+        return f"<{self._label()}>"
 
     def __format__(self, _specification: str) -> str:
         return repr(self)
 
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        """`isinstance` reads this. Arithmetic must learn the truth, and an algorithm must not."""
+        frame: Any = sys._getframe(1)
+        if frame.f_code.co_name == "__instancecheck__":
+            frame = frame.f_back
+        if frame.f_code.co_filename in _ARITHMETIC:
+            return Linear
+        while frame.f_back and is_library(frame.f_code.co_filename):
+            frame = frame.f_back
+        place = f"{frame.f_code.co_filename}, line {frame.f_lineno}"
+        self.judge.type_asked_at = self.judge.type_asked_at or place
+        return self.judge.poses_as
+
     def __getattr__(self, name: str) -> NoReturn:
-        if name.startswith("_"):
+        if name.startswith("__"):
             raise AttributeError(name)
         self.refuse(f"`.{name}` of a request")
 
     __radd__, __rmul__ = __add__, __mul__
     __hash__ = _refusing("hashing a request")
     __float__ = _refusing("float() of a request, which `math` and numpy also take")
-    __int__ = __index__ = __trunc__ = _refusing("int() of a request")
-    __round__ = __floor__ = __ceil__ = _refusing("rounding a request")
-    __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = _refusing("// or % on a request")
-    __divmod__ = __rdivmod__ = _refusing("divmod() on a request")
+    __copy__ = __deepcopy__
+    __reduce_ex__ = _refusing("pickling a request")
+    __index__ = _refusing("a request as an index")
     __pow__ = __rpow__ = _refusing("a power of a request")
-    __rtruediv__ = _refusing("a division by a request")
+    __rtruediv__ = __rfloordiv__ = __rmod__ = __rdivmod__ = _refusing("a division by a request")
 
 
 def unknown_requests(problem: Problem, count: int, judge: Judge) -> list[Linear]:

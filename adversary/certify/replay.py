@@ -8,6 +8,7 @@ from solvers.online import Algorithm
 from solvers.optimum import optimal_assignment
 from solvers.problem import Point, Problem
 from solvers.user.adopt import given_floats, replayed
+from solvers.user.floats import AS_MEANT, Exact
 from solvers.user.function import WrongNumbers
 
 
@@ -15,6 +16,7 @@ def replay(
     algorithm: Algorithm, problem: Problem, requests: Sequence[Point], **details: Any
 ) -> Result:
     """Play the plain form, and have OR-Tools and the space's own method agree on the optimum."""
+    floats_met = Exact.floats_met
     with algorithm.guard(None):
         try:
             assignment = replayed(algorithm, problem, requests)
@@ -28,4 +30,6 @@ def replay(
     if problem.cost(requests, offline) != problem.optimum(requests):
         raise RuntimeError(f"two exact solvers disagree on the optimum of {requests}")
     known = {**algorithm.identity, **details}
+    if Exact.floats_met > floats_met:
+        known.setdefault("numbers", AS_MEANT)
     return Result(algorithm.name, problem, tuple(requests), assignment, offline, None, known)

@@ -11,11 +11,13 @@ from typing import NamedTuple
 
 from solvers import limits
 from solvers.errors import InputError, excerpt, unknown
-from solvers.exact import format_number, parse_number, tidy
+from solvers.exact import Ratio, format_number, parse_number, tidy
 from solvers.problem import Problem
 
 _LONGEST = 2 * limits.DIGITS
 _PRECISION = 60
+# Floats in an algorithm can move its ratio by about this share.
+ROUNDING = Fraction(1, 10**9)
 _ARITHMETIC: dict[type, Callable[[Fraction, Fraction], Fraction]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -33,8 +35,13 @@ class Claim(NamedTuple):
     formula: str
     value: Fraction
 
-    def fields(self, verdict: str) -> dict[str, str]:
-        return {"formula": self.formula, "value": format_number(self.value), "verdict": verdict}
+    def judged(self, ratio: Ratio, worst: Ratio, otherwise: str, rounds: bool) -> dict[str, str]:
+        """The record's "claim". `worst` is the most that is known to be approached."""
+        verdict = "refuted" if ratio > self.value else otherwise
+        fields = {"formula": self.formula, "value": format_number(self.value), "verdict": verdict}
+        if verdict == "refuted" and rounds and worst <= self.value * (1 + ROUNDING):
+            fields["caveat"] = "the margin is so small that rounding of floats alone may decide"
+        return fields
 
 
 def parse_claim(claim: object, problem: Problem) -> Claim:

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
 import z3
 
 from adversary.certify.formulas import Formulas
-from adversary.certify.linear import ANY_SIGN, NEGATIVE, POSITIVE, ZERO, CannotFollow, Terms
+from adversary.certify.linear import ANY_SIGN, NEGATIVE, POSITIVE, ZERO, Judge, Terms
 from adversary.clock import Clock
 
 _Value = TypeVar("_Value")
@@ -15,6 +16,8 @@ Condition = tuple[Terms, int]
 # Bounds on single requests are kept on this grid, rounded outwards. It has many divisors, so
 # that common bounds are exact.
 _GRID = 2**10 * 3**3 * 5**2 * 7
+# An example stays one over this, in smallest gaps, away from each tie.
+_MARGIN = 2**14
 
 
 class OutOfTime(BaseException):
@@ -29,12 +32,16 @@ class _Fork(NamedTuple):
     bounds: tuple[list[float], list[float]]
 
 
-class Brancher:
+def _with_margin(terms: Terms, signs: int) -> Condition:
+    side = 1 if signs & POSITIVE else -1
+    margin = side * max(map(abs, terms[1:]))
+    return (terms[0] * _MARGIN - margin, *(term * _MARGIN for term in terms[1:])), signs
+
+
+class Brancher(Judge):
     """A judge that keeps one path of conditions, and moves it through all paths in turn."""
 
     def __init__(self, count: int, clock: Clock) -> None:
-        self.refusal: CannotFollow | None = None
-        self.saw_float = False
         self._clock, self._formulas = clock, Formulas(count)
         self._solver = z3.SimpleSolver(self._formulas.context)
         self._solver.set(ctrl_c=False)
@@ -49,6 +56,16 @@ class Brancher:
     @property
     def path(self) -> list[Condition]:
         return [fork.condition for fork in self._forks]
+
+    def example(self) -> tuple[tuple[Fraction, ...], bool]:
+        """A point on the path, and whether it is well off the path's ties."""
+        margins = [self._formulas.condition(*_with_margin(*it)) for it in self.path]
+        inside = z3.Z3_solver_check_assumptions(
+            *self._handles, len(margins), (z3.Ast * len(margins))(*(it.ast for it in margins))
+        )
+        if inside != z3.Z3_L_TRUE and self._solver.check() != z3.sat:
+            raise OutOfTime
+        return self._formulas.point(self._solver.model()), inside == z3.Z3_L_TRUE
 
     def paths(self, run: Callable[[], _Value]) -> Iterator[_Value]:
         """Call `run` once for each way that it can go. Its conditions hold during the yield."""
@@ -88,11 +105,13 @@ class Brancher:
         if not known & ~signs:
             return True
         if self._clock.expired:
-            raise OutOfTime
+            self.refusal = OutOfTime()
+            raise self.refusal
         question = (z3.Ast * 1)(self._formulas.condition(terms, signs).ast)
         answer = z3.Z3_solver_check_assumptions(*self._handles, 1, question)
         if answer == z3.Z3_L_UNDEF:
-            raise OutOfTime
+            self.refusal = OutOfTime()
+            raise self.refusal
         if answer == z3.Z3_L_FALSE:
             self._learn(terms, ANY_SIGN ^ signs)
         return bool(answer == z3.Z3_L_TRUE)

@@ -6,37 +6,33 @@ from contextlib import closing
 from fractions import Fraction
 from typing import Any
 
-from adversary.certify.cells import cell_around
-from adversary.certify.linear import CannotFollow
+from adversary.certify.cells import PointJudge
+from adversary.certify.linear import unknown_requests, variables_at
 from adversary.certify.witness import Witness
 from adversary.clock import Clock, Progress, no_progress
 from adversary.prove.finding import Finding
-from adversary.prove.symbolic import Subtree, refused, walk
+from adversary.prove.scrutiny import Scrutiny
+from adversary.prove.symbolic import Subtree, walk
 from adversary.workers import can_travel, side_by_side
-from solvers.errors import InputError
-from solvers.online import Algorithm, assignment_of, play
+from solvers.online import Algorithm
 from solvers.problem import Problem
+from solvers.state import opening_state
 from solvers.user.adopt import trial_sequences
+from solvers.user.floats import RULE
 
 _SPLIT_DEPTH = 2
 # Below this many requests, starting workers takes longer than the proof.
 _WORTH_WORKERS = 5
-_FLOAT_CAVEAT = "float constants count at their exact value, and rounding is not modelled"
 
 
 def require_followable(algorithm: Algorithm, problem: Problem) -> None:
     """Refuse at once code that is not linear, or that treats linear expressions differently."""
     for requests in trial_sequences(problem):
-        try:
-            _, choices = cell_around(algorithm, problem, tuple(requests), [0] * len(requests))
-        except CannotFollow as refusal:
-            raise refused(refusal, algorithm) from None
-        if choices != assignment_of(play(algorithm, problem, requests)):
-            raise InputError(
-                f"{algorithm.name} answers differently in exact arithmetic than on the numbers "
-                f"{','.join(map(str, requests))}, so `prove` cannot follow it. Write constants "
-                "as fractions, not floats, and do not test the type of a request."
-            )
+        judge = PointJudge(variables_at(problem, tuple(requests)))
+        scrutiny, state = Scrutiny(algorithm, problem, judge), opening_state(problem)
+        for unknown in unknown_requests(problem, len(requests), judge):
+            state = scrutiny.serve(state, unknown)
+        scrutiny.replay(state, requests, off_ties=True)
 
 
 def prove_code(
@@ -66,4 +62,4 @@ def prove_code(
                 progress(f"subtree {done} of {len(top.subtrees)}")
                 if not finished or best.limit == math.inf:
                     break
-    return Finding(best, finished, _FLOAT_CAVEAT * saw_float)
+    return Finding(best, finished, RULE if saw_float else "")

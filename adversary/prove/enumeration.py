@@ -7,9 +7,10 @@ from adversary.certify.witness import Witness
 from adversary.clock import Clock
 from adversary.prove.finding import Finding
 from adversary.prove.outlook import Outlook, Rooms, one_less
+from adversary.prove.scrutiny import Scrutiny
 from solvers.exact import ratio_of
 from solvers.metric import FiniteMetric
-from solvers.online import Algorithm, requests_of, resumed, serve
+from solvers.online import Algorithm, requests_of
 from solvers.problem import Problem
 from solvers.state import State, opening_state
 
@@ -22,6 +23,7 @@ def prove_by_enumeration(
     whole = Problem(problem.servers, problem.capacities, problem.space.in_integers)
     shown = problem if algorithm.black_box else whole
     outlook, best = Outlook(whole), start
+    scrutiny = Scrutiny(algorithm, shown)
 
     def visit(state: State, online: int, offline: dict[Rooms, int]) -> bool:
         """`offline` has the optimum's least cost for each room that it may leave."""
@@ -29,7 +31,7 @@ def prove_by_enumeration(
         for point in points:
             if clock.expired:
                 return False
-            after = serve(algorithm, resumed(algorithm, shown, state), point)
+            after = scrutiny.serve(state, point)
             paid = online + whole.distance(point, after.history[-1][1])
             costs = _extended(offline, [whole.distance(point, j) for j in range(problem.k)])
             if (ratio := ratio_of(Fraction(paid), Fraction(min(costs.values())))) > best.ratio:

@@ -13,6 +13,7 @@ from adversary.inputs.problems import capacity_text
 from adversary.prove.enumeration import prove_by_enumeration
 from adversary.prove.finding import Finding
 from adversary.prove.free_sets import MOST_PAIRS, compile_program, prove_rule
+from adversary.prove.scrutiny import Scrutiny
 from adversary.records.result import Result
 from adversary.search.engine import Settings, run_search
 from solvers import limits
@@ -21,6 +22,7 @@ from solvers.loads import count_pairs
 from solvers.metric import FiniteMetric
 from solvers.online import Algorithm
 from solvers.problem import Problem
+from solvers.user.floats import AS_MEANT
 from solvers.user.function import CheckedFunction
 from solvers.user.watchdog import silenced
 
@@ -73,7 +75,10 @@ def run_proof(
         details: dict[str, object] = {"proof": proof}
         if claim:
             verdict = "proved" if finding.complete else "undecided"
-            details["claim"] = claim.fields("refuted" if witness.ratio > claim.value else verdict)
+            reached = witness.limit if finding.complete else witness.ratio
+            details["claim"] = claim.judged(witness.ratio, reached, verdict, algorithm.rounds)
+        if finding.caveat:
+            details["numbers"] = AS_MEANT
         result = replay(algorithm, problem, witness.requests, **details)
     if not finding.complete:
         return result
@@ -123,13 +128,13 @@ def _prove_black_box(
 
     above = claim.value if claim else None
     if algorithm.black_box:
-        # It may keep state of its own, so every branch is run from the first request.
-        algorithm = replace(algorithm, resumable=False)
+        assert isinstance(algorithm.choose, CheckedFunction)
         if problem.on_line:
-            assert isinstance(algorithm.choose, CheckedFunction)
-            require_followable(
-                replace(algorithm, choose=replace(algorithm.choose, float_problem=None)), problem
-            )
+            if algorithm.choose.float_problem:
+                algorithm = replace(algorithm, choose=replace(algorithm.choose, float_problem=None))
+            require_followable(algorithm, problem)
+        else:
+            Scrutiny(algorithm, problem)
     progress("searching for a lower bound to prune with")
     opening = Settings(trials=_OPENING_TRIALS, seconds=seconds / 4, claim=claim)
     found = run_search(algorithm, problem, opening, clock)

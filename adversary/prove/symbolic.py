@@ -16,7 +16,6 @@ from adversary.certify.linear import (
     ANY_SIGN,
     POSITIVE,
     ZERO,
-    CannotFollow,
     Linear,
     Terms,
     normal_form,
@@ -28,11 +27,11 @@ from adversary.certify.witness import Witness
 from adversary.clock import Clock
 from adversary.prove.branches import Brancher, Condition, OutOfTime
 from adversary.prove.outlook import Outlook, Rooms, slots_of
+from adversary.prove.scrutiny import Scrutiny
 from solvers.errors import InputError
-from solvers.online import Algorithm, resumed, serve
+from solvers.online import Algorithm
 from solvers.problem import Problem
 from solvers.state import State, opening_state
-from solvers.user.faults import place_of_exception
 from solvers.user.watchdog import silenced
 
 
@@ -72,26 +71,16 @@ def walk(
     above: Fraction | None,
     stop_at: int | None = None,
 ) -> Tally:
-    walker = _Walker(algorithm, problem, Tally(best), clock, above, stop_at)
     try:
         with algorithm.guard(None), silenced():
+            walker = _Walker(algorithm, problem, Tally(best), clock, above, stop_at)
             walker.enter(subtree)
-    except CannotFollow as refusal:
-        raise refused(refusal, algorithm) from None
     except OutOfTime:
         walker.tally.finished = False
     except _Enough:
         walker.tally.finished = walker.tally.best.limit == math.inf
     walker.tally.saw_float = walker.judge.saw_float
     return walker.tally
-
-
-def refused(refusal: CannotFollow, algorithm: Algorithm) -> InputError:
-    return InputError(
-        f"{place_of_exception(refusal, algorithm.name)}: `prove` cannot follow {refusal}. It "
-        "follows sums, differences, constant factors, abs, min, max, sorted and comparisons. "
-        "`search` takes any code."
-    )
 
 
 class _Walker:
@@ -109,6 +98,7 @@ class _Walker:
         count = max(problem.total_capacity - 1, 1)
         self.judge, self.outlook = Brancher(count, clock), Outlook(problem)
         self.unknowns = unknown_requests(problem, count, self.judge)
+        self.scrutiny = Scrutiny(algorithm, problem, self.judge)
 
     def enter(self, subtree: Subtree) -> None:
         for condition in subtree.conditions:
@@ -131,10 +121,11 @@ class _Walker:
                     self._visit(longer)
 
     def _served(self, state: State) -> State:
-        twin = resumed(self.algorithm, self.problem, state)
-        after = serve(self.algorithm, twin, self.unknowns[len(state.history)])
-        if self.judge.refusal:  # the user's code caught it
-            raise self.judge.refusal
+        after = self.scrutiny.serve(state, self.unknowns[len(state.history)])
+        if self.algorithm.black_box:
+            point, off_ties = self.judge.example()
+            requests = requests_at(self.problem, point[: len(after.history)])
+            self.scrutiny.replay(after, requests, off_ties)
         return after
 
     def _located(self, prefix: _Prefix, state: State) -> _Prefix:

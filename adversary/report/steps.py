@@ -34,7 +34,11 @@ def step_table(result: Result, algorithm: Algorithm | None) -> Table:
                 "tie": _tie(algorithm, problem, state, request, j),
             }
         )
-        state = serve(algorithm, state, request) if algorithm else state_after(state, request, j)
+        state = (
+            serve(algorithm, resumed(algorithm, problem, state), request)
+            if algorithm
+            else state_after(state, request, j)
+        )
     return Table("Steps", rows)
 
 

@@ -9,6 +9,7 @@ from adversary.records.result import Result
 from adversary.tables import one_line
 from solvers.exact import Ratio, brief, decimal_below, format_number, readable
 from solvers.problem import Point
+from solvers.user.floats import AS_MEANT, RULE
 
 _MOST_LISTED = 24
 
@@ -92,13 +93,17 @@ def _sequence_lines(result: Result) -> dict[str, str]:
         lines["rule"] = listed(f"B({pair})={at}" for pair, at in details["boundaries"].items())
     if details.get("numbers") == "float":
         lines["numbers"] = "the function was given floats, since it cannot take fractions"
+    if details.get("numbers") == AS_MEANT and RULE not in lines.get("covers", ""):
+        lines["numbers"] = RULE
     if search:
+        lines["warning"] = str(search.get("shortfall", ""))
         lines["stopped"] = (
             f"{search.get('stopped')} (trials: {search.get('trials')}, seed: {search.get('seed')})"
         )
     elif proof and result.supremum is None and not result.refuted:
         lines["stopped"] = "out of time: this is no proof"
-    lines["claim"] = _verdict(section(result, "claim"))
+    claim = section(result, "claim")
+    lines["claim"] = _verdict(claim) + (f", but {claim['caveat']}" if "caveat" in claim else "")
     return lines
 
 

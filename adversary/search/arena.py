@@ -15,13 +15,16 @@ from solvers.user.watchdog import silenced
 
 
 class Arena:
-    def __init__(self, algorithm: Algorithm, problem: Problem, patience: float | None) -> None:
+    def __init__(
+        self, algorithm: Algorithm, problem: Problem, patience: float | None, exact: bool = False
+    ) -> None:
+        """With `exact`, a function is shown fractions even while it is searched."""
         self.algorithm, self.problem, self.patience = algorithm, problem, patience
         self.frame = Frame(problem)
         self.machine = build_machine(algorithm, self.frame, problem.total_capacity)
         self.compiled = self.machine.form != CALLBACK
         self.slots: Floats = np.repeat(self.machine.servers, self.machine.capacities)
-        self._shown = problem if self.compiled else stand_in(algorithm, problem)
+        self._shown = problem if self.compiled else stand_in(algorithm, problem, exact)
 
     @property
     def steps(self) -> int:

@@ -12,20 +12,18 @@ from solvers.online import Algorithm, play, resumed
 from solvers.problem import Problem
 from solvers.state import State, opening_state, state_after
 from solvers.user.adopt import trial_sequences
-from solvers.user.function import in_floats
+from solvers.user.function import fits_floats, in_floats
 
 _SIGNATURE = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64, ctypes.c_double, ctypes.c_double)
 # Remembered answers, times the length of a sequence: this bounds the memory.
 _MOST_REMEMBERED = 1_000_000
-# Floats must leave this many bits below the smallest gap.
-_SPARE_BITS = 32
 
 
-def stand_in(algorithm: Algorithm, problem: Problem) -> Problem:
+def stand_in(algorithm: Algorithm, problem: Problem, exact: bool) -> Problem:
     """The problem in the fastest numbers that the algorithm answers alike on."""
     if isinstance(problem.space, FiniteMetric):
         return problem if algorithm.black_box else replace(problem, space=problem.space.in_integers)
-    if max(map(abs, problem.servers)) > problem.smallest_gap * 2 ** (53 - _SPARE_BITS):
+    if exact or not fits_floats(problem):
         return problem
     try:
         fast = in_floats(problem)

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from adversary.certify.replay import replay
 from adversary.certify.shrink import shrink
 from adversary.certify.witness import Witness, witness_of
 from adversary.clock import INTERRUPTED, Clock, Progress, no_progress
-from adversary.inputs.claims import Claim
+from adversary.inputs.claims import ROUNDING, Claim
 from adversary.records.result import Result
 from adversary.search.anneal import Find
 from adversary.search.arena import Arena
@@ -21,6 +21,7 @@ from adversary.search.trials import plan_trials
 from solvers import limits
 from solvers.compiled.simulator import Simulator
 from solvers.errors import unknown
+from solvers.exact import Ratio
 from solvers.online import Algorithm
 from solvers.problem import Point, Problem
 from solvers.user.watchdog import silenced
@@ -30,6 +31,9 @@ _FINALISTS = 3
 # Gains below this share do not count as progress.
 _NOTICEABLE = 1e-5
 _LOOKS_UNBOUNDED = 1e8
+# An exact ratio below this share of the estimate means that floats misled the search.
+_WELL_SHORT = 0.98
+_CAREFUL_TRIALS = 16
 _PATIENCE_FOR_RULES, _PATIENCE = 64, 120
 
 
@@ -55,6 +59,8 @@ class _Standing:
     # (trial, estimated ratio) at each noticeable gain.
     gains: list[tuple[int, float]] = field(default_factory=list)
     certified: Witness | None = None
+    # The best exact ratio, before shrinking gave any of it up.
+    reached: Ratio = Fraction(1)
 
     def add(self, find: Find) -> bool:
         """True if it is the best so far."""
@@ -81,26 +87,51 @@ def run_search(
         progress("preparing (the first run on a machine compiles for a few seconds)")
         arena = Arena(algorithm, problem, settings.seconds)
         arena.compile()
-        seconds = settings.seconds or (math.inf if settings.trials else DEFAULT_SECONDS)
-        standing = _Standing()
-        stopped = _explore(arena, settings, standing, clock.within(seconds), progress)
-        progress("certifying the best sequence")
-        # Certifying has its own allowance, which Ctrl-C does not cut short.
-        allowance = Clock().within(3 if clock.was_interrupted else max(2, seconds / 5))
-        witness = _certified(arena, standing, settings.claim, allowance)
-        details: dict[str, object] = {
-            "search": {
-                "sampler": settings.sampler,
-                "seed": settings.seed,
-                "trials": standing.trials,
-                "stopped": stopped,
-                "estimates": [[trial, f"{score:.6g}"] for trial, score in standing.gains],
-            }
+        standing, stopped, witness = _searched(arena, settings, clock, progress)
+        if _falls_short(standing) and algorithm.black_box and not clock.was_interrupted:
+            progress("searching again on fractions, each sequence from its first request")
+            careful = Arena(replace(algorithm, resumable=False), problem, settings.seconds, True)
+            trials = min(standing.trials, _CAREFUL_TRIALS)
+            seconds = (settings.seconds or DEFAULT_SECONDS) / 2
+            again = _searched(
+                careful, replace(settings, trials=trials, seconds=seconds), clock, progress
+            )
+            if again[0].reached >= standing.reached:
+                standing, _, witness = again
+        search: dict[str, object] = {
+            "sampler": settings.sampler,
+            "seed": settings.seed,
+            "trials": standing.trials,
+            "stopped": stopped,
+            "estimates": [[trial, f"{score:.6g}"] for trial, score in standing.gains],
         }
+        if _falls_short(standing):
+            search["shortfall"] = (
+                f"floats suggested about {standing.gains[-1][1]:.6g}, but the algorithm answers "
+                "otherwise when that sequence is replayed exactly"
+            )
+        details: dict[str, object] = {"search": search}
         if claim := settings.claim:
-            refuted = witness.ratio > claim.value
-            details["claim"] = claim.fields("refuted" if refuted else "not refuted")
+            ratio = witness.ratio
+            details["claim"] = claim.judged(ratio, ratio, "not refuted", algorithm.rounds)
         return replay(algorithm, problem, witness.requests, **details)
+
+
+def _searched(
+    arena: Arena, settings: Settings, clock: Clock, progress: Progress
+) -> tuple[_Standing, str, Witness]:
+    seconds = settings.seconds or (math.inf if settings.trials else DEFAULT_SECONDS)
+    standing = _Standing()
+    stopped = _explore(arena, settings, standing, clock.within(seconds), progress)
+    progress("certifying the best sequence")
+    # Certifying has its own allowance, which Ctrl-C does not cut short.
+    allowance = Clock().within(3 if clock.was_interrupted else max(2, seconds / 5))
+    return standing, stopped, _certified(arena, standing, settings.claim, allowance)
+
+
+def _falls_short(standing: _Standing) -> bool:
+    estimate = min(standing.gains[-1][1], _LOOKS_UNBOUNDED) if standing.gains else 1
+    return standing.reached < estimate * _WELL_SHORT
 
 
 def _explore(
@@ -115,6 +146,7 @@ def _explore(
     else:
         finds = raw_trials(arena, settings.sampler, settings.seed, clock, settings.trials)
     claim = settings.claim.value if settings.claim else None
+    clear = 1 + ROUNDING if arena.algorithm.rounds else 1
     patience = _PATIENCE_FOR_RULES if arena.algorithm.rule else _PATIENCE
     stopped = "the trials were used up"
     with closing(finds):
@@ -123,7 +155,7 @@ def _explore(
             suspect = near_claim or find.score > _LOOKS_UNBOUNDED
             if standing.add(find) and suspect:
                 standing.certified = snapped(arena, find.plan, clock)
-                if claim is not None and standing.certified.ratio > claim:
+                if claim is not None and standing.certified.ratio > claim * clear:
                     stopped = "a sequence exceeded the claim"
                     break
                 if standing.certified.limit == math.inf:
@@ -148,7 +180,10 @@ def _certified(arena: Arena, standing: _Standing, claim: Claim | None, clock: Cl
         if (claim and standing.certified and best.ratio > claim.value) or (rank and clock.expired):
             break
         best = max(best, snapped(arena, find.plan, clock), key=lambda witness: witness.merit)
+    standing.reached = best.limit
     above = claim.value if claim else None
+    if above is not None and algorithm.rounds and best.ratio > above * (1 + ROUNDING):
+        above *= 1 + ROUNDING  # a clear counterexample must stay clear of rounding
     return shrink(algorithm, problem, best, clock, above, _estimator(arena))
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Generator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import count
 
@@ -9,10 +10,13 @@ import numpy as np
 import optuna
 
 from adversary.clock import Clock
-from adversary.search.anneal import ONCE, Find
+from adversary.search.anneal import ONCE, Find, Schedule
 from adversary.search.arena import Arena
+from adversary.search.plans import ABANDONED
 from adversary.search.proposals import Parts, Proposal, lifted, new_study, propose
 from adversary.workers import can_travel, side_by_side
+from solvers.compiled.jit import Floats
+from solvers.errors import InputError
 
 # Fixed, so that what Optuna knows at each trial does not depend on the number of workers.
 ROUND = 8
@@ -58,7 +62,8 @@ def plan_trials(
     if arena.problem.total_capacity > arena.problem.k:
         assert arena.algorithm.set_up_for
         problem = arena.problem.at_capacity_one()
-        small = Arena(arena.algorithm.set_up_for(problem), problem, arena.patience)
+        with suppress(InputError):  # a function need not work on a problem that it was not given
+            small = Arena(arena.algorithm.set_up_for(problem), problem, arena.patience)
     proposers = {
         (where, goes_on): _Proposer(where, goes_on, parts, seeds)
         for where in (arena, small)
@@ -75,11 +80,15 @@ def plan_trials(
             proposers[where, where in best and n % ROUND in (0, 3, 4)].ask(best.get(where))
             for n, where in zip(numbers, places, strict=True)
         ]
-        tasks = [(where, *it[2], clock) for where, it in zip(places, asked, strict=True)]
-        finds = side_by_side(Arena.refine, tasks, jobs, "threading" if arena.compiled else "loky")
+        tasks = [
+            (where, where is arena, *it[2], clock) for where, it in zip(places, asked, strict=True)
+        ]
+        finds = side_by_side(_refined, tasks, jobs, "threading" if arena.compiled else "loky")
         for find, where, (study, trial, _) in zip(finds, places, asked, strict=True):
             study.tell(trial, math.log(max(find.score, 1.0)))
             outcomes = {where: find}
+            if where is not arena and find.score == ABANDONED and not clock.expired:
+                small = arena
             if where is not arena and find.score > 0:
                 outcomes[arena] = arena.refine(lifted(find.plan, arena), ONCE, Clock())
             for place, outcome in outcomes.items():
@@ -87,3 +96,12 @@ def plan_trials(
                 if place not in best or outcome.score >= best[place].score:
                     best[place] = outcome
             yield outcomes.get(arena, find)
+
+
+def _refined(arena: Arena, given: bool, plan: Floats, schedule: Schedule, clock: Clock) -> Find:
+    try:
+        return arena.refine(plan, schedule, clock)
+    except InputError:
+        if given:
+            raise
+        return Find(ABANDONED, plan)

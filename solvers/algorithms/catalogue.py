@@ -111,15 +111,27 @@ def parse_name(text: str) -> tuple[str, dict[str, Any]]:
         error = unknown("algorithm", given, [*CATALOGUE, "optimal-fill"])
         raise InputError(f"{error} Name your own as path/to/file.py:function.")
     readers, settings = CATALOGUE[name].settings, {}
-    for item in filter(str.strip, listed.split(",")):
-        key, equals, value = (part.strip() for part in item.partition("="))
-        key = key.lower()
+    for key, value in split_settings(name, listed.lower()).items():
         if key not in readers:
             raise unknown(f"{name} setting", key, readers)
+        settings[key] = readers[key](value)
+    return name, settings
+
+
+def split_settings(name: str, listed: str) -> dict[str, str]:
+    """`b=9,a=-1` as texts, in the order of their keys."""
+    settings = {}
+    for item in filter(str.strip, listed.split(",")):
+        key, equals, value = (part.strip() for part in item.partition("="))
         if not equals or key in settings:
             raise InputError(f"give the setting {key} once, as in {name}:{key}=VALUE.")
-        settings[key] = readers[key](value)
-    return name, dict(sorted(settings.items()))
+        settings[key] = value
+    return dict(sorted(settings.items()))
+
+
+def with_listed(name: str, settings: Mapping[str, object]) -> str:
+    listed = ",".join(f"{key}={value}" for key, value in settings.items())
+    return f"{name}:{listed}" if listed else name
 
 
 def built_in(text: str, problem: Problem) -> Algorithm:
@@ -128,10 +140,9 @@ def built_in(text: str, problem: Problem) -> Algorithm:
     if entry.line_only and not problem.on_line:
         anywhere = ", ".join(other for other, it in CATALOGUE.items() if not it.line_only)
         raise InputError(f"{name} is defined on a line only. On a metric use {anywhere}.")
-    listed = ",".join(f"{key}={value}" for key, value in settings.items())
     return replace(
         entry.build(problem, **settings),
-        name=f"{name}:{listed}" if listed else name,
+        name=with_listed(name, settings),
         set_up_for=partial(built_in, text),
     )
 

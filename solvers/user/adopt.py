@@ -1,6 +1,7 @@
 """Turning a user's function into an algorithm, after a short trial of how it behaves."""
 
 import copy
+import hashlib
 import inspect
 import math
 import numbers
@@ -9,6 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from types import CodeType
 from typing import Any
 
 from solvers.algorithms.catalogue import parse_ties
@@ -19,7 +21,9 @@ from solvers.online import Algorithm, assignment_of, play, resumed, serve
 from solvers.problem import Point, Problem
 from solvers.state import opening_state
 from solvers.user.faults import describe_exception, place_of_function, with_sequence
+from solvers.user.floats import AS_MEANT, Exact, meant
 from solvers.user.function import CheckedFunction, UserCode, WrongNumbers, in_floats, loaded
+from solvers.user.reach import UNPREDICTABLE, Reach
 from solvers.user.source import FileFunction
 from solvers.user.watchdog import Hung, call_watched, guarded, silenced
 
@@ -29,26 +33,37 @@ _TRIAL_LENGTH = 24
 
 def adopt(code: UserCode, name: str, seconds: float | None, problem: Problem) -> Algorithm:
     """`function(state, request)` is a black box; `function(servers, i, j)` is a threshold rule."""
-    identity: dict[str, Any] = (
-        {"source_digest": code.file.digest} if isinstance(code, FileFunction) else {}
-    )
-    shared: dict[str, Any] = {
-        "identity": identity,
-        "set_up_for": partial(adopt, code, name, seconds),
-    }
     with guarded(seconds), silenced():
         function = loaded(code)
+        digest = code.file.digest if isinstance(code, FileFunction) else _digest(function)
+        identity: dict[str, Any] = {"source_digest": digest}
+        again = partial(adopt, code, name, seconds)
         if not _takes(function, 2) and _takes(function, 3):
-            rule = _threshold_rule(function, problem)
-            shared["identity"] = {**identity, "mpfs": not rule.mpfs_violation()}
-            return Algorithm(name, rule, rule, **shared)
+            rule, had_floats = _threshold_rule(function, problem)
+            identity["mpfs"] = not rule.mpfs_violation()
+            if had_floats:
+                identity["numbers"] = AS_MEANT
+            return Algorithm(name, rule, rule, None, again, identity=identity, rounds=had_floats)
         if not _takes(function, 2):
             raise AlgorithmError(
                 f"{place_of_function(function)}: an algorithm takes (state, request), "
                 "and a threshold rule takes (servers, i, j)."
             )
-        exact = Algorithm(name, CheckedFunction(code), black_box=True, guard=guarded, **shared)
-        return _tried(exact, problem)
+        choose = CheckedFunction(code)
+        exact = Algorithm(name, choose, None, None, again, True, guard=guarded, identity=identity)
+        return _tried(replace(exact, rounds=choose.reach.makes_floats), problem)
+
+
+def _digest(function: Callable[..., Any]) -> str:
+    """A function from a program has no file, so it goes by its bytecode and what that reaches."""
+
+    def plain(value: Any) -> object:
+        if isinstance(value, CodeType):
+            return value.co_code, value.co_names, list(map(plain, value.co_consts))
+        return sorted(map(repr, value)) if isinstance(value, frozenset) else value
+
+    values = [plain(value) for _, value in Reach(function).values]
+    return hashlib.sha256(repr(values).encode()).hexdigest()[:16]
 
 
 def _takes(function: Callable[..., Any], count: int) -> bool:
@@ -61,15 +76,24 @@ def _takes(function: Callable[..., Any], count: int) -> bool:
     return True
 
 
-def _threshold_rule(function: Callable[..., Any], problem: Problem) -> ThresholdRule:
+def _threshold_rule(function: Callable[..., Any], problem: Problem) -> tuple[ThresholdRule, bool]:
+    """The rule, and whether floats went into it."""
     place = place_of_function(function)
     if not problem.on_line:
         raise InputError(f"{place}: a threshold rule is defined on a line only.")
 
+    servers, floats_met = tuple(map(Exact, problem.servers)), Exact.floats_met
+    if not (reach := Reach(function)).makes_floats:
+        servers = problem.servers
+    for where, what in reach.escapes:
+        if what in UNPREDICTABLE:
+            raise AlgorithmError(f"{where or place}: a threshold rule may not use {what}.")
+    scale = max(map(abs, problem.servers))
+
     def boundary(i: int, j: int) -> Fraction:
         try:
             try:
-                value = call_watched(function, problem.servers, i, j)
+                value = call_watched(function, servers, i, j)
             except (TypeError, AttributeError):
                 value = call_watched(function, tuple(map(float, problem.servers)), i, j)
         except (Exception, SystemExit, Hung) as error:
@@ -78,7 +102,8 @@ def _threshold_rule(function: Callable[..., Any], problem: Problem) -> Threshold
         if isinstance(value, numbers.Rational):
             return Fraction(int(value.numerator), int(value.denominator))
         if isinstance(value, numbers.Real) and math.isfinite(value):
-            return Fraction(float(value))
+            Exact.floats_met += 1
+            return meant(float(value), scale)
         raise AlgorithmError(
             f"{place}: the boundary of servers {i} and {j} is {excerpt(value)}, not a position."
         )
@@ -87,7 +112,7 @@ def _threshold_rule(function: Callable[..., Any], problem: Problem) -> Threshold
     if any(table[pair] != boundary(*pair) for pair in list(table)[:1000]):
         raise AlgorithmError(f"{place}: the rule answers differently on a replay.")
     ties = parse_ties(getattr(function, "ties", "left"))
-    return ThresholdRule(problem.servers, BoundaryTable(table), ties)
+    return ThresholdRule(problem.servers, BoundaryTable(table), ties), Exact.floats_met > floats_met
 
 
 def trial_sequences(problem: Problem) -> list[list[Point]]:
@@ -113,8 +138,11 @@ def given_floats(algorithm: Algorithm, problem: Problem) -> Algorithm:
 
 
 def _tried(algorithm: Algorithm, problem: Problem) -> Algorithm:
-    sequences = trial_sequences(problem)
+    assert isinstance(algorithm.choose, CheckedFunction)
+    sequences, before = trial_sequences(problem), algorithm.choose.reach
+    function = algorithm.choose.function
     try:
+        algorithm.choose.left_over(problem)  # notes how a first request leaves it when it is new
         answers = [replayed(algorithm, problem, requests) for requests in sequences]
     except WrongNumbers as on_fractions:
         try:
@@ -122,7 +150,14 @@ def _tried(algorithm: Algorithm, problem: Problem) -> Algorithm:
             answers = [replayed(algorithm, problem, requests) for requests in sequences]
         except InputError:
             raise on_fractions from None
-    return replace(algorithm, resumable=_resumes(algorithm, problem, sequences, answers))
+    # Whole runs may happen to end alike, so look after each request.
+    state, unchanged = opening_state(problem), True
+    for request in sequences[0]:
+        state = serve(algorithm, state, request)
+        unchanged = unchanged and Reach(function).changed_since(before) is None
+    return replace(
+        algorithm, resumable=unchanged and _resumes(algorithm, problem, sequences, answers)
+    )
 
 
 def replayed(algorithm: Algorithm, problem: Problem, requests: Sequence[Point]) -> tuple[int, ...]:

@@ -17,18 +17,24 @@ _NOT_THE_USERS = (
 )
 
 
+def is_library(file: str) -> bool:
+    return file.startswith(_NOT_THE_USERS)
+
+
 def place_of_exception(error: BaseException, fallback: str) -> str:
     """The innermost line of the traceback that the user wrote."""
     frames = [
         (frame.f_code.co_filename, at) for frame, at in traceback.walk_tb(error.__traceback__)
     ]
-    own = [(file, line) for file, line in frames if not file.startswith(_NOT_THE_USERS)]
+    own = [(file, line) for file, line in frames if not is_library(file)]
     return f"{own[-1][0]}, line {own[-1][1]}" if own else fallback
 
 
 def place_of_function(function: Callable[..., Any]) -> str:
     inner = getattr(function, "func", function)
-    code = getattr(inner, "__code__", None) or getattr(type(inner).__call__, "__code__", None)
+    methods = (inner.__call__, inner.__init__) if isinstance(inner, type) else ()  # type: ignore[misc]
+    codes = (getattr(it, "__code__", None) for it in (inner, type(inner).__call__, *methods))
+    code = next(filter(None, codes), None)
     return f"{code.co_filename}, line {code.co_firstlineno}" if code else "the algorithm"
 
 
@@ -45,4 +51,4 @@ def with_sequence(message: str, requests: Sequence[Any]) -> str:
 
 def repr_of_request(request: Any) -> str:
     """A linear expression has no digits, so it goes by its name."""
-    return str(getattr(request, "label", request))
+    return str(request._label() if hasattr(type(request), "_label") else request)

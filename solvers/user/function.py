@@ -3,7 +3,8 @@
 import operator
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from types import FrameType
 from typing import Any
@@ -11,13 +12,17 @@ from typing import Any
 from solvers.errors import AlgorithmError, excerpt
 from solvers.metric import FiniteMetric
 from solvers.online import requests_of
-from solvers.problem import Point, Problem
-from solvers.state import State
+from solvers.problem import Point, Problem, Space
+from solvers.state import State, opening_state
 from solvers.user.faults import describe_exception, place_of_function, with_sequence
+from solvers.user.floats import Exact, exact_isclose
+from solvers.user.reach import Reach
+from solvers.user.settings import with_settings
 from solvers.user.source import FileFunction
 from solvers.user.watchdog import Hung, call_watched
 
 UserCode = FileFunction | Callable[..., Any]
+_SPARE_BITS = 32
 
 
 class WrongNumbers(AlgorithmError):
@@ -25,7 +30,12 @@ class WrongNumbers(AlgorithmError):
 
 
 def loaded(code: UserCode, seconds: float | None = None) -> Callable[..., Any]:
-    return code.load(seconds) if isinstance(code, FileFunction) else code
+    return code.load(seconds) if isinstance(code, FileFunction) else with_settings(code, {})
+
+
+def fits_floats(problem: Problem) -> bool:
+    """Whether floats leave enough bits below the smallest gap."""
+    return bool(max(map(abs, problem.servers)) <= problem.smallest_gap * 2 ** (53 - _SPARE_BITS))
 
 
 def in_floats(problem: Problem) -> Problem:
@@ -40,19 +50,46 @@ class CheckedFunction:
     code: UserCode
     # Set for a function that cannot take fractions: it is shown this problem, and floats.
     float_problem: Problem | None = None
+    # False only to replay a record that was made without the rule for floats.
+    as_meant: bool = True
+    _memo: dict[object, Any] = field(default_factory=dict, init=False, compare=False)
 
     @cached_property
     def function(self) -> Callable[..., Any]:
         return loaded(self.code)
 
+    @cached_property
+    def reach(self) -> Reach:
+        return Reach(self.function)
+
+    @cached_property
+    def _meets_floats(self) -> bool:
+        formats = any(reading.prints for reading in self.reach.readings.values())
+        return self.as_meant and (self.reach.makes_floats or formats)
+
+    @property
+    def place(self) -> str:
+        return place_of_function(self.function)
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return CheckedFunction, (self.code, self.float_problem)
+        return CheckedFunction, (self.code, self.float_problem, self.as_meant)
+
+    def left_over(self, problem: Problem) -> str | None:
+        """A variable that a first request does not leave as it did when this was first asked."""
+        self(opening_state(problem), problem.servers[0])
+        now = Reach(self.function)
+        return now.changed_since(self._memo.setdefault("first request", now))
 
     def __call__(self, state: State, request: Point) -> int:
-        function = self.function
-        shown = (state, request) if self.float_problem is None else self._as_floats(state, request)
+        function, shown = self.function, (state, request)
         try:
-            answer = call_watched(function, *shown)
+            if self.float_problem is not None:
+                answer = call_watched(function, *(shown := self._as_floats(state, request)))
+            elif type(request) is float or not self._meets_floats:
+                answer = call_watched(function, state, request)
+            else:
+                with exact_isclose(self.reach.isclose_names):
+                    answer = call_watched(function, *(shown := self._as_exact(state, request)))
         except (Exception, SystemExit, Hung) as error:
             message = describe_exception(error, place_of_function(function), "the algorithm")
             kind = WrongNumbers if isinstance(error, TypeError | AttributeError) else AlgorithmError
@@ -79,6 +116,18 @@ class CheckedFunction:
         history = tuple((float(earlier), j) for earlier, j in state.history)
         return state._replace(servers=self.float_problem.servers, history=history), float(request)
 
+    def _as_exact(self, state: State, request: Point) -> tuple[State, Point]:
+        known = self._memo.get("exact")
+        if known is None or known[0] is not state.servers or known[1] is not state.space:
+            space: Space = state.space
+            if isinstance(space, FiniteMetric):
+                rows = tuple(tuple(map(_exact, row)) for row in space.distances)
+                space = FiniteMetric(space.names, rows)
+            known = state.servers, state.space, tuple(map(_exact, state.servers)), space
+            self._memo["exact"] = known
+        history = tuple((_exact(earlier), j) for earlier, j in state.history)
+        return state._replace(servers=known[2], space=known[3], history=history), _exact(request)
+
     def _place_of_return(self, state: State, request: Point) -> str:
         """Call once more under a profiler, to name the `return` and not just the `def`."""
         code = getattr(self.function, "__code__", None)
@@ -99,9 +148,13 @@ class CheckedFunction:
         return places[-1]
 
 
+def _exact(point: Point) -> Point:
+    return Exact(point) if type(point) is Fraction else point
+
+
 def _as_index(answer: Any) -> int | None:
     """numpy's integers count; True and 1.0 do not."""
     try:
-        return None if isinstance(answer, bool) else operator.index(answer)
+        return None if type(answer) is bool else operator.index(answer)
     except TypeError:
         return None

@@ -7,7 +7,7 @@ import shutil
 import sys
 import tempfile
 import types
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -16,6 +16,7 @@ from typing import Any
 from solvers.errors import AlgorithmError, InputError, unknown
 from solvers.text import read_text
 from solvers.user.faults import describe_exception
+from solvers.user.settings import Setting, with_settings
 from solvers.user.watchdog import Hung, call_watched, guarded
 
 
@@ -37,18 +38,20 @@ class UserFile:
 class FileFunction:
     file: UserFile
     name: str
+    settings: tuple[tuple[str, Setting], ...] = ()
 
     def load(self, seconds: float | None = None) -> Callable[..., Any]:
         with guarded(seconds):
             names = vars(_module(self.file))
         if not callable(names.get(self.name)):
-            defined = [name for name, it in names.items() if isinstance(it, types.FunctionType)]
+            defined = [
+                name for name, it in names.items() if isinstance(it, types.FunctionType | type)
+            ]
             raise InputError(f"{self.file.path}: {unknown('function', self.name, defined)}")
-        function: Callable[..., Any] = names[self.name]
-        return function
+        return with_settings(names[self.name], dict(self.settings))
 
 
-def read_function(path: Path, name: str) -> FileFunction:
+def read_function(path: Path, name: str, settings: Mapping[str, Setting]) -> FileFunction:
     folder, source = path.resolve().parent, read_text(path)
     neighbours: dict[str, str] = {}
     unread = [(source, folder)]
@@ -58,7 +61,7 @@ def read_function(path: Path, name: str) -> FileFunction:
                 neighbours[relative] = read_text(file)
                 unread.append((neighbours[relative], file.parent))
     file_with_neighbours = UserFile(str(path), str(folder), source, tuple(neighbours.items()))
-    return FileFunction(file_with_neighbours, name)
+    return FileFunction(file_with_neighbours, name, tuple(settings.items()))
 
 
 def _imported_files(source: str, package: Path, folder: Path) -> Iterator[Path]:

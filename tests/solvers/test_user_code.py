@@ -148,3 +148,64 @@ def test_each_example_is_found_and_proved_alike(name, mpfs):
 def test_a_threshold_rule_takes_the_compiled_path():
     scores = adversary.simulate(lambda s, i, j: (s[i] + s[j]) / 2, [[0.5, 0.0]], k=2)
     assert scores.ratio.tolist() == [3]
+
+
+LEANING = """
+    def lean(state, request, alpha, flip=False):
+        side = state.memory.get("side", 0)
+        j = min(state.free, key=lambda j: abs(state.servers[j] - request + alpha * side))
+        state.memory["side"] = 1 if state.servers[j] > request else -1
+        return j
+
+    class Lean:
+        def __init__(self, alpha=0):
+            self.alpha, self.side = alpha, 0
+
+        def __call__(self, state, request):
+            assert state.memory == {}
+            aim = request - self.alpha * self.side
+            j = min(state.free, key=lambda j: abs(state.servers[j] - aim))
+            self.side = 1 if state.servers[j] > request else -1
+            return j
+
+    def by_a_global(state, request, alpha):
+        global side
+        side = side if state.history else 0
+        j = min(state.free, key=lambda j: abs(state.servers[j] - request + alpha * side))
+        side = 1 if state.servers[j] > request else -1
+        return j
+    """
+
+
+@pytest.mark.parametrize("name", ["Lean", "by_a_global"])
+def test_state_is_searched_and_proved_wherever_it_is_kept(write, name):
+    write("mine.py", LEANING)
+    proved = adversary.prove("mine.py:lean:alpha=1/4", k=3).supremum
+    assert adversary.prove(f"mine.py:{name}:alpha=0.25", k=3).supremum == proved
+    found = adversary.search(f"mine.py:{name}:alpha=0.25", k=3, trials=8)
+    assert found.algorithm == f"mine.py:{name}:alpha=1/4"
+    assert 0 <= proved - found.ratio < 1e-9
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [("lean", "give the setting alpha"), ("lean:alfa=1", '"alpha"'), ("Lean:alpha", "once")],
+)
+def test_bad_settings(write, refusal, name, cause):
+    write("mine.py", LEANING)
+    assert cause in refusal(f"search mine.py:{name} -k 3")
+
+
+@pytest.mark.parametrize("fails", ["True", "0.51 < request < 0.53"])
+def test_a_failure_on_a_smaller_problem_is_not_held_against_it(own, fails):
+    name = own(f"assert state.capacities[0] == 2 or not ({fails})", f"return {GREEDY}")
+    assert adversary.search(name, k=3, capacity=2, trials=16).ratio == pytest.approx(7)
+
+
+def test_an_estimate_that_floats_alone_reach_is_not_dropped_in_silence():
+    def two_faced(state, request):
+        return state.free[0] if isinstance(request, float) else with_math(state, request)
+
+    found = adversary.search(two_faced, k=3, trials=8)
+    assert found.ratio == pytest.approx(7)
+    assert float(found.details["search"]["estimates"][-1][1]) == pytest.approx(7)

@@ -109,13 +109,14 @@ def test_requests_far_outside_the_servers_are_covered():
         ("request * request", "product of two requests"),
         ("float(request)", "float()"),
         ("{request: 1}", "hashing"),
-        ("round(request)", "rounding"),
+        ("int(request)", "no bound"),
         ("len(str(request))", "into text"),
     ],
 )
 def test_what_it_cannot_follow_is_refused_with_the_line(write, refusal, expression, cause):
-    write("own.py", f"def f(state, request):\n    {expression}\n    return state.free[0]\n")
-    message = refusal("prove own.py:f -k 3")
+    answer = "state.free[0 if 2 * request < 1 else -1]"
+    write("own.py", f"def f(state, request):\n    {expression}\n    return {answer}\n")
+    message = refusal("prove own.py:f -k 2")
     assert "own.py, line 2" in message
     assert cause in message
 
