@@ -10,17 +10,21 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from adversary.clock import Progress, checked_seconds, interruptible, no_progress
-from adversary.game.strategy import Strategy, strategy_of
 from adversary.inputs.algorithms import AlgorithmSpec, as_recorded, resolve
-from adversary.inputs.claims import parse_claim
 from adversary.inputs.lists import Listing, read_requests
 from adversary.inputs.problems import Capacity, File, build_problem
-from adversary.records import fields
-from adversary.records.check import Verdict, check
+from adversary.records.check import Verdict, check, open_record
+from adversary.records.claims import parse_claim
 from adversary.records.files import read_record
-from adversary.records.result import Result, result_of
+from adversary.records.kinds.sequence import Result
+from adversary.records.kinds.strategy import Strategy
+from adversary.records.record import Record
+from adversary.records.tree import Node
+from solvers.algorithms.online import requests_of, serve
 from solvers.errors import InputError, excerpt
-from solvers.exact import parse_whole
+from solvers.exact import format_number, parse_whole
+from solvers.state import opening_state
+from solvers.user.watchdog import silenced
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -53,7 +57,7 @@ def search(
     claimed = None if claim is None else parse_claim(claim, problem)
     target = resolve(algorithm, problem, seconds)
     with interruptible() as clock:
-        from adversary.search.engine import Settings, run_search
+        from adversary.searching.engine import Settings, run_search
         from adversary.workers import job_count
 
         settings = Settings(seed, seconds, trials, job_count(jobs), claimed, sampler.lower())
@@ -97,7 +101,7 @@ def prove(
     claimed = None if claim is None else parse_claim(claim, problem)
     target = resolve(algorithm, problem, seconds)
     with interruptible() as clock:
-        from adversary.prove.prover import run_proof
+        from adversary.proving.prover import run_proof
         from adversary.workers import job_count
 
         return run_proof(target, problem, clock, seconds, claimed, job_count(jobs), progress)
@@ -115,7 +119,7 @@ def game(
     """Find a strategy that forces its `ratio` on every deterministic algorithm."""
     problem, seconds = build_problem(k, servers, capacity, metric), checked_seconds(seconds)
     with interruptible() as clock:
-        from adversary.game.solver import run_game
+        from adversary.games.solver import run_game
 
         return run_game(problem, clock, seconds, progress)
 
@@ -134,7 +138,7 @@ def design(
     problem = build_problem(k, servers, capacity)
     seed, seconds, trials = _budget(seed, seconds, trials)
     with interruptible() as clock:
-        from adversary.prove.design import run_design
+        from adversary.proving.design import run_design
 
         return run_design(problem, seed, clock, seconds, trials, progress)
 
@@ -154,41 +158,61 @@ def simulate(
     return Simulator.of(resolve(algorithm, problem), problem).score(batch)
 
 
+def play_strategy(strategy: Strategy, algorithm: AlgorithmSpec) -> Result:
+    from adversary.certify.replay import replay
+
+    opponent, state = resolve(algorithm, strategy.problem), opening_state(strategy.problem)
+    node: Node | None = strategy.tree
+    with opponent.guard(None), silenced():
+        while node:
+            state = serve(opponent, state, node.request)
+            node = node.replies[state.history[-1][1]]
+    played = {"strategy_ratio": format_number(strategy.ratio)}
+    return replay(opponent, strategy.problem, requests_of(state), played=played)
+
+
 def verify(
-    record: File | Mapping[str, Any] | Result | Strategy, algorithm: AlgorithmSpec | None = None
+    record: File | Mapping[str, Any] | Record,
+    algorithm: AlgorithmSpec | None = None,
+    *,
+    prove: bool = False,
 ) -> Verdict:
-    """Check every figure of a record. Code that the record names is never run; `algorithm` is."""
-    if isinstance(record, Result | Strategy):
+    """Check every figure of a record. Code that the record names is never run; `algorithm` is.
+
+    With `prove`, a supremum that the checker cannot reach by itself is proved again.
+    """
+    return examine(record, algorithm, prove)[1]
+
+
+def examine(
+    record: File | Mapping[str, Any] | Record, algorithm: AlgorithmSpec | None, prove: bool
+) -> tuple[Record | None, Verdict]:
+    if isinstance(record, Record):
         record = record.record
     elif isinstance(record, str | os.PathLike):
         record = read_record(Path(record))
     elif not isinstance(record, Mapping):
         raise InputError(f"a record is a path, a result or a dict, not {excerpt(record)}.")
-    verdict = check(record)
-    if algorithm is None or not verdict or fields.kind_of(record) == "strategy":
-        return verdict
-    player = as_recorded(algorithm, record)
-    with player.guard(None):
-        return check(record, player)
+    parsed, verdict = check(record)
+    if not isinstance(result := parsed, Result):
+        return parsed, verdict
+    if algorithm is not None:
+        player = as_recorded(algorithm, record)
+        with player.guard(None):
+            parsed, verdict = check(record, player)
+    if prove and verdict and not verdict.rechecked:
+        from adversary.proving.again import proved_again
+
+        known = (
+            result.named_algorithm() if algorithm is None else resolve(algorithm, result.problem)
+        )
+        verdict = proved_again(result, known, verdict)
+    return (parsed if verdict else None), verdict
 
 
-def load(path: File) -> Result | Strategy:
-    """Read a saved record, which must pass `verify`."""
-    record = read_record(Path(path))
-    if not (verdict := check(record)):
-        raise InvalidRecord(path, verdict.reason)
-    return strategy_of(record) if fields.kind_of(record) == "strategy" else result_of(record)
-
-
-class InvalidRecord(InputError):
-    """The file is a record, but not a true one."""
-
-    def __init__(self, path: File, reason: str) -> None:
-        super().__init__(path, reason)
-        self.path, self.reason = path, reason
-
-    def __str__(self) -> str:
-        return f"{self.path} is invalid: {self.reason}"
+def load(path: File) -> Any:
+    """Read a saved record, which must pass `verify`. Its class is that of its kind."""
+    return open_record(path)[0]
 
 
 def _budget(

@@ -21,6 +21,7 @@ _LATEX = {
     "]": "{]}",
     "*": "{*}",
     "√": r"$\surd$",
+    "†": r"\dag{}",
     "≥": r"$\geq$",
 }
 
@@ -58,7 +59,7 @@ def latex_text(text: str) -> str:
 def _csv_text(text: str) -> str:
     """A spreadsheet takes these first characters for a formula."""
     risky = text.lstrip().startswith(("=", "+", "-", "@")) and not looks_like_number(text)
-    return "'" * risky + one_line(text)
+    return f"'{one_line(text)}" if risky else one_line(text)
 
 
 def as_csv(table: Table) -> str:
@@ -74,7 +75,7 @@ def as_markdown(table: Table, level: int = 1) -> str:
     grid = "".join(f"| {' | '.join(line)} |\n" for line in lines) if table.rows else "No rows.\n"
     return (
         f"{'#' * level} {markdown_text(table.title)}\n\n"
-        + f"{table.note}\n\n" * bool(table.note)
+        + (f"{table.note}\n\n" if table.note else "")
         + grid
     )
 

@@ -1,7 +1,7 @@
 """Compile every kernel now, so that no later command has to: `python -m adversary.warm_up`."""
 
 import adversary
-from adversary.game.solver import compile_game
+from adversary.games.solver import compile_game
 
 if __name__ == "__main__":
     for name in ("grdy", "permutation"):

@@ -47,7 +47,7 @@ def _follow_parent(parent: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def side_by_side(
+def in_parallel(
     function: Callable[..., _Value],
     arguments: Iterable[tuple[Any, ...]],
     jobs: int,

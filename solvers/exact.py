@@ -80,7 +80,7 @@ def decimal_below(number: Ratio, places: int = 6) -> str:
         return "inf"
     units = math.floor(number * 10**places)
     whole, part = divmod(abs(units), 10**places)
-    return f"{'-' * (units < 0)}{whole}.{part:0{places}d}".rstrip("0").rstrip(".")
+    return f"{'-' if units < 0 else ''}{whole}.{part:0{places}d}".rstrip("0").rstrip(".")
 
 
 def readable(number: Ratio) -> str:
@@ -108,7 +108,7 @@ def brief(number: Ratio) -> str:
 def cut_off(number: Fraction, places: int) -> str:
     """The first decimal places, with dots if more follow."""
     cut = decimal_below(abs(number), places)
-    return "-" * (number < 0) + cut + "..." * (Fraction(cut) != abs(number))
+    return ("-" if number < 0 else "") + cut + ("" if Fraction(cut) == abs(number) else "...")
 
 
 def ratio_of(online_cost: Fraction, optimal_cost: Fraction) -> Ratio:
@@ -137,3 +137,11 @@ def simplest_between(low: Fraction, high: Fraction) -> Fraction:
     for whole in reversed(wholes):
         simplest = whole + 1 / simplest
     return simplest
+
+
+def snap(
+    value: Fraction, slack: Fraction, origin: Fraction = Fraction(0), unit: Fraction = Fraction(1)
+) -> Fraction:
+    """The simplest point within `slack` units of the value, counted in units from the origin."""
+    units = (value - origin) / unit
+    return origin + unit * simplest_between(units - slack, units + slack)

@@ -4,10 +4,19 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 from solvers import limits
 from solvers.exact import common_denominator, parse_number
+
+_Slot = TypeVar("_Slot")
+
+
+def sorted_matching(requests: Sequence[Any], ascending: Sequence[_Slot]) -> list[_Slot]:
+    """Each request's slot when every slot is used. On a line, keeping the order is cheapest."""
+    ranked = sorted(range(len(requests)), key=requests.__getitem__)
+    slot_of = dict(zip(ranked, ascending, strict=True))
+    return [slot_of[step] for step in range(len(requests))]
 
 
 @dataclass(frozen=True)
@@ -21,8 +30,7 @@ class Line:
         return abs(a - b)
 
     def matching_cost(self, requests: Sequence[Any], slots: Sequence[Any]) -> Any:
-        """The cheapest way to use every slot, which on a line keeps the order."""
-        return sum(abs(r - s) for r, s in zip(sorted(requests), sorted(slots), strict=True))
+        return sum(map(self.distance, requests, sorted_matching(requests, sorted(slots))))
 
     def optimum(
         self, requests: Sequence[Fraction], servers: Sequence[Fraction], capacities: Sequence[int]

@@ -9,7 +9,8 @@ from typing import NamedTuple
 from ortools.graph.python import min_cost_flow
 
 from solvers.exact import common_denominator
-from solvers.problem import Point, Problem
+from solvers.line import sorted_matching
+from solvers.problem import Point, Problem, slots_of
 
 
 class _Arc(NamedTuple):
@@ -39,9 +40,7 @@ def _along_the_line(problem: Problem, requests: Sequence[Point]) -> tuple[int, .
     for at, (a, b) in enumerate(pairwise(points)):
         arcs += [_Arc(at, at + 1, count, b - a), _Arc(at + 1, at, count, b - a)]
     flows = _cheapest_flow(arcs, Counter(node[request] for request in requests), sink)
-    slots = (j for j in range(problem.k) for _ in range(flows[j]))
-    matched = dict(zip(sorted(range(count), key=requests.__getitem__), slots, strict=True))
-    return tuple(matched[index] for index in range(count))
+    return tuple(sorted_matching(requests, slots_of(flows[: problem.k])))
 
 
 def _across_the_metric(problem: Problem, requests: Sequence[Point]) -> tuple[int, ...]:

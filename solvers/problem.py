@@ -1,8 +1,10 @@
 """A problem: servers with capacities, in a space where requests appear."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -14,6 +16,8 @@ from solvers.metric import FiniteMetric
 # A number on the line, a name in a finite metric.
 Point = Any
 Space = Line | FiniteMetric
+# The room that each server has left.
+Rooms = tuple[int, ...]
 
 
 @dataclass(frozen=True)
@@ -65,8 +69,12 @@ class Problem:
 
     @property
     def slots(self) -> list[int]:
-        """Each server's index, once for each request that it can take."""
-        return [j for j, capacity in enumerate(self.capacities) for _ in range(capacity)]
+        return slots_of(self.capacities)
+
+    @property
+    def capacity_text(self) -> str:
+        rooms = self.capacities
+        return ",".join(map(str, rooms[:1] if len(set(rooms)) == 1 else rooms))
 
     def at_capacity_one(self) -> "Problem":
         return replace(self, capacities=(1,) * self.k)
@@ -93,3 +101,36 @@ class Problem:
             raise InputError(
                 f"{count} requests, but the servers have room for {self.total_capacity}."
             )
+
+
+def one_less(rooms: Rooms, j: int) -> Rooms:
+    return (*rooms[:j], rooms[j] - 1, *rooms[j + 1 :])
+
+
+def slots_of(rooms: Sequence[int]) -> list[int]:
+    """Each server's index, once for each request that it can take."""
+    return [j for j, room in enumerate(rooms) for _ in range(room)]
+
+
+@lru_cache(maxsize=4)
+def rooms_by_level(capacities: Rooms) -> list[list[Rooms]]:
+    """For each number of requests, every room that can be left."""
+    limits.require_at_most(math.prod(it + 1 for it in capacities), limits.LOADS, "loads")
+    levels = [[capacities]]
+    while any(levels[-1][0]):
+        left = {one_less(room, j) for room in levels[-1] for j, free in enumerate(room) if free}
+        levels.append(sorted(left, reverse=True))
+    return levels
+
+
+def count_pairs(capacities: Sequence[int], limit: int) -> int:
+    """How many pairs of loads hold equally many requests. Past `limit` it stops counting."""
+    sizes = [1]
+    for capacity in capacities:
+        levels = len(sizes) + capacity
+        if levels > 10_000:
+            return limit + 1
+        sizes = [sum(sizes[max(0, m - capacity) : m + 1]) for m in range(levels)]
+        if sum(size * size for size in sizes) > limit:
+            return limit + 1
+    return sum(size * size for size in sizes)

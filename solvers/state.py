@@ -1,9 +1,10 @@
 """What an online algorithm sees when a request arrives."""
 
 from bisect import bisect_left
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from solvers.problem import Point, Problem, Space
+from solvers.problem import Point, Problem, Rooms, Space
 
 
 class State(NamedTuple):
@@ -20,9 +21,13 @@ class State(NamedTuple):
 
 
 def opening_state(problem: Problem) -> State:
-    free = tuple(range(problem.k))
-    rooms = problem.capacities
-    return State(problem.servers, rooms, rooms, free, (), {}, problem.space)
+    return state_with_room(problem, problem.capacities)
+
+
+def state_with_room(problem: Problem, room: Rooms) -> State:
+    """With no history, which an algorithm without memory does not miss."""
+    free = tuple(j for j, left in enumerate(room) if left)
+    return State(problem.servers, problem.capacities, room, free, (), {}, problem.space)
 
 
 def state_after(state: State, request: Point, j: int) -> State:
@@ -35,9 +40,15 @@ def state_after(state: State, request: Point, j: int) -> State:
     return State(servers, capacities, remaining, free, (*history, (request, j)), memory, space)
 
 
+def free_neighbours(free: Sequence[int], first_right: int) -> tuple[int | None, int | None]:
+    """The last free server before the index `first_right`, and the first from there on."""
+    at = bisect_left(free, first_right)
+    return free[at - 1] if at else None, free[at] if at < len(free) else None
+
+
 def surrounding(state: State, request: Point) -> tuple[int, ...]:
     """The nearest free server on each side, or the one under the request (Definition 6.1)."""
-    at = bisect_left(state.free, request, key=state.servers.__getitem__)
-    if at < len(state.free) and state.servers[state.free[at]] <= request:
-        return (state.free[at],)
-    return state.free[max(at - 1, 0) : at + 1]
+    left, right = free_neighbours(state.free, bisect_left(state.servers, request))
+    if right is not None and state.servers[right] <= request:
+        return (right,)
+    return tuple(j for j in (left, right) if j is not None)

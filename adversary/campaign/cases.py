@@ -12,9 +12,9 @@ from typing import Any
 
 from adversary.clock import checked_seconds
 from adversary.inputs.algorithms import Setup, locate
-from adversary.inputs.claims import Claim, parse_claim
-from adversary.inputs.documents import parse_toml
 from adversary.inputs.problems import build_problem, problem_text
+from adversary.records.claims import Claim, parse_claim
+from adversary.records.documents import parse_toml
 from solvers import limits
 from solvers.errors import InputError, excerpt, unknown
 from solvers.exact import looks_like_number, parse_number, parse_whole

@@ -6,7 +6,7 @@ from importlib.util import find_spec
 
 from adversary.campaign.cases import Case
 from adversary.campaign.worker import Outcome, run_case
-from adversary.workers import side_by_side
+from adversary.workers import in_parallel
 from solvers.errors import InputError, excerpt
 
 
@@ -37,7 +37,7 @@ def _surviving(
     suspects: list[Case] = []
     while waiting:
         batch = [suspects.pop(0)] if suspects else list(waiting.values())
-        pool = side_by_side(run_case, [(case,) for case in batch], jobs, backend(), in_order=False)
+        pool = in_parallel(run_case, [(case,) for case in batch], jobs, backend(), in_order=False)
         try:
             with closing(pool):
                 for outcome in pool:

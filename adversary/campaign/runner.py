@@ -5,14 +5,16 @@ import shutil
 from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from adversary.campaign.cases import Campaign
 from adversary.campaign.dispatch import outcomes
 from adversary.paper import comparison
 from adversary.records.check import check
+from adversary.records.fields import Fields
 from adversary.records.files import read_record, require_writable, write_atomically
-from adversary.records.result import result_of
+from adversary.records.kinds import parse_record
+from adversary.records.kinds.sequence import Result
 from adversary.records.store import keep_best
 from adversary.tables import Table, write_table
 from solvers.errors import InputError
@@ -37,7 +39,7 @@ class _Journal:
     def finished(self, key: str) -> Path | None:
         try:
             path = self._results / (self._folder / key).read_text(encoding="utf-8")
-            return path if check(read_record(path)) else None
+            return path if check(read_record(path), thorough=False)[1] else None
         except (OSError, ValueError):
             return None
 
@@ -46,6 +48,10 @@ class _Journal:
 
     def discard(self) -> None:
         shutil.rmtree(self._folder, ignore_errors=True)
+
+
+def _result(keys: Fields) -> Result:
+    return cast(Result, parse_record(keys))
 
 
 def run_campaign(
@@ -68,18 +74,23 @@ def run_campaign(
             try:
                 if record is None:
                     raise InputError(complaint)
-                saved[key] = keep_best(results, record).path
-                if complaint:
-                    contradictions.append(f"{label}: {complaint}")
-                else:
+                stored = keep_best(results, result := _result(record))
+                saved[key] = stored.path
+                complaints = list(filter(None, [complaint, *stored.contradictions]))
+                contradictions += [f"{label}: {it}" for it in complaints]
+                if not complaints:
                     journal.note(key, saved[key])
-                tell(f"[{done}/{len(cases)}] {label}: found {brief(result_of(record).ratio)}")
+                tell(f"[{done}/{len(cases)}] {label}: found {brief(result.ratio)}")
             except InputError as error:
                 errors.append(f"{label}: {error}")
                 tell(f"[{done}/{len(cases)}] {label}: failed")
-    paths = dict.fromkeys(saved[key] for key in cases if key in saved and saved[key].exists())
+    paths = dict.fromkeys(
+        saved[key]
+        for key in cases
+        if key in saved and saved[key].exists() and saved[key].suffix != ".old"
+    )
     rows = [
-        comparison.compared(result_of(read_record(path))).row(path.relative_to(results).as_posix())
+        comparison.compared(_result(read_record(path))).row(path.relative_to(results).as_posix())
         for path in paths
     ]
     table = Table(campaign.title, rows, comparison.NOTE, comparison.CSV_ONLY)

@@ -7,9 +7,10 @@ from adversary.campaign.cases import Case
 from adversary.certify.witness import near_enough
 from adversary.clock import Clock
 from adversary.paper.bounds import published
-from adversary.records.result import Result, with_details
+from adversary.records.contradictions import contradiction
+from adversary.records.kinds.sequence import Result
+from solvers.algorithms.online import Algorithm
 from solvers.errors import InputError
-from solvers.online import Algorithm
 
 # Sizes, not times, so that the table is the same on every machine. These take under a second.
 _QUICK_FOR_MPFS, _QUICK_FOR_OTHERS = 11, 3
@@ -23,7 +24,7 @@ class Outcome(NamedTuple):
 
 
 def run_case(case: Case) -> Outcome:
-    from adversary.search.engine import Settings, run_search
+    from adversary.searching.engine import Settings, run_search
 
     try:
         algorithm = case.setup(case.problem)
@@ -36,6 +37,8 @@ def run_case(case: Case) -> Outcome:
         bounds = published(algorithm.name, case.problem, algorithm.identity.get("mpfs", False))
         complaint = bounds.contradicted_by(found.ratio)
         result = _with_proof(found, algorithm) if _to_be_proved(case, algorithm) else found
+        if (refused := result.section("proof").get("refused", "")).startswith("set aside"):
+            complaint = f"its proof was {refused}"
         if case.claim and result.supremum is not None and result.supremum > case.claim.value:
             complaint = f"the proved ratio {result.supremum} refutes the claim {case.claim.formula}"
         return Outcome(case.key, result.record, complaint)
@@ -56,16 +59,16 @@ def _to_be_proved(case: Case, algorithm: Algorithm) -> bool:
 
 def _with_proof(found: Result, algorithm: Algorithm) -> Result:
     """The search's own sequence stays in the record unless the proof has a worse one."""
-    from adversary.prove.prover import run_proof
+    from adversary.proving.prover import run_proof
 
     try:
         proof = run_proof(algorithm, found.problem, Clock(), seconds=24 * 3600)
     except InputError as refusal:
-        return with_details(found, proof={"complete": False, "refused": str(refusal)})
+        return found.with_details(proof={"complete": False, "refused": str(refusal)})
     if proof.supremum is None:
         return found
-    if found.ratio > proof.supremum:
-        raise RuntimeError(f"the search found {found.ratio}, above the proved {proof.supremum}")
+    if reason := contradiction(proof, found):
+        return found.with_details(proof={"complete": False, "refused": f"set aside: {reason}"})
     if found.ratio < near_enough(proof.supremum):
         return proof
-    return with_details(replace(found, supremum=proof.supremum), proof=proof.details["proof"])
+    return replace(found, supremum=proof.supremum).with_details(proof=proof.details["proof"])

@@ -23,8 +23,8 @@ from adversary.certify.linear import (
     variables_at,
 )
 from adversary.certify.witness import near_enough
-from solvers.exact import Ratio, common_denominator, ratio_of, simplest_between
-from solvers.online import Algorithm, assignment_of, play
+from solvers.algorithms.online import Algorithm, assignment_of, play
+from solvers.exact import Ratio, common_denominator, ratio_of, snap
 from solvers.problem import Problem
 
 Values = tuple[Fraction, ...]
@@ -142,7 +142,7 @@ def worst_in(
 def _tidied(cell: Cell, corner: Values, near: Values, goal: Fraction) -> Values:
     """A point like `near` that reads as simple fractions plus whole multiples of a hair."""
     slack = Fraction(1, 10**8)
-    base = tuple(simplest_between(value - slack, value + slack) for value in near)
+    base = tuple(snap(value, slack) for value in near)
     formulas = Formulas(len(near))
     for anchor in (base, corner):
         judge, solver = PointJudge(anchor), z3.SimpleSolver(formulas.context)

@@ -1,6 +1,5 @@
 """The worst requests for a threshold rule, once both sides' servers are fixed."""
 
-from bisect import bisect_left
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -8,6 +7,7 @@ from adversary.certify.witness import Witness, near_enough
 from solvers.algorithms.threshold import ThresholdRule
 from solvers.exact import power_of_ten_below, ratio_of
 from solvers.problem import Problem
+from solvers.state import free_neighbours
 
 
 def best_request(
@@ -37,16 +37,15 @@ def tightened(
     free, room = list(range(problem.k)), list(problem.capacities)
     points = []
     for j, t in zip(choices, offline, strict=True):
-        at = bisect_left(free, j)
-        beside = at + (1 if t > j else -1)
-        points.append(best_request(rule, j, free[beside] if 0 <= beside < len(free) else None, t))
+        beside = free_neighbours(free, j + 1)[1] if t > j else free_neighbours(free, j)[0]
+        points.append(best_request(rule, j, beside, t))
         room[j] -= 1
         if not room[j]:
-            del free[at]
+            free.remove(j)
 
     def moved_in(hair: Fraction) -> tuple[tuple[Fraction, ...], Fraction | float]:
         requests = tuple(
-            point + outside * max(-hair, min(rule.servers[j] - point, hair))
+            point + max(-hair, min(rule.servers[j] - point, hair)) if outside else point
             for (point, outside), j in zip(points, choices, strict=True)
         )
         return requests, ratio_of(problem.cost(requests, choices), problem.optimum(requests))

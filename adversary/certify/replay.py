@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from adversary.records.result import Result
-from solvers.online import Algorithm
+from adversary.records.kinds.sequence import Result
+from solvers.algorithms.online import Algorithm
 from solvers.optimum import optimal_assignment
 from solvers.problem import Point, Problem
-from solvers.user.adopt import given_floats, replayed
+from solvers.user.algorithm import given_floats, replayed
 from solvers.user.floats import AS_MEANT, Exact
 from solvers.user.function import WrongNumbers
 
@@ -32,4 +32,4 @@ def replay(
     known = {**algorithm.identity, **details}
     if Exact.floats_met > floats_met:
         known.setdefault("numbers", AS_MEANT)
-    return Result(algorithm.name, problem, tuple(requests), assignment, offline, None, known)
+    return Result(problem, algorithm.name, tuple(requests), assignment, offline, _details=known)

@@ -8,8 +8,8 @@ from itertools import combinations
 
 from adversary.certify.witness import Witness, exact_ratio, near_enough
 from adversary.clock import Clock
+from solvers.algorithms.online import Algorithm, play
 from solvers.exact import Ratio
-from solvers.online import Algorithm, play
 from solvers.problem import Point, Problem
 
 Requests = tuple[Point, ...]
@@ -67,7 +67,7 @@ def shrink(
             size //= 2
         while any(map(accepts, _regrouped(witness.requests))):
             pass
-        for at in range(len(witness.requests) * problem.on_line):
+        for at in range(len(witness.requests)) if problem.on_line else ():
             any(map(accepts, _simplified(problem, witness.requests, at)))
     if problem.on_line:
         any(map(accepts, _reordered(algorithm, problem, witness.requests)))

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from solvers.algorithms.online import Algorithm, assignment_of, play
 from solvers.exact import Ratio, ratio_of
-from solvers.online import Algorithm, assignment_of, play
 from solvers.problem import Point, Problem
 
 _CLOSE = Fraction(1, 10**10)

@@ -29,7 +29,7 @@ def campaign(
         table, contradictions, errors = run_campaign(
             plan, results, job_count(jobs), scheduler, tell
         )
-    alike = ["layout"] * all(row["layout"] == "equidistant" for row in table.rows)
+    alike = ["layout"] if all(row["layout"] == "equidistant" for row in table.rows) else []
     print(as_text(table, leave_out=["record", *alike]), flush=True)
     for line in contradictions + errors:
         tell(f"failed: {line}")

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 import typer
 
-from adversary.api import InvalidRecord
 from adversary.cli import batches, producing, reading
 from adversary.cli.terminal import tell
+from adversary.records.check import InvalidRecord
 from solvers.errors import InputError, Notice
 
 app = typer.Typer(

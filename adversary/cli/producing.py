@@ -1,6 +1,5 @@
 """The commands that produce a record."""
 
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -9,57 +8,11 @@ import typer
 
 from adversary import api
 from adversary.cli import options as o
-from adversary.cli.terminal import tell, working
-from adversary.clock import INTERRUPTED, Progress
-from adversary.game.strategy import Strategy
+from adversary.cli.output import produce
 from adversary.inputs.algorithms import resolve
 from adversary.inputs.problems import build_problem
-from adversary.records.files import record_text, require_writable
-from adversary.records.result import Result
-from adversary.records.store import keep_best
-from adversary.report.summary import section, summary
+from adversary.records.kinds.strategy import Strategy
 from solvers.errors import InputError
-
-REFUTED, OUT_OF_TIME, CTRL_C = 1, 3, 130
-
-
-def _produce(
-    work: Callable[[Progress], Result | Strategy],
-    out: Path | None,
-    as_json: bool,
-    results: Path | None = None,
-) -> None:
-    """Print first, so that a failure to save loses nothing."""
-    if out:
-        require_writable(out)
-    with working() as progress:
-        result = work(progress)
-    try:
-        print(record_text(result.record).rstrip() if as_json else summary(result), flush=True)
-        if as_json and isinstance(result, Result) and section(result, "claim"):
-            tell(summary(result).splitlines()[-1].strip())
-    finally:
-        if out:
-            result.save(out)
-            tell(f"saved {out}")
-        elif results:
-            stored = keep_best(results, result.record)
-            tell(
-                f"saved {stored.path}"
-                if stored.written
-                else f"kept {stored.path}, which is as good"
-            )
-    raise typer.Exit(_status(result))
-
-
-def _status(result: Result | Strategy) -> int:
-    if isinstance(result, Strategy):
-        return CTRL_C * (result.stopped == INTERRUPTED)
-    if result.refuted:
-        return REFUTED
-    if section(result, "proof") and result.supremum is None:
-        return OUT_OF_TIME
-    return CTRL_C * (section(result, "search").get("stopped") == INTERRUPTED)
 
 
 def search(
@@ -98,7 +51,7 @@ def search(
         claim=claim,
         sampler=sampler,
     )
-    _produce(lambda progress: work(progress=progress), out, as_json, results)
+    produce(lambda progress: work(progress=progress), out, as_json, results)
 
 
 def score(
@@ -114,7 +67,7 @@ def score(
     as_json: o.Json = False,
 ) -> None:
     """Play one sequence exactly."""
-    _produce(
+    produce(
         lambda _: api.score(
             algorithm, requests, k=k, servers=servers, metric=metric, capacity=capacity
         ),
@@ -148,7 +101,7 @@ def prove(
         seconds=seconds,
         jobs=jobs,
     )
-    _produce(lambda progress: work(progress=progress), out, as_json, results)
+    produce(lambda progress: work(progress=progress), out, as_json, results)
 
 
 def game(
@@ -165,7 +118,7 @@ def game(
     work = partial(
         api.game, k=k, servers=servers, metric=metric, capacity=capacity, seconds=seconds
     )
-    _produce(lambda progress: work(progress=progress), out, as_json, results)
+    produce(lambda progress: work(progress=progress), out, as_json, results)
 
 
 def design(
@@ -189,7 +142,7 @@ def design(
         seconds=seconds,
         trials=trials,
     )
-    _produce(lambda progress: work(progress=progress), out, as_json, results)
+    produce(lambda progress: work(progress=progress), out, as_json, results)
 
 
 def construct(
@@ -208,7 +161,7 @@ def construct(
     from adversary.paper import constructions
 
     problem = build_problem(k, servers, capacity, metric)
-    _produce(
+    produce(
         lambda _: constructions.construct(
             construction.lower(), resolve(algorithm, problem), problem
         ),
@@ -226,5 +179,5 @@ def play(
     """Play a saved strategy against an algorithm."""
     strategy = api.load(file)
     if not isinstance(strategy, Strategy):
-        raise InputError(f"{file} holds a sequence, not a strategy. Use `score --requests {file}`.")
-    _produce(lambda _: strategy.play(algorithm), out, as_json)
+        raise InputError(f"{file} is no strategy. For a sequence use `score --requests`.")
+    produce(lambda _: strategy.play(algorithm), out, as_json)

@@ -9,16 +9,22 @@ from adversary import api
 from adversary.cli import options as o
 from adversary.cli.terminal import tell, working
 from adversary.inputs.algorithms import locate
+from adversary.records.contradictions import contradicted
 from adversary.records.files import record_files
 from adversary.tables import Table, as_text, one_line
 from solvers.algorithms.catalogue import CATALOGUE
 from solvers.errors import InputError
 from solvers.exact import brief
 
+_SLOW_TO_CHECK = 100_000
+
 
 def verify(
     paths: Annotated[list[Path], typer.Argument(metavar="FILE|FOLDER...")],
     algorithm: o.OwnAlg = None,
+    prove: Annotated[
+        bool, typer.Option("--prove", help="Prove again what the checker cannot check by itself.")
+    ] = False,
 ) -> None:
     """Check every figure in saved records. Code that a record names is never run."""
     files = [file for path in paths for file in (record_files(path) if path.is_dir() else [path])]
@@ -26,21 +32,27 @@ def verify(
         raise InputError(f"there are no records in {', '.join(map(str, paths))}.")
     if algorithm:
         locate(algorithm, Path())  # so that a bad name is one error, not one for each record
-    invalid = unreadable = 0
-    for file in files:
+    invalid, unreadable, true = 0, 0, {}
+    for number, file in enumerate(files, 1):
         try:
-            with working():
-                verdict = api.verify(file, algorithm)
+            with working() as progress:
+                if file.is_file() and file.stat().st_size > _SLOW_TO_CHECK:
+                    progress(f"checking {file} ({number} of {len(files)})")
+                record, verdict = api.examine(file, algorithm, prove)
         except InputError as error:
             tell(f"error: {error}")
             unreadable += 1
             continue
-        invalid += not verdict.valid
-        if verdict.ratio is None:
-            print(one_line(f"INVALID {file}: {verdict.reason}"))
+        if record is None or verdict.ratio is None:
+            print(one_line(f"INVALID {file}: {verdict.reason}"), flush=True)
+            invalid += 1
         else:
             remarks = [f"ratio {brief(verdict.ratio)}", *verdict.notes]
-            print(one_line(f"valid   {file}: {'; '.join(remarks)}"))
+            print(one_line(f"valid   {file}: {'; '.join(remarks)}"), flush=True)
+            true[str(file)] = record
+    for name, reason in contradicted(true).items():
+        print(one_line(f"INVALID {name}, after all: {reason}"))
+        invalid += 1
     if len(files) > 1:
         print(
             f"{len(files) - invalid - unreadable} valid, {invalid} invalid, {unreadable} unreadable"
@@ -70,10 +82,11 @@ def report(folder: Annotated[Path, typer.Argument()] = o.RESULTS) -> None:
     """Write index.html, README.md and LaTeX tables for a folder of records."""
     from adversary.report.build import write_report
 
-    page, notices = write_report(folder)
+    page, notices, contradictory = write_report(folder)
     for notice in notices:
         tell(f"notice: {notice}")
     print(page)
+    raise typer.Exit(int(contradictory))
 
 
 def list_algorithms() -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from adversary.inputs.cells import Cell, Row, at, cleaned, read_rows
-from adversary.inputs.documents import is_json, parse_json
+from adversary.records.documents import is_json, parse_json
 from solvers import limits
 from solvers.errors import InputError, excerpt
 from solvers.line import Line

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from adversary.inputs.cells import Cell, Row, at, read_rows
-from adversary.inputs.documents import is_json, parse_json
 from adversary.inputs.lists import Columns, typed_cells
+from adversary.records.documents import is_json, parse_json
 from solvers import limits
 from solvers.errors import InputError, excerpt
 from solvers.exact import common_denominator

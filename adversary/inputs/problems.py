@@ -74,13 +74,8 @@ def layout_text(problem: Problem) -> str:
     return f"servers {shown}" + (f",... (k={problem.k})" if problem.k > 12 else "")
 
 
-def capacity_text(problem: Problem) -> str:
-    rooms = problem.capacities
-    return ",".join(map(str, rooms[:1] if len(set(rooms)) == 1 else rooms))
-
-
 def problem_text(problem: Problem) -> str:
-    return f"{layout_text(problem)}, capacity {capacity_text(problem)}"
+    return f"{layout_text(problem)}, capacity {problem.capacity_text}"
 
 
 def problem_flags(problem: Problem, record_file: str) -> str:
@@ -91,4 +86,4 @@ def problem_flags(problem: Problem, record_file: str) -> str:
         flags = f"-k {problem.k}"
     else:
         flags = f"--servers={','.join(map(str, problem.servers))}"
-    return flags + f" --capacity {capacity_text(problem)}" * (problem.total_capacity > problem.k)
+    return flags if problem.capacity_text == "1" else f"{flags} --capacity {problem.capacity_text}"

@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass
 
-from adversary.inputs.problems import capacity_text, layout_text
+from adversary.inputs.problems import layout_text
 from adversary.paper.bounds import Published, published
 from adversary.paper.constructions import construction_for, likeness
-from adversary.records.check import named_algorithm
-from adversary.records.result import Result
+from adversary.records.kinds.sequence import Result
 from solvers import limits
+from solvers.algorithms.online import Algorithm
 from solvers.exact import brief, format_number
-from solvers.online import Algorithm
 
 NOTE = (
     "found: the exact ratio of the saved sequence, a lower bound. proved: the exact competitive "
@@ -19,6 +18,13 @@ NOTE = (
     "that ends in ... is cut off, never rounded up."
 )
 CSV_ONLY = ("found exactly",)
+UNCHECKED_NOTE = (
+    " † marks a bound that was not re-checked for this report; `verify --prove` does that."
+)
+
+
+def marked(figure: str, rechecked: bool) -> str:
+    return figure if rechecked else f"{figure} †"
 
 
 @dataclass(frozen=True)
@@ -27,16 +33,18 @@ class Comparison:
     published: Published
     construction: Result | None
 
-    def row(self, record_name: str) -> dict[str, str]:
+    def row(self, record_name: str, rechecked: bool = True) -> dict[str, str]:
         result, paper = self.result, self.construction
         limits_given = dict.fromkeys(it for it in self.published[1:] if it is not None)
         return {
             "algorithm": result.algorithm,
             "k": str(result.problem.k),
             "layout": "equidistant" if result.problem.equidistant else layout_text(result.problem),
-            "capacity": capacity_text(result.problem),
+            "capacity": result.problem.capacity_text,
             "found": brief(result.ratio),
-            "proved": "" if result.supremum is None else format_number(result.supremum),
+            "proved": ""
+            if result.supremum is None
+            else marked(format_number(result.supremum), rechecked),
             "construction": brief(paper.ratio) if paper else "",
             "formula": self.published.formula,
             "published": " to ".join(map(format_number, limits_given)),
@@ -50,7 +58,7 @@ class Comparison:
 def compared(result: Result, algorithm: Algorithm | None = None) -> Comparison:
     """The paper has a construction for MPFS rules. Pass `algorithm` to try it on any other."""
     problem = result.problem
-    known = algorithm or named_algorithm(result.record, problem)
+    known = algorithm or result.named_algorithm()
     # The catalogue's rules are MPFS; a table of boundaries has to be looked at.
     mpfs = result.details.get("mpfs") is True
     if known and known.rule and "boundaries" in result.details:

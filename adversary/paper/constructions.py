@@ -6,9 +6,9 @@ from typing import Literal
 
 from adversary.certify.replay import replay
 from adversary.paper.bounds import family, span
-from adversary.records.result import Result
+from adversary.records.kinds.sequence import Result
+from solvers.algorithms.online import Algorithm, play, requests_of, resumed, serve
 from solvers.errors import InputError, unknown
-from solvers.online import Algorithm, play, requests_of, resumed, serve
 from solvers.problem import Point, Problem
 from solvers.state import State
 from solvers.user.watchdog import silenced

@@ -12,13 +12,13 @@ from adversary.clock import Clock
 from adversary.paper import bounds, tours
 from adversary.paper.constructions import construct
 from adversary.paper.sequences import coprime_partition, opposite_form, padded
-from adversary.prove.free_sets import prove_rule
-from adversary.prove.prover import run_proof
-from adversary.search.engine import Settings, run_search
+from adversary.proving.free_sets import prove_rule
+from adversary.proving.prover import run_proof
+from adversary.searching.engine import Settings, run_search
 from solvers.algorithms.catalogue import built_in
+from solvers.algorithms.online import assignment_of, play
 from solvers.exact import Ratio, brief, ratio_of
 from solvers.metric import checked_metric
-from solvers.online import assignment_of, play
 from solvers.optimum import optimal_assignment
 from solvers.problem import Problem
 
@@ -49,7 +49,7 @@ def layouts(count: int, most_servers: int, capacities: Sequence[int] = (1,)) -> 
     for number in range(count):
         k = 2 + number // 2 % (most_servers - 1)
         if number < 2 * (most_servers - 1):
-            positions = [2**j * (j > 0) if number % 2 else j for j in range(k)]
+            positions = [2**j if number % 2 and j else j for j in range(k)]
         else:
             positions = sorted(generator.sample(range(4 * k), k))
         yield Problem(tuple(map(Fraction, positions)), (generator.choice(capacities),) * k)

@@ -1,5 +1,7 @@
 """The fields of a record: writing them, and reading them with suspicion."""
 
+import hashlib
+import json
 import math
 from collections.abc import Mapping
 from fractions import Fraction
@@ -13,7 +15,7 @@ from solvers.metric import checked_metric
 from solvers.problem import Point, Problem, Space
 
 FORMAT = 1
-Record = Mapping[str, Any]
+Fields = Mapping[str, Any]
 _KIND_NAMES: dict[type, str] = {list: "a list", dict: "an object", str: "text"}
 
 
@@ -32,7 +34,7 @@ def problem_fields(problem: Problem) -> dict[str, Any]:
     return fields
 
 
-def field(record: Record, key: str, kind: type = object) -> Any:
+def field(record: Fields, key: str, kind: type = object) -> Any:
     if key not in record:
         raise InputError(f'"{key}" is missing.')
     if not isinstance(record[key], kind):
@@ -40,7 +42,7 @@ def field(record: Record, key: str, kind: type = object) -> Any:
     return record[key]
 
 
-def number_field(record: Record, key: str) -> Fraction:
+def number_field(record: Fields, key: str) -> Fraction:
     value = field(record, key)
     try:
         return parse_number(value, limits.RECORD_DIGITS)
@@ -48,16 +50,16 @@ def number_field(record: Record, key: str) -> Fraction:
         raise InputError(f'"{key}": {error}') from None
 
 
-def ratio_field(record: Record, key: str = "ratio") -> Ratio:
+def ratio_field(record: Fields, key: str = "ratio") -> Ratio:
     unbounded = str(field(record, key)).strip().lower() == "inf"
     return math.inf if unbounded else number_field(record, key)
 
 
-def wholes_field(record: Record, key: str, least: int) -> tuple[int, ...]:
+def wholes_field(record: Fields, key: str, least: int) -> tuple[int, ...]:
     return tuple(parse_whole(it, f'each of "{key}"', least) for it in field(record, key, list))
 
 
-def points_field(record: Record, key: str, space: Space) -> tuple[Point, ...]:
+def points_field(record: Fields, key: str, space: Space) -> tuple[Point, ...]:
     values = field(record, key, list)
     limits.require_at_most(len(values), limits.REQUESTS, key)
     try:
@@ -66,7 +68,7 @@ def points_field(record: Record, key: str, space: Space) -> tuple[Point, ...]:
         raise InputError(f'"{key}": {error}') from None
 
 
-def read_problem(record: Record) -> Problem:
+def read_problem(record: Fields) -> Problem:
     space: Space = Line()
     if "metric" in record:
         metric = field(record, "metric", dict)
@@ -79,8 +81,20 @@ def read_problem(record: Record) -> Problem:
     )
 
 
-def kind_of(record: Record) -> str:
-    kind = str(field(record, "kind", str)).strip().lower()
-    if kind not in ("sequence", "strategy"):
-        raise InputError(f'"kind" must be "sequence" or "strategy", not {excerpt(kind)}.')
-    return kind
+def require_equal(key: str, stated: object, true: object) -> None:
+    if stated != true:
+        raise InputError(f'"{key}" says {stated}, but it is {true}.')
+
+
+def require_same_servers(saved: Problem, given: Problem) -> None:
+    if (saved.servers, saved.space) != (given.servers, given.space):
+        raise InputError(f"it is for other servers: {excerpt(','.join(map(str, saved.servers)))}.")
+
+
+def digest(value: object) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:8]
+
+
+def spelled(numbers: str) -> str:
+    """For a file's name."""
+    return numbers.replace("/", "over").replace("-", "minus")

@@ -9,11 +9,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from adversary.inputs.documents import parse_json
 from adversary.records import fields
-from adversary.records.fields import Record
+from adversary.records.documents import parse_json
+from adversary.records.fields import Fields
 from solvers.errors import InputError
 from solvers.text import read_text
+
+_BULKY = ("strategy", "states", "debts", "automaton")
 
 
 class NewerFormat(InputError):
@@ -40,16 +42,16 @@ def record_files(folder: Path) -> Iterator[Path]:
             yield path
 
 
-def record_text(record: Record) -> str:
+def record_text(record: Fields) -> str:
     """One key to a line, so that a record reads well and its changes show in a diff."""
     lines = []
     for key, value in record.items():
-        compact = (",", ":") if key == "strategy" else None
+        compact = (",", ":") if key in _BULKY else None
         lines.append(f" {json.dumps(key)}: {json.dumps(value, separators=compact)}")
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def write_record(path: Path, record: Record) -> None:
+def write_record(path: Path, record: Fields) -> None:
     content = record_text(record).encode()
     write_atomically(path, gzip.compress(content, mtime=0) if path.suffix == ".gz" else content)
 

@@ -1,20 +1,23 @@
 """The results folder: where a record goes, and that only a better one replaces it."""
 
 import hashlib
-import json
 import os
 import re
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from adversary.records import fields
-from adversary.records.check import check
-from adversary.records.fields import Record
+from adversary.records.check import open_record
+from adversary.records.contradictions import contradiction
+from adversary.records.fields import digest, spelled
 from adversary.records.files import NewerFormat, read_record, record_text, write_record
+from adversary.records.kinds import parse_record
+from adversary.records.record import AUTOMATA, Record
 from solvers.errors import InputError
+from solvers.problem import Problem
 
 _LARGEST_PLAIN_FILE = 1_000_000
 _LONGEST_NAME = 60
@@ -22,91 +25,115 @@ _LONGEST_NAME = 60
 
 class Stored(NamedTuple):
     path: Path
-    record: Record
     written: bool
-
-
-def _digest(value: object) -> str:
-    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:8]
+    # Proofs that were set aside, and why.
+    contradictions: list[str]
 
 
 def _slug(text: str) -> str:
     slug = re.sub(r"[^A-Za-z0-9._-]+", "-", text).strip(".-")
-    return slug if 0 < len(slug) <= _LONGEST_NAME else f"{slug[-40:].lstrip('.-')}-{_digest(text)}"
+    return slug if 0 < len(slug) <= _LONGEST_NAME else f"{slug[-40:].lstrip('.-')}-{digest(text)}"
 
 
-def _spelled(numbers: str) -> str:
-    return numbers.replace("/", "over").replace("-", "minus")
+def _layout(problem: Problem) -> str:
+    keys = fields.problem_fields(problem)
+    if "metric" in keys:
+        return f"metric{digest([keys['metric'], keys['servers']])}-k{problem.k}"
+    if problem.servers == tuple(range(problem.k)):
+        return f"k{problem.k}"
+    return "s" + spelled("_".join(keys["servers"]))
 
 
 def record_path(folder: Path, record: Record) -> Path:
     """For example grdy/k8-c2.json, idas/s0_1_3_7-c1.json or game/k5-c1.json."""
-    servers, capacities = record["servers"], record["capacities"]
-    if "metric" in record:
-        layout = f"metric{_digest([record['metric'], servers])}-k{len(servers)}"
-    elif servers == [str(j) for j in range(len(servers))]:
-        layout = f"k{len(servers)}"
-    else:
-        layout = "s" + _spelled("_".join(servers))
-    room = "_".join(map(str, capacities[:1] if len(set(capacities)) == 1 else capacities))
-    return folder / _slug(_family(record)) / f"{_slug(f'{layout}-c{room}')}.json"
-
-
-def _family(record: Record) -> str:
-    if record["kind"] == "strategy":
-        return "game"
-    if "design" in record:
-        return "design"
-    if "boundaries" in record:
-        return f"rule-{_digest([record['boundaries'], record['ties']])}"
-    name: str = record["algorithm"]
-    return re.sub(r"=([-\d/]+)", lambda m: "-" + _spelled(m[1]), name.replace(".py:", "-"))
+    name = f"{_layout(record.problem)}-c{record.capacity_text.replace(',', '_')}"
+    return folder / _slug(record.family) / f"{_slug(name)}.json"
 
 
 def keep_best(folder: Path, record: Record) -> Stored:
-    """Save the record unless the folder has one as good for the same case."""
+    """Save the record unless the folder has one as good for the same case, or refutes it."""
     plain = record_path(folder, record)
     packed = plain.with_name(plain.name + ".gz")
     with _locked(plain.parent):
         for leftover in plain.parent.glob(f".{plain.name}.*.partial"):  # of a killed process
             leftover.unlink(missing_ok=True)
+        refuted, contradictions = confront(folder, record)
+        if refuted:
+            aside = plain.with_name(f"{plain.name}.{digest(record.record)}.old")
+            write_record(aside, record.record)
+            return Stored(aside, False, contradictions)
         for path in filter(Path.exists, (plain, packed)):
-            saved = _comparable(path, record)
-            if saved is None:
+            saved = _true_record(path)
+            if saved is None or saved.case != record.case:
                 _set_aside(path)
-            elif _merit(saved) >= _merit(record):
-                return Stored(path, saved, written=False)
-        large = len(record_text(record)) > _LARGEST_PLAIN_FILE
-        write_record(packed if large else plain, record)
+            elif saved.merit >= record.merit and _passes(saved):
+                return Stored(path, False, contradictions)
+            elif saved.merit >= record.merit:
+                _set_aside(path)
+        keys = record.record
+        large = len(record_text(keys)) > _LARGEST_PLAIN_FILE
+        write_record(packed if large else plain, keys)
         (plain if large else packed).unlink(missing_ok=True)
-        return Stored(packed if large else plain, record, written=True)
+        return Stored(packed if large else plain, True, contradictions)
 
 
-def _merit(record: Record) -> tuple[Any, ...]:
-    if "design" in record:  # the best rule is the one whose worst case is mildest
-        return (-fields.ratio_field(record, "supremum"),)
-    proved = "supremum" in record
-    return proved, fields.ratio_field(record), -len(record.get("requests", ()))
+def confront(folder: Path, record: Record) -> tuple[bool, list[str]]:
+    """Set aside the saved proofs that the record refutes. True if one refutes the record."""
+    refuted, messages, bounds = False, [], record.bounds
+    for path in _rivals(folder, record):
+        with suppress(InputError):
+            keys = read_record(path)
+            # Most pairs agree, which their headline figures show without reading the rest.
+            too_high = bounds.upper and fields.ratio_field(keys) > bounds.upper
+            too_low = (
+                bounds.lower
+                and "supremum" in keys
+                and fields.ratio_field(keys, "supremum") < bounds.lower
+            )
+            if not (too_high or too_low):
+                continue
+            saved = parse_record(keys)
+            if reason := contradiction(saved, record):
+                messages.append(f"the proof in {path} is false and was set aside: {reason}.")
+                _set_aside(path)
+            elif (reason := contradiction(record, saved)) and _passes(saved):
+                messages.append(f"this proof is false and was set aside: {reason} ({path}).")
+                refuted = True
+    return refuted, messages
 
 
-def _comparable(path: Path, record: Record) -> Record | None:
-    """The saved record, if it is true and about the very same algorithm and problem."""
+def _rivals(folder: Path, record: Record) -> list[Path]:
+    """The files that may be about the same servers. A long layout's name is hashed."""
+    layout, own = _layout(record.problem), record_path(folder, record)
+    pattern = f"{layout}-c*" if len(layout) < _LONGEST_NAME - 4 else "*"
+    names = {*folder.glob(f"*/{pattern}"), *own.parent.glob(f"{own.name}*")}
+    # The checker stands behind an automaton, and a packed one takes seconds to read.
+    return sorted(
+        it for it in names if it.name.endswith((".json", ".gz")) and it.parent.name != AUTOMATA
+    )
+
+
+def _true_record(path: Path) -> Record | None:
     try:
-        saved = read_record(path)
+        return open_record(path, thorough=False)[0]
     except NewerFormat:
         raise
     except InputError:
         return None
-    same = all(saved.get(key) == record.get(key) for key in ("kind", "algorithm", "source_digest"))
-    same = same and ("design" not in record or {"design", "supremum"} <= set(saved))
-    valid = same and check(saved).valid
-    return saved if valid and fields.read_problem(saved) == fields.read_problem(record) else None
+
+
+def _passes(record: Record) -> bool:
+    try:
+        record.check(None, thorough=record.family == AUTOMATA)
+    except InputError:
+        return False
+    return True
 
 
 def _set_aside(path: Path) -> None:
     """A damaged record, or one of an earlier version of the user's code, is kept, not lost."""
-    digest = hashlib.sha256(path.read_bytes()).hexdigest()[:8]
-    path.replace(path.with_name(f"{path.name}.{digest}.old"))
+    mark = hashlib.sha256(path.read_bytes()).hexdigest()[:8]
+    path.replace(path.with_name(f"{path.name}.{mark}.old"))
 
 
 @contextmanager

@@ -5,12 +5,14 @@ from collections.abc import Iterator, Sequence
 
 from adversary.certify.replay import replay
 from adversary.paper import tours
+from adversary.paper.comparison import Comparison
+from adversary.paper.constructions import costly_requests, likeness
 from adversary.paper.sequences import coprime_partition, opposite_form, padded
-from adversary.records.result import Result
-from adversary.report.summary import listed, point_label
+from adversary.records.kinds.sequence import Result
+from adversary.report.words import listed, point_label
 from solvers import limits
+from solvers.algorithms.online import Algorithm
 from solvers.exact import brief, ratio_of
-from solvers.online import Algorithm
 
 
 def anatomy(result: Result, algorithm: Algorithm | None) -> Iterator[str]:
@@ -37,8 +39,8 @@ def anatomy(result: Result, algorithm: Algorithm | None) -> Iterator[str]:
         yield "Coprime partition (Lemma 3.1)"
         for number, part in enumerate(parts, 1):
             yield f"  part {number}: steps {listed(n + 1 for n in part)}; {_costs(result, part)}"
-    for number, part in enumerate(parts * problem.on_line, 1):
-        which = f", part {number}" * (len(parts) > 1)
+    for number, part in enumerate(parts if problem.on_line else (), 1):
+        which = f", part {number}" if len(parts) > 1 else ""
         yield ""
         yield f"Tours of the characteristic permutation (optimum's server -> algorithm's){which}"
         yield from _tours(result, part)
@@ -87,3 +89,33 @@ def _tours(result: Result, part: Sequence[int]) -> Iterator[str]:
         yield f"    detours            {listed(detours) or 'none'}"
     if fixed := [cycle[0] for cycle in found if len(cycle) == 1]:
         yield f"  both sides agree on servers {listed(fixed)}"
+
+
+def beside_the_paper(comparison: Comparison) -> Iterator[str]:
+    found, paper = comparison.result, comparison.construction
+    if paper is None:
+        if not found.problem.on_line:
+            yield "The paper has no construction for a finite metric."
+        elif found.problem.total_capacity > limits.REQUESTS:
+            yield "The paper's construction would have more requests than the limit."
+        else:
+            yield "Pass --algorithm to play the paper's adversary against this function."
+        return
+    yield f"The paper's construction ({paper.details['construction']})"
+    yield f"  requests  {listed(map(point_label, paper.requests))}"
+    yield f"  ratio     {brief(paper.ratio)}"
+    if comparison.published.formula:
+        yield f"  published {comparison.published.formula}"
+    else:
+        yield "  The theorem is about MPFS rules, and promises nothing for other algorithms."
+    if (alike := likeness(found, paper)) != "no":
+        sameness = "The same sequence" if alike == "yes" else "The record is one round of it"
+        yield f"  {sameness}, up to mirror image and requests that cost nothing."
+        return
+    relation = "a higher" if found.ratio > paper.ratio else "a lower"
+    relation = "the same" if found.ratio == paper.ratio else relation
+    yield f"  A different sequence. The record has {relation} ratio."
+    for name, it in (("the record", found), ("the paper", paper)):
+        between = listed(point_label(r) for r in it.requests if r not in it.problem.servers)
+        sizes = f"{len(it.requests)} requests, {len(costly_requests(it))} with a cost"
+        yield f"  {name}: {sizes}; off the servers: {between or 'none'}"

@@ -12,8 +12,7 @@ from adversary.report import overview
 from adversary.report.drawing import as_image
 from adversary.report.entries import Entries, read_entries
 from adversary.report.plots import ratio_plots
-from adversary.report.scenes import COLOURS, sequence_scene
-from adversary.report.views import sequence_view, strategy_view
+from adversary.report.shapes import COLOURS
 from adversary.tables import Table, as_latex, as_markdown
 from solvers.errors import InputError
 
@@ -21,8 +20,8 @@ _MARK = "<!-- Written by `adversary report`. Edits are lost when it runs again. 
 _FEATURED_K = 6
 
 
-def write_report(folder: Path) -> tuple[Path, list[str]]:
-    """The page's path, and what the user should be told."""
+def write_report(folder: Path) -> tuple[Path, list[str], bool]:
+    """The page's path, what the user should be told, and whether records contradict each other."""
     entries, page = read_entries(folder), folder / "index.html"
     if not _ours(page):
         raise InputError(f"{page} was not written by `report`. Move it away first.")
@@ -37,9 +36,8 @@ def write_report(folder: Path) -> tuple[Path, list[str]]:
     plots, featured = ratio_plots(entries), _featured(entries)
     write_atomically(page, _page(entries, tables, plots, featured))
     figures = dict(zip(("ratios", "ratios-close-up"), plots, strict=False))
-    if example := entries.sequences.get(featured):
-        scene = sequence_scene(example.result, example.construction)
-        figures["worst-case"] = as_image(scene, "svg")
+    if featured in entries.sequences:
+        figures["worst-case"] = as_image(entries.views[featured].scene(), "svg")
     for name, figure in figures.items():
         write_atomically(folder / "figures" / f"{name}.svg", figure)
     for name, table in tables.items():
@@ -50,7 +48,7 @@ def write_report(folder: Path) -> tuple[Path, list[str]]:
         write_atomically(readme, _readme(folder, entries, tables, list(figures)))
     else:
         notices.append(f"{readme} was not written by `report`, so it is left as it is.")
-    return page, notices
+    return page, notices, entries.contradicted
 
 
 def _ours(path: Path) -> bool:
@@ -70,7 +68,7 @@ def _featured(entries: Entries) -> str:
 
     if entries.sequences:
         return max(entries.sequences.items(), key=appeal)[0]
-    return next(iter(entries.strategies), "")
+    return next(iter(entries.certificates), "")
 
 
 def _link(name: str) -> str:
@@ -78,9 +76,13 @@ def _link(name: str) -> str:
 
 
 def _page(entries: Entries, tables: dict[str, Table], plots: list[bytes], featured: str) -> str:
-    views = {name: sequence_view(it, entries.path(name)) for name, it in entries.sequences.items()}
-    views |= {
-        name: strategy_view(it, entries.path(name)) for name, it in entries.strategies.items()
+    views = {
+        name: {
+            "title": it.title(),
+            "commands": list(it.commands(entries.path(name)).items()),
+            **it.page(),
+        }
+        for name, it in entries.views.items()
     }
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader("adversary.report", "page"),

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from adversary.game.strategy import Strategy
-from adversary.game.tree import Node
-from adversary.report.summary import point_label
+from adversary.records.kinds.strategy import Strategy
+from adversary.records.tree import Node
+from adversary.report.words import point_label
 from solvers.exact import Ratio, brief, ratio_of
 from solvers.problem import Point
 from solvers.state import State, opening_state, state_after, surrounding
@@ -61,7 +61,7 @@ def _lines(strategy: Strategy, parent: Case, number: str) -> Iterator[str]:
         server = f"server {case.reply} (at {point_label(strategy.problem.servers[case.reply])})"
         opening = f"{indent}Case {label}: {server}" if forks else f"{indent}  Then {server}"
         if case.costs:
-            others = f" (the other {case.others} cost no less)" * bool(case.others)
+            others = f" (the other {case.others} cost no less)" if case.others else ""
             online, optimal = map(brief, case.costs)
             yield f"{opening}{others}. ALG = {online}, OPT = {optimal}, ratio {brief(case.ratio)}"
         else:

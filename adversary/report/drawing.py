@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from adversary.records.files import write_atomically
-from adversary.report.scenes import COLOURS, Scene
+from adversary.report.shapes import COLOURS, Scene
 from adversary.tables import latex_text
 from solvers.errors import InputError
 
@@ -79,7 +79,9 @@ def as_tikz(scene: Scene) -> str:
     lines = [r"% Needs \usepackage{tikz}.", r"\begin{tikzpicture}[y=-1cm, font=\footnotesize]"]
     lines += [rf"\definecolor{{{name}}}{{HTML}}{{{code[1:]}}}" for name, code in COLOURS.items()]
     for start, end, colour, width in scene.strokes:
-        style = f"{colour}, line width={width:.2f}pt" + ", densely dashed" * (colour == "offline")
+        style = f"{colour}, line width={width:.2f}pt" + (
+            ", densely dashed" if colour == "offline" else ""
+        )
         lines.append(rf"\draw[{style}] {at(start)} -- {at(end)};")
     for point, colour, shape, size in scene.marks:
         outline = "circle" if shape == "dot" else "rectangle"

@@ -2,15 +2,21 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from adversary.api import InvalidRecord, load
-from adversary.game.strategy import Strategy
 from adversary.paper.bounds import family
-from adversary.paper.comparison import Comparison, compared
+from adversary.paper.comparison import Comparison
+from adversary.records.check import InvalidRecord, open_record
+from adversary.records.contradictions import contradicted
+from adversary.records.fields import digest
 from adversary.records.files import record_files
-from adversary.records.result import Result
+from adversary.records.kinds.sequence import Result
+from adversary.records.record import Record
+from adversary.report.kinds import view_of
+from adversary.report.kinds.sequence import SequenceView
+from adversary.report.view import View
 from solvers.errors import InputError
 
 # Its many seeds would crowd out every other algorithm, so summaries show them as one.
@@ -28,9 +34,42 @@ class Entries:
 
     # The folder's own name only, so that no output depends on where it is.
     folder: str
-    sequences: dict[str, Comparison] = field(default_factory=dict)
-    strategies: dict[str, Strategy] = field(default_factory=dict)
+    views: dict[str, View[Any]] = field(default_factory=dict)
     invalid: list[Invalid] = field(default_factory=list)
+    # Whether a proof is among the invalid because another record refutes it.
+    contradicted: bool = False
+
+    @cached_property
+    def sequences(self) -> dict[str, Comparison]:
+        found = [
+            (name, it.comparison) for name, it in self.views.items() if isinstance(it, SequenceView)
+        ]
+        return dict(sorted(found, key=lambda it: _rank(it[1].result)))
+
+    @cached_property
+    def certificates(self) -> dict[str, Record]:
+        """The records about every algorithm, by size."""
+        others = [
+            (name, it.record) for name, it in self.views.items() if name not in self.sequences
+        ]
+        return dict(sorted(others, key=lambda it: _size(it[1])))
+
+    @cached_property
+    def _versions(self) -> dict[str, set[object]]:
+        versions: dict[str, set[object]] = {}
+        for result in self.results:
+            versions.setdefault(result.algorithm, set()).add(result.bounds.subject)
+        return versions
+
+    def label(self, result: Result) -> str:
+        """The algorithm's name, and a mark of its version if the folder holds several."""
+        if len(self._versions[result.algorithm]) == 1:
+            return result.algorithm
+        version = result.details.get("source_digest") or digest(result.bounds.subject)
+        return f"{result.algorithm} (version {str(version)[:8]})"
+
+    def series_name(self, result: Result) -> str:
+        return "designed rule" if "design" in result.details else self.label(result)
 
     @property
     def results(self) -> list[Result]:
@@ -45,13 +84,9 @@ class Entries:
         for name, comparison in self.sequences.items():
             if comparison.result.problem.equidistant:
                 chosen.setdefault(
-                    (series_name(comparison.result), comparison.result.problem.k), name
+                    (self.series_name(comparison.result), comparison.result.problem.k), name
                 )
         return {name: self.sequences[name].result for name in chosen.values()}
-
-
-def series_name(result: Result) -> str:
-    return "designed rule" if "design" in result.details else result.algorithm
 
 
 def read_entries(folder: Path) -> Entries:
@@ -61,24 +96,24 @@ def read_entries(folder: Path) -> Entries:
     for path in record_files(folder):
         name = path.relative_to(folder).as_posix()
         try:
-            record = load(path)
-            if isinstance(record, Strategy):
-                entries.strategies[name] = record
-            else:
-                entries.sequences[name] = compared(record)
+            record, verdict = open_record(path, thorough=False)
+            entries.views[name] = view_of(record, verdict.rechecked)
         except InvalidRecord as error:
             entries.invalid.append(Invalid(name, error.reason))
         except InputError as error:
             entries.invalid.append(Invalid(name, str(error).replace(str(path), "the file")))
-    if not (entries.sequences or entries.strategies or entries.invalid):
+    for name, reason in contradicted(
+        {name: it.record for name, it in entries.views.items()}
+    ).items():
+        entries.invalid.append(Invalid(name, reason))
+        entries.contradicted = True
+        del entries.views[name]
+    if not (entries.views or entries.invalid):
         raise InputError(f"there are no records in {folder}.")
-    entries.sequences = dict(sorted(entries.sequences.items(), key=lambda it: _rank(it[1].result)))
-    by_size = sorted(entries.strategies.items(), key=lambda it: _size(it[1]))
-    entries.strategies = dict(by_size)
     return entries
 
 
-def _size(record: Result | Strategy) -> tuple[int, int]:
+def _size(record: Record) -> tuple[int, int]:
     return max(record.problem.capacities), record.problem.k
 
 

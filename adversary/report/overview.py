@@ -5,11 +5,12 @@ import shlex
 from collections import defaultdict
 from pathlib import Path
 
-from adversary.inputs.problems import capacity_text, layout_text
+from adversary.inputs.problems import layout_text
 from adversary.paper import comparison
 from adversary.paper.bounds import ALL_ALGORITHMS, family
-from adversary.records.result import Result
-from adversary.report.entries import RANDOM_RULES, Entries, series_name
+from adversary.records.kinds.sequence import Result
+from adversary.report.entries import RANDOM_RULES, Entries
+from adversary.report.view import View
 from adversary.tables import Table
 from solvers.errors import InputError
 from solvers.exact import brief, decimal_below
@@ -18,8 +19,10 @@ from solvers.text import read_text
 
 
 def records_table(entries: Entries) -> Table:
-    rows = [it.row(name) for name, it in entries.sequences.items()]
-    return Table("Worst cases", rows, comparison.NOTE, comparison.CSV_ONLY)
+    rows = [it.row(name, entries.views[name].rechecked) for name, it in entries.sequences.items()]
+    return Table(
+        "Worst cases", rows, comparison.NOTE + comparison.UNCHECKED_NOTE, comparison.CSV_ONLY
+    )
 
 
 def main_table(entries: Entries, whole: Table) -> Table:
@@ -35,14 +38,14 @@ def main_table(entries: Entries, whole: Table) -> Table:
 
 def bounds_table(entries: Entries) -> Table:
     rows = []
-    for name, strategy in entries.strategies.items():
+    for name, strategy in entries.certificates.items():
         problem = strategy.problem
         rows.append(
             {
                 "servers": layout_text(problem),
-                "capacity": capacity_text(problem),
+                "capacity": problem.capacity_text,
                 "published": _cited(problem),
-                "certified": decimal_below(strategy.ratio),
+                "certified": decimal_below(strategy.bounds.lower or 1),
                 "best proved algorithm": _best_proved(entries, problem),
                 "check": f"adversary verify {shlex.quote(entries.path(name))}",
             }
@@ -72,19 +75,28 @@ def _best_proved(entries: Entries, problem: Problem) -> str:
 
 
 def capacity_table(entries: Entries) -> Table:
-    cases: dict[tuple[str, Problem], dict[int, Result]] = defaultdict(dict)
-    for result in entries.results:
+    cases: dict[tuple[str, Problem], dict[int, View[Result]]] = defaultdict(dict)
+    for name in entries.sequences:
+        result = entries.views[name].record
         if len(set(result.problem.capacities)) == 1:
-            by_capacity = cases[series_name(result), result.problem.at_capacity_one()]
-            by_capacity.setdefault(result.problem.capacities[0], result)
-    cases = {case: found for case, found in cases.items() if len(found) > 1}
+            by_capacity = cases[entries.label(result), result.problem.at_capacity_one()]
+            by_capacity.setdefault(result.problem.capacities[0], entries.views[name])
+    # Versions of one name at different capacities each get a row, to show that they are apart.
+    tried: dict[tuple[str, Problem], set[int]] = defaultdict(set)
+    names = {
+        case: (next(iter(found.values())).record.algorithm, case[1])
+        for case, found in cases.items()
+    }
+    for case, found in cases.items():
+        tried[names[case]] |= found.keys()
+    cases = {case: found for case, found in cases.items() if len(tried[names[case]]) > 1}
     capacities = sorted({capacity for found in cases.values() for capacity in found})
     rows = [
         {
             "algorithm": name,
             "servers": layout_text(problem),
             **{f"capacity {it}": _known(found[it]) if it in found else "" for it in capacities},
-            "with capacity": _trend(found),
+            "with capacity": _trend({capacity: view.record for capacity, view in found.items()}),
         }
         for (name, problem), found in cases.items()
     ]
@@ -92,17 +104,20 @@ def capacity_table(entries: Entries) -> Table:
         "= marks a proved ratio, and ≥ a found one. An algorithm is provably worse when a sequence "
         "at some capacity exceeds its proved ratio at a smaller one."
     )
-    return Table("Does capacity matter?", rows, note)
+    return Table("Does capacity matter?", rows, note + comparison.UNCHECKED_NOTE)
 
 
-def _known(result: Result) -> str:
+def _known(view: View[Result]) -> str:
+    result = view.record
     if result.supremum is None:
         return f"≥ {decimal_below(result.ratio, 4)}"
-    return f"= {brief(result.supremum)}"
+    return comparison.marked(f"= {brief(result.supremum)}", view.rechecked)
 
 
 def _trend(found: dict[int, Result]) -> str:
     pairs = [(found[a], found[b]) for a in found for b in found if a < b]
+    if not pairs:
+        return "one capacity only"
     if any(less.supremum is not None and more.ratio > less.supremum for less, more in pairs):
         return "provably worse"
     if all(less.supremum is not None and less.supremum == more.supremum for less, more in pairs):

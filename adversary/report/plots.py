@@ -6,10 +6,11 @@ from itertools import cycle
 from typing import Any
 
 from adversary.paper.bounds import ALL_ALGORITHMS, family
-from adversary.records.result import Result
+from adversary.records.kinds.sequence import Result
+from adversary.records.record import DETERMINISTIC
 from adversary.report.drawing import figure_bytes, new_figure
-from adversary.report.entries import RANDOM_RULES, Entries, series_name
-from adversary.report.summary import shortened
+from adversary.report.entries import RANDOM_RULES, Entries
+from adversary.report.words import shortened
 
 # Okabe and Ito's colours. Each algorithm also has a shape of its own.
 _COLOURS = ("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#7A5195")
@@ -24,11 +25,12 @@ def ratio_plots(entries: Entries) -> list[bytes]:
     for result in entries.on_equal_gaps().values():
         if result.problem.k > 1 and result.ratio < 10**9:
             random = family(result.algorithm) == RANDOM_RULES
-            series[RANDOM_RULES if random else series_name(result)].append(result)
+            series[RANDOM_RULES if random else entries.series_name(result)].append(result)
     bounds = {
-        it.problem.k: float(it.ratio)
-        for it in reversed(entries.strategies.values())
+        it.problem.k: float(lower)
+        for it in reversed(entries.certificates.values())
         if it.problem.equidistant and it.problem.k > 1
+        if it.bounds.subject == DETERMINISTIC and (lower := it.bounds.lower)
     }
     sizes = [*bounds, *(it.problem.k for results in series.values() for it in results)]
     if not sizes:
@@ -79,7 +81,7 @@ def _draw_series(axes: Any, name: str, results: list[Result], **style: Any) -> N
     found = [(it.problem.k, float(it.ratio)) for it in results if it.supremum is None]
     proved = [(it.problem.k, float(it.supremum)) for it in results if it.supremum is not None]
     # A leading underscore would make matplotlib hide the label.
-    label = " " * name.startswith("_") + shortened(name, 28)
+    label = (" " if name.startswith("_") else "") + shortened(name, 28)
     for points, fill in ((proved, style["color"]), (found, "none")):
         if points:
             axes.plot(*zip(*points, strict=True), ls="", mfc=fill, mew=0.9, label=label, **style)

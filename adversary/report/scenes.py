@@ -1,53 +1,19 @@
-"""Figures for papers as plain shapes, in centimetres with y downwards, for any output format."""
+"""The figures of a sequence and of a strategy."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
 
-from adversary.game.strategy import Strategy
 from adversary.inputs.problems import problem_text
-from adversary.records.result import Result
+from adversary.records.kinds.sequence import Result
+from adversary.records.kinds.strategy import Strategy
 from adversary.report.cases import Case, case_tree
-from adversary.report.summary import point_label, shortened
+from adversary.report.shapes import LETTER, Label, Mark, Scene, Stroke
+from adversary.report.words import point_label, shortened
 from solvers.exact import brief, cut_off, decimal_below
 from solvers.problem import Point
 
-# Okabe and Ito's colours, which stay apart for colour-blind readers. Dashes back them up.
-COLOURS = {"online": "#D55E00", "offline": "#0072B2", "ink": "#222222", "faint": "#CCCCCC"}
 _WIDTH, _TALLEST, _ROW, _MARGIN = 7.0, 11.0, 0.55, 0.6
-_LETTER = 0.17
 _MOST_LEAVES = 120
-
-
-class Stroke(NamedTuple):
-    start: tuple[float, float]
-    end: tuple[float, float]
-    colour: str
-    width: float = 1.4
-
-
-class Mark(NamedTuple):
-    at: tuple[float, float]
-    colour: str
-    shape: Literal["dot", "square"]
-    size: float
-
-
-class Label(NamedTuple):
-    at: tuple[float, float]
-    text: str
-    align: Literal["left", "center", "right"] = "left"
-    colour: str = "ink"
-
-
-@dataclass
-class Scene:
-    width: float = 0.0
-    height: float = 0.0
-    strokes: list[Stroke] = field(default_factory=list)
-    marks: list[Mark] = field(default_factory=list)
-    labels: list[Label] = field(default_factory=list)
 
 
 def places(result: Result, beside: Result | None = None) -> dict[Point, float]:
@@ -87,7 +53,7 @@ def sequence_scene(result: Result, paper: Result | None) -> Scene:
     scene.labels.append(
         Label((_MARGIN, y + 0.5), f"{problem_text(result.problem)}; time runs down")
     )
-    scene.width = max(scene.width, _MARGIN + _LETTER * len(scene.labels[-1].text))
+    scene.width = max(scene.width, _MARGIN + LETTER * len(scene.labels[-1].text))
     scene.height = y + 0.9
     return scene
 
@@ -106,7 +72,7 @@ def _draw_panel(
         if point in servers:
             scene.marks.append(Mark((x[point], top), "ink", "square", min(0.18, 4 / len(servers))))
         text = _short(point, 14)
-        if x[point] - last_label > 0.25 + _LETTER * len(text):
+        if x[point] - last_label > 0.25 + LETTER * len(text):
             scene.labels.append(Label((x[point], top - 0.35), text, "center"))
             last_label = x[point]
     for step, request in enumerate(result.requests):
@@ -141,7 +107,7 @@ def strategy_scene(strategy: Strategy) -> Scene:
         x = 1.0 + 2.1 * level
         if not case.cases or level == depth:
             scene.height += 0.6
-            scene.width = max(scene.width, x + 3.2, _LETTER * len(title))
+            scene.width = max(scene.width, x + 3.2, LETTER * len(title))
             text = ("ratio " if case.costs else "then at least ") + decimal_below(case.ratio, 4)
             scene.labels.append(Label((x + 0.1, scene.height), text, colour="offline"))
             return x, scene.height

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from fractions import Fraction
 from itertools import groupby
 
-from adversary.records.result import Result
-from adversary.report.summary import point_label
+from adversary.records.kinds.sequence import Result
+from adversary.report.words import point_label
 from adversary.tables import Table
+from solvers.algorithms.online import Algorithm, resumed, serve
 from solvers.exact import brief
-from solvers.online import Algorithm, resumed, serve
 from solvers.problem import Point, Problem
 from solvers.state import State, opening_state, state_after
 

@@ -8,12 +8,12 @@ import adversary
 from adversary.clock import Clock
 from adversary.inputs.algorithms import AlgorithmSpec, resolve
 from adversary.inputs.problems import build_problem
-from adversary.search.arena import Arena
-from adversary.search.engine import Settings, run_search
-from adversary.search.proposals import Parts
-from adversary.search.trials import plan_trials
+from adversary.searching.engine import Settings, run_search
+from adversary.searching.proposals import Parts
+from adversary.searching.refiner import Refiner
+from adversary.searching.trials import plan_trials
 from adversary.tables import Table
-from adversary.workers import job_count, side_by_side
+from adversary.workers import in_parallel, job_count
 from experiments.algorithms.nearest import nearest
 
 _SEEDS = range(100, 110)
@@ -63,8 +63,8 @@ _CASES = (
 def _found(case: _Case, parts: Parts, seed: int) -> float:
     problem = build_problem(servers=case.servers(seed))
     if not case.certified:
-        arena = Arena(resolve(case.algorithm, problem), problem, None)
-        return max(it.score for it in plan_trials(arena, seed, 1, Clock(), parts, case.trials))
+        refiner = Refiner(resolve(case.algorithm, problem), problem, None)
+        return max(it.score for it in plan_trials(refiner, seed, 1, Clock(), parts, case.trials))
     settings = Settings(seed, trials=case.trials, parts=parts)
     return float(run_search(resolve(case.algorithm, problem), problem, settings, Clock()).ratio)
 
@@ -73,7 +73,7 @@ def ablation() -> Table:
     rows = []
     for case in _CASES:
         found = {
-            name: list(side_by_side(_found, [(case, parts, it) for it in _SEEDS], job_count(None)))
+            name: list(in_parallel(_found, [(case, parts, it) for it in _SEEDS], job_count(None)))
             for name, parts in _VARIANTS.items()
         }
         best = [max(ratios) for ratios in zip(*found.values(), strict=True)]

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 from solvers import limits
 from solvers.algorithms import lookback, mpfs
+from solvers.algorithms.online import Algorithm, Lookback
 from solvers.algorithms.threshold import BoundaryTable, ThresholdRule, Ties, pairs
 from solvers.errors import InputError, excerpt, unknown
 from solvers.exact import format_number, parse_number, parse_whole
-from solvers.online import Algorithm, Lookback
 from solvers.problem import Problem
 
 # The name in a record whose rule is given by its own `boundaries`.
@@ -27,7 +27,9 @@ def parse_ties(value: object) -> Ties:
 
 def _grdy(problem: Problem, ties: Ties = "right") -> Algorithm:
     rule = ThresholdRule(problem.servers, partial(mpfs.midpoint, problem.servers), ties)
-    return Algorithm("", partial(mpfs.grdy, ties=ties), rule if problem.on_line else None)
+    return Algorithm(
+        "", partial(mpfs.grdy, ties=ties), rule if problem.on_line else None, memoryless=True
+    )
 
 
 def _idas(problem: Problem, a: Fraction | None = None, b: Fraction | None = None) -> Algorithm:

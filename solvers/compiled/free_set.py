@@ -1,15 +1,15 @@
-"""The free servers as bits. Server j is bit j + 1; bits 0 and k + 1 stay set and end a scan."""
+"""`free_neighbours`, compiled. Server j is bit j + 1; bits 0 and k + 1 stay set and end a scan."""
 
-from solvers.compiled.jit import Floats, Ints, leading_zeros, part, trailing_zeros
+from solvers.compiled.jit import Floats, Ints, inlined, leading_zeros, trailing_zeros
 
 
-@part
+@inlined
 def free_all(bits: Ints, k: int) -> None:
     for word in range((k + 1) // 64 + 1):
         bits[word] = -1
 
 
-@part
+@inlined
 def free_at_or_before(bits: Ints, bit: int) -> int:
     word = bit >> 6
     below = bits[word] << (63 - (bit & 63))
@@ -19,7 +19,7 @@ def free_at_or_before(bits: Ints, bit: int) -> int:
     return bit - leading_zeros(below)
 
 
-@part
+@inlined
 def free_at_or_after(bits: Ints, bit: int) -> int:
     word = bit >> 6
     above = bits[word] >> (bit & 63)
@@ -29,7 +29,7 @@ def free_at_or_after(bits: Ints, bit: int) -> int:
     return bit + trailing_zeros(above)
 
 
-@part
+@inlined
 def servers_up_to(servers: Floats, request: float) -> int:
     """How many servers are at or left of the request: a binary search with no branches."""
     base, size = 0, len(servers)

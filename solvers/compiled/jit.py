@@ -58,7 +58,7 @@ def kernel(function: _Function) -> _Function:
     return cast(_Function, dispatcher)
 
 
-def part(function: _Function) -> _Function:
+def inlined(function: _Function) -> _Function:
     """Compile a function that only kernels call, into each of them."""
     options = {**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
     return cast(_Function, numba.njit(**options)(function))

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.compiled.jit import Floats, Ints, kernel, leading_zeros, part, pick, trailing_zeros
-from solvers.compiled.machine import THRESHOLD, Machine
+from solvers.compiled.form import THRESHOLD, CompiledForm
+from solvers.compiled.jit import Floats, Ints, inlined, kernel, leading_zeros, pick, trailing_zeros
 
 # No power of two, which would make the rows compete for the same cache sets.
 _LANES = 120
@@ -32,14 +32,14 @@ class Lanes(NamedTuple):
     network: Ints
 
 
-def fits_lanes(machine: Machine, length: int) -> bool:
-    return machine.form == THRESHOLD and len(machine.cuts) <= _BITS and length <= _LONGEST
+def fits_lanes(compiled: CompiledForm, length: int) -> bool:
+    return compiled.form == THRESHOLD and len(compiled.cuts) <= _BITS and length <= _LONGEST
 
 
-def new_lanes(machine: Machine, length: int, slots: int) -> Lanes:
-    k, reals = len(machine.servers), np.full(_CUTS + _BITS * _BITS, math.inf)
-    reals[_POSITIONS + 1 :][:k] = machine.servers
-    reals[_CUTS:].reshape(_BITS, _BITS)[: k + 2, : k + 2] = machine.cuts
+def new_lanes(compiled: CompiledForm, length: int, slots: int) -> Lanes:
+    k, reals = len(compiled.servers), np.full(_CUTS + _BITS * _BITS, math.inf)
+    reals[_POSITIONS + 1 :][:k] = compiled.servers
+    reals[_CUTS:].reshape(_BITS, _BITS)[: k + 2, : k + 2] = compiled.cuts
     return Lanes(
         requests=_on_cache_lines(length),
         words=np.zeros(_ROOM + _BITS * _LANES, dtype=np.int64),
@@ -70,7 +70,7 @@ def _sorting_network(length: int) -> Ints:
     return np.array(pairs, dtype=np.int64).reshape(-1, 2)
 
 
-@part
+@inlined
 def _locate(words: Ints, reals: Floats, requests: Floats, k: int) -> None:
     """Count the servers at or left of each request, eight at a time."""
     for lane in range(len(requests)):
@@ -85,7 +85,7 @@ def _locate(words: Ints, reals: Floats, requests: Floats, k: int) -> None:
             words[_PLACE + lane] = count
 
 
-@part
+@inlined
 def _serve(words: Ints, reals: Floats, requests: Floats) -> None:
     """The masks keep every index in its array even for NaN, and spare numba's sign tests."""
     for lane in range(_LANES):
@@ -99,7 +99,7 @@ def _serve(words: Ints, reals: Floats, requests: Floats) -> None:
         reals[_PAID + lane] += abs(request - reals[_POSITIONS + chosen])
 
 
-@part
+@inlined
 def _sort(lanes: Lanes) -> None:
     for pair in range(len(lanes.network)):
         lower = lanes.requests[lanes.network[pair, 0]]
@@ -110,7 +110,7 @@ def _sort(lanes: Lanes) -> None:
             lower[lane], upper[lane] = min(a, b) + 0.0, max(a, b) + 0.0
 
 
-@part
+@inlined
 def _match(lanes: Lanes, slots: Floats) -> None:
     """table[s + 1] becomes the least cost of the sorted requests with s slots skipped."""
     for row in range(len(lanes.table)):
@@ -131,7 +131,12 @@ def _match(lanes: Lanes, slots: Floats) -> None:
 
 @kernel
 def score_in_lanes(
-    machine: Machine, lanes: Lanes, slots: Floats, batch: Floats, online: Floats, optimal: Floats
+    compiled: CompiledForm,
+    lanes: Lanes,
+    slots: Floats,
+    batch: Floats,
+    online: Floats,
+    optimal: Floats,
 ) -> None:
     words, reals = lanes.words, lanes.reals
     for first in range(0, len(batch), _LANES):
@@ -140,13 +145,13 @@ def score_in_lanes(
         for lane in range(width):
             for step in range(len(lanes.requests)):
                 lanes.requests[step, lane] = block[lane, step]
-        for j, capacity in enumerate(machine.capacities):
+        for j, capacity in enumerate(compiled.capacities):
             for lane in range(_LANES):
                 words[_ROOM + (j + 1) * _LANES + lane] = capacity
         for lane in range(_LANES):
             words[_FREE + lane], reals[_PAID + lane] = -1, 0.0
         for step in range(len(lanes.requests)):
-            _locate(words, reals, lanes.requests[step], len(machine.servers))
+            _locate(words, reals, lanes.requests[step], len(compiled.servers))
             _serve(words, reals, lanes.requests[step])
         _sort(lanes)
         _match(lanes, slots)

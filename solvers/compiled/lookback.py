@@ -2,8 +2,7 @@
 
 import math
 
-from solvers.compiled.jit import Floats, part
-from solvers.compiled.machine import (
+from solvers.compiled.form import (
     CHANGED,
     COSTS,
     END,
@@ -15,11 +14,12 @@ from solvers.compiled.machine import (
     ORDERED,
     ROOM,
     USED,
-    Machine,
+    CompiledForm,
 )
+from solvers.compiled.jit import Floats, inlined
 
 
-@part
+@inlined
 def insert_sorted(values: Floats, count: int, value: float) -> None:
     while count > 0 and values[count - 1] > value:
         values[count] = values[count - 1]
@@ -27,7 +27,7 @@ def insert_sorted(values: Floats, count: int, value: float) -> None:
     values[count] = value
 
 
-@part
+@inlined
 def _merged(ordered: Floats, count: int, request: float, rank: int) -> float:
     """The request of a given rank, had the new one been sorted in."""
     below = ordered[rank - 1] if rank > 0 else -math.inf
@@ -35,36 +35,36 @@ def _merged(ordered: Floats, count: int, request: float, rank: int) -> float:
     return float(max(below, min(request, above)))
 
 
-@part
-def work_function_choice(machine: Machine, step: int, request: float) -> int:
+@inlined
+def work_function_choice(compiled: CompiledForm, step: int, request: float) -> int:
     """One sweep prices every server: passing a used slot shifts it by one in the matching."""
-    ordered, used = machine.reals[ORDERED], machine.reals[USED]
+    ordered, used = compiled.reals[ORDERED], compiled.reals[USED]
     best, least = -1, math.inf
     rank, shifted = 0, 0.0
-    for j in range(len(machine.servers)):
-        if machine.counts[ROOM, j] == 0:
+    for j in range(len(compiled.servers)):
+        if compiled.counts[ROOM, j] == 0:
             continue
-        server = machine.servers[j]
+        server = compiled.servers[j]
         while rank < step and used[rank] < server:
             shifted += abs(_merged(ordered, step, request, rank) - used[rank])
             shifted -= abs(_merged(ordered, step, request, rank + 1) - used[rank])
             rank += 1
         cost = shifted + abs(_merged(ordered, step, request, rank) - server)
-        cost += machine.weight * abs(request - server)
-        if cost < least - machine.tolerance:
+        cost += compiled.weight * abs(request - server)
+        if cost < least - compiled.tolerance:
             best, least = j, cost
     return best
 
 
-@part
-def _beats(machine: Machine, cost: float, other_cost: float, wins_ties: bool) -> bool:
-    return cost < other_cost + (machine.tolerance if wins_ties else -machine.tolerance)
+@inlined
+def _beats(compiled: CompiledForm, cost: float, other_cost: float, wins_ties: bool) -> bool:
+    return cost < other_cost + (compiled.tolerance if wins_ties else -compiled.tolerance)
 
 
-@part
-def find_paths(machine: Machine, served: int) -> None:
+@inlined
+def find_paths(compiled: CompiledForm, served: int) -> None:
     """The best augmenting path from each server on. It is the same for every next request."""
-    counts, costs, k = machine.counts, machine.reals[COSTS], len(machine.servers)
+    counts, costs, k = compiled.counts, compiled.reals[COSTS], len(compiled.servers)
     for j in range(k):
         counts[CHANGED, j] = counts[ROOM, j] > 0
         costs[j] = 0.0 if counts[ROOM, j] > 0 else math.inf
@@ -76,10 +76,10 @@ def find_paths(machine: Machine, served: int) -> None:
                 continue
             counts[CHANGED, j] = 0
             for moved in range(served):
-                source, request = counts[MATCHED, moved], machine.reals[HISTORY, moved]
-                cost = costs[j] + machine.weight * abs(request - machine.servers[j])
-                cost -= abs(request - machine.servers[source])
-                if source == j or cost > costs[source] + machine.tolerance:
+                source, request = counts[MATCHED, moved], compiled.reals[HISTORY, moved]
+                cost = costs[j] + compiled.weight * abs(request - compiled.servers[j])
+                cost -= abs(request - compiled.servers[source])
+                if source == j or cost > costs[source] + compiled.tolerance:
                     continue
                 path = (counts[END, j], counts[LENGTH, j] + 1, j, moved)
                 known = (
@@ -88,7 +88,7 @@ def find_paths(machine: Machine, served: int) -> None:
                     counts[NEXT, source],
                     counts[MOVED, source],
                 )
-                if _beats(machine, cost, costs[source], path < known):
+                if _beats(compiled, cost, costs[source], path < known):
                     costs[source], counts[CHANGED, source], settled = cost, 1, False
                     counts[END, source], counts[LENGTH, source] = path[0], path[1]
                     counts[NEXT, source], counts[MOVED, source] = j, moved
@@ -96,22 +96,22 @@ def find_paths(machine: Machine, served: int) -> None:
             break
 
 
-@part
-def robust_entry(machine: Machine, request: float) -> int:
+@inlined
+def robust_entry(compiled: CompiledForm, request: float) -> int:
     """The first server on the request's augmenting path."""
-    counts = machine.counts
+    counts = compiled.counts
     best, least = 0, math.inf
-    for j in range(len(machine.servers)):
-        cost = machine.weight * abs(request - machine.servers[j]) + machine.reals[COSTS, j]
+    for j in range(len(compiled.servers)):
+        cost = compiled.weight * abs(request - compiled.servers[j]) + compiled.reals[COSTS, j]
         earlier = (counts[END, j], counts[LENGTH, j]) < (counts[END, best], counts[LENGTH, best])
-        if _beats(machine, cost, least, earlier):
+        if _beats(compiled, cost, least, earlier):
             best, least = j, cost
     return best
 
 
-@part
-def augment(machine: Machine, step: int, request: float) -> None:
-    counts, j = machine.counts, robust_entry(machine, request)
+@inlined
+def augment(compiled: CompiledForm, step: int, request: float) -> None:
+    counts, j = compiled.counts, robust_entry(compiled, request)
     counts[MATCHED, step] = j
     for _ in range(counts[LENGTH, j]):
         if counts[MOVED, j] >= 0:

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers import limits
+from solvers.algorithms.online import Algorithm
+from solvers.compiled.form import CALLBACK, CompiledForm, compiled_form
 from solvers.compiled.frame import Frame
 from solvers.compiled.jit import Floats, kernel
 from solvers.compiled.lanes import fits_lanes, new_lanes, score_in_lanes
-from solvers.compiled.machine import CALLBACK, Machine, build_machine
 from solvers.compiled.steps import ask, commit, prepare, start
 from solvers.errors import InputError
-from solvers.online import Algorithm
 from solvers.problem import Problem
 
 # Requests sorted at a time, so that the copy stays in the processor's cache.
@@ -29,16 +29,16 @@ class Scores(NamedTuple):
 class Simulator:
     """Scores sequences on a line in floats. Within rounding of a tie it may decide wrongly."""
 
-    def __init__(self, frame: Frame, machine: Machine) -> None:
-        self.frame, self.machine = frame, machine
+    def __init__(self, frame: Frame, compiled: CompiledForm) -> None:
+        self.frame, self.compiled = frame, compiled
 
     @classmethod
     def of(cls, algorithm: Algorithm, problem: Problem) -> "Simulator":
         frame = Frame(problem)
-        machine = build_machine(algorithm, frame, min(problem.total_capacity, limits.REQUESTS))
-        if machine.form == CALLBACK:
+        compiled = compiled_form(algorithm, frame, min(problem.total_capacity, limits.REQUESTS))
+        if compiled.form == CALLBACK:
             raise InputError(f"{algorithm.name} has no compiled form on this problem.")
-        return cls(frame, machine)
+        return cls(frame, compiled)
 
     def score(self, batch: ArrayLike) -> Scores:
         """Score each row of `batch`, a sequence of positions."""
@@ -55,18 +55,18 @@ class Simulator:
         return Scores(online * unit, optimal * unit, ratio)
 
     def score_in_frame(self, coordinates: ArrayLike) -> Scores:
-        batch, machine = np.ascontiguousarray(coordinates, dtype=np.float64), self.machine
+        batch, compiled = np.ascontiguousarray(coordinates, dtype=np.float64), self.compiled
         count, length = batch.shape
         self.frame.problem.require_room_for(length)
-        slots = np.repeat(machine.servers, np.minimum(machine.capacities, length))
+        slots = np.repeat(compiled.servers, np.minimum(compiled.capacities, length))
         online, optimal, ratio = np.empty((3, count))
-        if count > 1 and fits_lanes(machine, length):
-            lanes = new_lanes(machine, length, len(slots))
-            score_in_lanes(machine, lanes, slots, batch, online, optimal)
+        if count > 1 and fits_lanes(compiled, length):
+            lanes = new_lanes(compiled, length, len(slots))
+            score_in_lanes(compiled, lanes, slots, batch, online, optimal)
             _require_finite(online)
         else:
             _require_finite(batch)
-            _online_costs(machine, batch, online)
+            _online_costs(compiled, batch, online)
             table, rows = np.empty(len(slots) - length + 1), 1 + _BLOCK // max(length, 1)
             for block in (slice(first, first + rows) for first in range(0, count, rows)):
                 _optimal_costs(np.sort(batch[block]), slots, table, optimal[block])
@@ -82,16 +82,16 @@ def _require_finite(values: Floats) -> None:
 
 
 @kernel
-def _online_costs(machine: Machine, batch: Floats, costs: Floats) -> None:
+def _online_costs(compiled: CompiledForm, batch: Floats, costs: Floats) -> None:
     for row in range(len(batch)):
-        start(machine)
+        start(compiled)
         cost = 0.0
         for step in range(batch.shape[1]):
             request = batch[row, step]
-            prepare(machine, step)
-            j = ask(machine, step, request)
-            commit(machine, step, request, j)
-            cost += abs(request - machine.servers[j])
+            prepare(compiled, step)
+            j = ask(compiled, step, request)
+            commit(compiled, step, request, j)
+            cost += abs(request - compiled.servers[j])
         costs[row] = cost
 
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any, ClassVar
 
-from solvers.exact import simplest_between
+from solvers.exact import snap
 
 # What a record's "numbers" says when the rule was used.
 AS_MEANT = "floats as meant"
@@ -26,7 +26,7 @@ def meant(value: float, scale: Fraction = Fraction(0)) -> Fraction:
     """0.1 is 1/10 and 2/3 is 2/3. `scale` is the size of what the value was computed from."""
     exact = Fraction(value)
     error = max(abs(exact), scale) * _ROUNDING
-    simple = simplest_between(exact - error, exact + error)
+    simple = snap(exact, error)
     return simple if simple.denominator**2 * error <= _ACCIDENT else Fraction(repr(value))
 
 

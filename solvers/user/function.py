@@ -9,9 +9,9 @@ from functools import cached_property
 from types import FrameType
 from typing import Any
 
+from solvers.algorithms.online import requests_of
 from solvers.errors import AlgorithmError, excerpt
 from solvers.metric import FiniteMetric
-from solvers.online import requests_of
 from solvers.problem import Point, Problem, Space
 from solvers.state import State, opening_state
 from solvers.user.faults import describe_exception, place_of_function, with_sequence

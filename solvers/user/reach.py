@@ -154,8 +154,8 @@ class Reach:
         self.readings[code] = reading = read_code(code)
         for used in reading.names:
             if used.role == "import":
-                self.libraries.add(used.text.partition(".")[0] * (used.text not in sys.modules))
-                self.libraries.discard("")
+                if used.text not in sys.modules:
+                    self.libraries.add(used.text.partition(".")[0])
                 self._waiting.append((sys.modules.get(used.text), used))
             elif used.role == "attribute":
                 self._attributes[used] = None

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import adversary
 from solvers.algorithms.catalogue import built_in
-from solvers.online import assignment_of, play
+from solvers.algorithms.online import assignment_of, play
 from tests.references import RULES, brute_force_optimum, problems, sequences
 
 
@@ -32,7 +32,22 @@ def test_the_first_boundary_and_its_tie(name, servers, boundary, on_it):
     assert answers == [0, on_it, 1]
 
 
-@given(sequences(most_servers=7, most_slots=10), st.sampled_from(RULES))
+@given(sequences(most_servers=7, most_slots=10))
+def test_idas_follows_its_definition(case):
+    problem, requests = case
+    a, b, used = problem.servers[0], problem.servers[-1], []
+    for r in requests:
+        free = [s for j, s in enumerate(problem.servers) if used.count(j) < problem.capacities[j]]
+        x = max((s for s in free if s <= r), default=free[0])
+        y = min((s for s in free if s >= r), default=free[-1])
+        used.append(problem.servers.index(x if (r - x) * (y - a) <= (y - r) * (b - x) else y))
+    assert served("idas", problem, requests) == tuple(used)
+
+
+# These have a plain form of their own, beside the boundaries.
+@given(
+    sequences(most_servers=7, most_slots=10), st.sampled_from(["grdy", "grdy:ties=left", "ptcp"])
+)
 def test_a_rule_and_its_boundaries_decide_alike(case, name):
     problem, requests = case
     algorithm = built_in(name, problem)

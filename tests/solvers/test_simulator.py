@@ -1,5 +1,6 @@
 from fractions import Fraction
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given
@@ -7,6 +8,8 @@ from hypothesis import strategies as st
 
 import adversary
 from experiments.benchmarks.scoring import numpy_only, plain_python
+from solvers.compiled.free_set import free_at_or_after, free_at_or_before
+from solvers.state import free_neighbours
 from tests.references import LOOKBACK, RULES, sequences
 
 
@@ -58,3 +61,16 @@ def test_a_request_that_is_not_finite_is_refused(name, bad):
 def test_a_batch_of_the_wrong_shape_is_refused(batch):
     with pytest.raises(adversary.InputError):
         adversary.simulate("grdy", batch, k=2)
+
+
+@given(st.sets(st.integers(0, 129)), st.integers(0, 130))
+def test_the_compiled_free_neighbours(free, first_right):
+    mask = sum(1 << bit for bit in (0, 131, *(j + 1 for j in free)))
+    bits = np.array([mask >> 64 * n & 2**64 - 1 for n in range(3)], dtype=np.uint64).view(np.int64)
+    found = [bit - 1 if 0 < bit < 131 else None for bit in both_sides(bits, first_right)]
+    assert tuple(found) == free_neighbours(sorted(free), first_right)
+
+
+@numba.njit
+def both_sides(bits, first_right):
+    return free_at_or_before(bits, first_right), free_at_or_after(bits, first_right + 1)

@@ -5,6 +5,7 @@ import pytest
 import adversary
 from adversary.campaign.cases import campaign_file, read_campaign
 from adversary.paper.bounds import Published
+from adversary.records.check import open_record
 from tests.references import RESULTS
 
 SMALL = 'trials = 8\nprove = true\n[[case]]\nalgorithm = ["grdy", "idas"]\nk = "2..3"\n'
@@ -77,6 +78,6 @@ def test_the_saved_standard_table_has_the_papers_ratios():
     rows = rows_of(RESULTS / "standard.csv")
     assert len(rows) == len(read_campaign(campaign_file("standard")).cases) == 2 * 16 * 3 + 20 * 9
     for row in rows:
-        k, ratio = int(row["k"]), adversary.load(RESULTS / row["record"]).ratio
+        k, ratio = int(row["k"]), open_record(RESULTS / row["record"], thorough=False)[0].ratio
         assert ratio >= 2 * k - 1
         assert ratio == {"grdy": 4 * k - 5, "idas": 2 * k - 1}.get(row["algorithm"], ratio)

@@ -1,4 +1,3 @@
-import csv
 from collections import Counter
 from fractions import Fraction
 
@@ -12,7 +11,7 @@ from adversary.paper.constructions import construct, likeness
 from adversary.paper.sequences import coprime_partition
 from adversary.paper.statements import STATEMENTS
 from solvers.algorithms.catalogue import built_in
-from tests.references import RESULTS, RULES, problems
+from tests.references import RULES, problems
 
 
 @pytest.mark.parametrize("capacity", [1, 3])
@@ -61,7 +60,6 @@ def test_each_coprime_part_uses_a_server_once_on_both_sides(online, generator):
 
 
 @pytest.mark.parametrize("statement", STATEMENTS, ids=lambda it: it.name)
-def test_each_check_can_fail_and_the_saved_table_has_it(statement):
+def test_each_statement_holds_and_its_check_can_fail(statement):
+    assert statement.experiment().holds
     assert not statement.controlled().holds
-    rows = csv.DictReader((RESULTS / "paper.csv").read_text().splitlines())
-    assert {row["statement"]: row["verdict"] for row in rows}[statement.name] == "holds"

@@ -1,11 +1,15 @@
 import copy
 import json
 from fractions import Fraction
+from itertools import permutations
+from pathlib import Path
 
 import pytest
+from hypothesis import given
 
 import adversary
-from tests.references import RESULTS, ROOT, saved
+from adversary.records.checker.optimum import Distances, is_optimal, no_matching
+from tests.references import RESULTS, ROOT, brute_force_optimum, saved, sequences
 
 FORMAT_1 = ROOT / "tests" / "fixtures" / "format-1"
 
@@ -79,3 +83,66 @@ def test_format_1_records_open_whole(path):
 def test_format_1_campaigns_run(cli):
     status, out, _ = cli(f"campaign {FORMAT_1}/campaign.toml --jobs 1")
     assert (status, len(out.splitlines())) == (0, 1 + 7)
+
+
+def forged(**changes):
+    """GRDY's ratio at k=3 is 7, and this sequence has 3."""
+    return {**adversary.score("grdy", "1/2,1", k=3).record, **changes}
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"supremum": "3"}, '"supremum" says 3, but it is 7'),
+        ({"proof": {"complete": True}}, 'no "supremum"'),
+        ({"claim": {"formula": "2", "value": "2", "verdict": "proved"}}, "it is refuted"),
+        ({"claim": {"formula": "k", "value": "3", "verdict": "refuted"}}, "it is not refuted"),
+        ({"claim": {"formula": "9", "value": "9", "verdict": "proved"}}, "it is not refuted"),
+        ({"claim": {"formula": "4*k-5", "value": "2", "verdict": "refuted"}}, "but it is 7"),
+    ],
+)
+def test_a_forged_proof_or_verdict(changes, cause):
+    assert cause in adversary.verify(forged(**changes)).reason
+
+
+def test_a_proof_that_the_checker_cannot_reach_is_marked_and_proved_on_request(cli, write):
+    false = {**adversary.score("permutation", "1/2,0", k=3).record, "supremum": "3"}
+    write("r/false.json", json.dumps(false))
+    adversary.prove("permutation", k=3).save("true.json")
+    assert "not re-checked" in cli("verify r").out
+    assert "not re-checked" in cli("explain r/false.json").out
+    cli("report r")
+    assert "3 †" in Path("r/README.md").read_text()
+    assert cli("verify r --prove")[:2] == (
+        1,
+        'INVALID r/false.json: "supremum" says 3, but it is 4.\n',
+    )
+    assert cli("verify true.json --prove").out.endswith("; the supremum was proved again\n")
+
+
+def test_another_version_of_the_source_is_noticed(cli, write):
+    write("own.py", "def f(state, request): return state.free[0]")
+    adversary.score("own.py:f", "1/2,0", k=2).save("r.json")
+    assert "version" not in cli("verify r.json --algorithm own.py:f").out
+    write("own.py", "def f(state, request): return min(state.free)")
+    assert "another version" in cli("verify r.json --algorithm own.py:f").out
+
+
+@pytest.mark.parametrize("name", ["grdy/k3-c1.json", "game/k3-c1.json"])
+def test_unknown_keys_survive_a_round_trip(write, name):
+    record = {**saved(name), "remark": {"by": ["hand"]}}
+    assert adversary.load(write("r.json", json.dumps(record))).record == record
+
+
+@given(sequences())
+def test_the_checkers_optimum_equals_brute_force(case):
+    problem, requests = case
+    least = brute_force_optimum(problem, requests)
+    distances, matching = Distances(problem, requests), no_matching(problem)
+    for request in requests:
+        matching = matching.extended(distances.of[request], problem.capacities)
+    assert Fraction(matching.cost, distances.scale) == least
+    for assignment in set(permutations(problem.slots, len(requests))):
+        assert is_optimal(problem, requests, assignment) == (
+            problem.cost(requests, assignment) == least
+        )

@@ -1,14 +1,16 @@
 import json
+from dataclasses import replace
 
 import pytest
 
 import adversary
 from adversary.records.files import NewerFormat, read_record
 from adversary.records.store import keep_best
+from tests.references import RESULTS
 
 
 def scored(requests, **problem):
-    return adversary.score("grdy", requests, **(problem or {"k": 3})).record
+    return adversary.score("grdy", requests, **(problem or {"k": 3}))
 
 
 def test_only_a_better_record_replaces_a_saved_one(tmp_path):
@@ -25,7 +27,7 @@ def test_different_problems_never_share_a_path(tmp_path):
 
 
 def test_a_false_record_is_set_aside_and_not_lost(tmp_path, write):
-    false = json.dumps({**scored("1/2,1"), "ratio": "99"})
+    false = json.dumps({**scored("1/2,1").record, "ratio": "99"})
     write("grdy/k3-c1.json", false)
     assert keep_best(tmp_path, scored("1/2,1")).written
     assert [it.read_text() for it in tmp_path.glob("grdy/*.old")] == [false]
@@ -39,6 +41,42 @@ def test_a_newer_format_is_left_alone(tmp_path, write):
 
 
 def test_a_large_record_is_packed(tmp_path):
-    path = keep_best(tmp_path, {**scored("1/2,1"), "remark": "x" * 10**6}).path
+    path = keep_best(tmp_path, scored("1/2,1").with_details(remark="x" * 10**6)).path
     assert path.name == "k3-c1.json.gz"
     assert adversary.load(path).ratio == 3
+
+
+def false_proof(name, requests, **problem):
+    result = adversary.score(name, requests, **problem)
+    return replace(result, supremum=result.ratio)
+
+
+@pytest.mark.parametrize("command", ["search", "search --out x.json", "score --requests 2/3,1,0"])
+def test_a_sequence_beats_a_saved_proof(cli, write, tmp_path, command):
+    write("own.py", "def f(s, r): return min(s.free, key=lambda j: (abs(r - s.servers[j]), -j))")
+    keep_best(tmp_path / "results", false_proof("own.py:f", "1/3,0", k=3))
+    verb, _, flags = command.replace("2/3,1,0", "1/2,1,2").partition(" ")
+    budget = "--trials 4 --jobs 1" if verb == "search" else ""
+    status, _, err = cli(f"{verb} own.py:f -k 3 {flags} {budget}")
+    assert (status, "CONTRADICTION" in err) == (1, True)
+    assert len(list(tmp_path.glob("results/*/*.old"))) == 1
+    assert all(adversary.load(it).supremum is None for it in tmp_path.glob("results/*/*.json"))
+
+
+@pytest.mark.parametrize("proof_first", [True, False])
+def test_a_strategy_beats_a_proof_below_it(tmp_path, proof_first):
+    records = [
+        false_proof("permutation", "1/2,0", k=3),
+        adversary.load(RESULTS / "game/k3-c1.json"),
+    ]
+    stored = [keep_best(tmp_path, it) for it in (records if proof_first else records[::-1])]
+    assert "every deterministic algorithm has ratio 30083/8721" in stored[1].contradictions[0]
+    assert [it.parent.name for it in tmp_path.glob("*/*.json")] == ["game"]
+
+
+def test_verify_and_report_see_a_contradiction_between_files(cli):
+    false_proof("permutation", "1/2,0", k=3).save("r/proof.json")
+    adversary.search("permutation", k=3, trials=4).save("r/find.json")
+    for command in ("verify", "report"):
+        status, out, err = cli(f"{command} r")
+        assert (status, "it proves 3, but a sequence" in out + err) == (1, True)

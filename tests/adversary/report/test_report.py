@@ -130,3 +130,14 @@ def test_the_page_in_a_browser(cli, folder):
         page.wait_for_function("document.documentElement.scrollWidth <= 360")
         expect(page.locator("#invalid")).to_contain_text('"ratio" says 1234')
     assert (complaints, fetched) == ([], {address})
+
+
+def test_two_versions_of_a_function_are_never_compared(write, tmp_path):
+    rule = "def f(servers, i, j): return servers[i] + (servers[j] - servers[i]) / {}"
+    write("own.py", rule.format(2))
+    adversary.prove("own.py:f", k=3).save("a.json")
+    write("own.py", rule.format(5))
+    adversary.search("own.py:f", k=3, capacity=2, trials=8).save("b.json")
+    rows = capacity_table(read_entries(tmp_path)).rows
+    assert [row["with capacity"] for row in rows] == ["one capacity only"] * 2
+    assert len({row["algorithm"] for row in rows}) == 2

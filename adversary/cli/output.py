@@ -1,0 +1,50 @@
+"""What happens to a new record: it is printed, saved, and held against the saved ones."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import typer
+
+from adversary.cli.options import RESULTS
+from adversary.cli.terminal import tell, working
+from adversary.clock import Progress
+from adversary.records.files import record_text, require_writable
+from adversary.records.record import Ending, Record
+from adversary.records.store import confront, keep_best
+from adversary.report.kinds import view_of
+
+STATUS: dict[Ending, int] = {"done": 0, "refuted": 1, "out of time": 3, "interrupted": 130}
+
+
+def produce(
+    work: Callable[[Progress], Record], out: Path | None, as_json: bool, results: Path | None = None
+) -> None:
+    """Print first, so that a failure to save loses nothing."""
+    if out:
+        require_writable(out)
+    with working() as progress:
+        record = work(progress)
+    try:
+        summary = view_of(record).summary()
+        print(record_text(record.record).rstrip() if as_json else summary, flush=True)
+        if as_json and record.section("claim"):
+            tell(summary.splitlines()[-1].strip())
+    finally:
+        consistent = save(record, out, results)
+    raise typer.Exit(STATUS[record.ending if consistent else "refuted"])
+
+
+def save(record: Record, out: Path | None, results: Path | None) -> bool:
+    """False if the record and a saved one contradict each other."""
+    if results and not out:
+        path, written, contradictions = keep_best(results, record)
+        if written or not contradictions:
+            tell(f"saved {path}" if written else f"kept {path}, which is as good")
+    else:
+        refuted, contradictions = confront(results or RESULTS, record)
+        if out:
+            record.save(out := out.with_name(f"{out.name}.old") if refuted else out)
+            tell(f"saved {out}")
+    for message in contradictions:
+        tell(f"CONTRADICTION: {message}")
+    return not contradictions

@@ -1,0 +1,93 @@
+"""`design`: Optuna proposes MPFS rules, and each is scored by its exact worst case."""
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+
+import optuna
+
+from adversary.clock import Clock, Progress, no_progress
+from adversary.proving.free_sets import FreeSetProgram, compile_program
+from adversary.proving.prover import run_proof
+from adversary.records.kinds.sequence import Result
+from adversary.searching.proposals import new_study
+from solvers import limits
+from solvers.algorithms.catalogue import table_rule
+from solvers.algorithms.threshold import BoundaryTable, Pair, ThresholdRule, monotone_table
+from solvers.errors import InputError
+from solvers.exact import Ratio, snap
+from solvers.problem import Problem
+
+DEFAULT_SECONDS = 45.0
+_MOST_SERVERS = 10
+# Proposed boundaries lie on this many steps per smallest gap, which keeps the integers short.
+_STEPS = 2**24
+_NOTICEABLE = 1e-5
+_PATIENCE, _PATIENCE_PER_BOUNDARY = 150, 30
+
+Table = Mapping[Pair, Fraction]
+
+
+def run_design(
+    problem: Problem,
+    seed: int,
+    clock: Clock,
+    seconds: float | None = None,
+    trials: int | None = None,
+    progress: Progress = no_progress,
+) -> Result:
+    if not problem.on_line:
+        raise InputError("`design` makes threshold rules, which are defined on a line only.")
+    limits.require_at_most(problem.k, _MOST_SERVERS, "servers for `design`")
+    compile_program()
+    clock = clock.within(seconds or (math.inf if trials else DEFAULT_SECONDS))
+    boundaries = problem.k * (problem.k - 1) // 2
+    patience = math.inf if seconds or trials else _PATIENCE + _PATIENCE_PER_BOUNDARY * boundaries
+    # CMA-ES needs two dimensions or more.
+    sampler = optuna.samplers.CmaEsSampler if boundaries > 1 else optuna.samplers.TPESampler
+    study = new_study(sampler(seed=seed % 2**32))
+    best: Table = {}
+    least: Ratio = math.inf
+    done = last_gain = 0
+    while done == 0 or not (clock.expired or done == trials or done - last_gain >= patience):
+        trial, done = study.ask(), done + 1
+        ratio = _worst_case(problem, table := _proposed(trial, problem))
+        study.tell(trial, -math.log(min(ratio, 1e12)))
+        if done == 1 or ratio < least:
+            last_gain = done if ratio < least * (1 - _NOTICEABLE) else last_gain
+            best, least = table, ratio
+        progress(f"rule {done}, best worst case {float(least):.6f}")
+    listed = {f"{i},{j}": at for (i, j), at in _simplified(problem, best, least).items()}
+    result = run_proof(table_rule(listed, "left", problem), problem, Clock())
+    return result.with_details(design={"seed": seed, "trials": done})
+
+
+def _proposed(trial: optuna.Trial, problem: Problem) -> Table:
+    """Each boundary is a share of the range that the earlier ones leave, so the rule is MPFS."""
+    step = problem.smallest_gap / _STEPS
+
+    def pick(pair: Pair, low: Fraction, high: Fraction) -> Fraction:
+        share = Fraction(trial.suggest_float(f"{pair[0]},{pair[1]}", 0, 1))
+        return low + (high - low) * share // step * step
+
+    return monotone_table(problem.servers, pick)
+
+
+def _worst_case(problem: Problem, table: Table) -> Ratio:
+    rule = ThresholdRule(problem.servers, BoundaryTable(table))
+    if rule.mpfs_violation():
+        return math.inf
+    return FreeSetProgram(rule, (1,) * problem.k).worst_case(Clock())[0]
+
+
+def _simplified(problem: Problem, table: Table, ratio: Ratio) -> Table:
+    """Move boundaries to simple fractions, together and then singly, while no worse."""
+    origin, unit = problem.servers[0], problem.smallest_gap
+    for group in (list(table), *([pair] for pair in table)):
+        for halvings in range(16, 0, -1) if len(group) > 1 else (9, 6, 3):
+            slack, moved = Fraction(1, 2**halvings), dict(table)
+            for pair in group:
+                moved[pair] = snap(table[pair], slack, origin, unit)
+            if moved != table and (worst := _worst_case(problem, moved)) <= ratio:
+                table, ratio = moved, worst
+    return table

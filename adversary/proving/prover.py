@@ -1,0 +1,165 @@
+"""`prove`: pick the method, run it, and say what the result covers."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+from adversary.certify.replay import replay
+from adversary.certify.shrink import shrink
+from adversary.certify.witness import Witness, exact_ratio, near_enough
+from adversary.clock import Clock, Progress, no_progress
+from adversary.proving.conclusion import Conclusion
+from adversary.proving.enumeration import prove_by_enumeration
+from adversary.proving.free_sets import MOST_PAIRS, compile_program, prove_rule
+from adversary.proving.scrutiny import Scrutiny
+from adversary.records.claims import Claim
+from adversary.records.kinds.sequence import Result
+from adversary.searching.engine import Settings, run_search
+from solvers import limits
+from solvers.algorithms.online import Algorithm
+from solvers.errors import InputError
+from solvers.metric import FiniteMetric
+from solvers.problem import Problem, count_pairs
+from solvers.user.floats import AS_MEANT
+from solvers.user.function import CheckedFunction
+from solvers.user.watchdog import silenced
+
+DEFAULT_SECONDS = 600.0
+_MOST_SERVERS_FOR_RULES = 15
+_MOST_SYMBOLIC_REQUESTS = 9
+_MOST_SEQUENCES = 10**11
+_LONGEST_ENUMERATION = 30
+_OPENING_TRIALS = 16
+
+
+def run_proof(
+    algorithm: Algorithm,
+    problem: Problem,
+    clock: Clock,
+    seconds: float | None = None,
+    claim: Claim | None = None,
+    jobs: int = 1,
+    progress: Progress = no_progress,
+) -> Result:
+    """The result has a `supremum` only if the proof was completed."""
+    above = claim.value if claim else None
+    with algorithm.guard(seconds), silenced():
+        seconds = seconds or DEFAULT_SECONDS
+        capacities = _capacities_to_solve(algorithm, problem)
+        every_capacity = algorithm.rule is not None and not algorithm.rule.mpfs_violation()
+        if algorithm.rule:
+            progress("solving the dynamic program")
+            compile_program()
+            method = "dynamic program over free sets"
+            conclusion = prove_rule(
+                algorithm.rule, problem, capacities, clock.within(seconds), above
+            )
+        else:
+            method = "every branch, with z3" if problem.on_line else "enumeration"
+            conclusion = _prove_black_box(algorithm, problem, clock, seconds, claim, jobs, progress)
+        witness = _confirmed(algorithm, problem, conclusion, above)
+        witness = shrink(
+            algorithm, problem, witness, Clock().within(10), above, keep_ratio=conclusion.complete
+        )
+        where = "anywhere on the line" if problem.on_line else "at any point of the metric"
+        capacity = (
+            "every capacity (the rule is MPFS)"
+            if every_capacity
+            else f"capacity {problem.capacity_text} only"
+        )
+        proof = {"method": method, "complete": conclusion.complete}
+        if conclusion.complete:
+            proof["covers"] = "; ".join(
+                filter(None, (capacity, f"requests {where}", conclusion.caveat))
+            )
+        details: dict[str, object] = {"proof": proof}
+        if claim:
+            verdict = "proved" if conclusion.complete else "undecided"
+            reached = witness.limit if conclusion.complete else witness.ratio
+            details["claim"] = claim.judged(witness.ratio, reached, verdict, algorithm.rounds)
+        if conclusion.caveat:
+            details["numbers"] = AS_MEANT
+        result = replay(algorithm, problem, witness.requests, **details)
+    if not conclusion.complete:
+        return result
+    if result.ratio > conclusion.witness.limit:
+        raise _unfaithful(algorithm, witness)
+    return replace(result, supremum=conclusion.witness.limit)
+
+
+def _capacities_to_solve(algorithm: Algorithm, problem: Problem) -> tuple[int, ...]:
+    """Refuses, before any work, a problem that no method would finish."""
+    length, capacities = problem.total_capacity, problem.capacities
+    limits.require_at_most(length, limits.REQUESTS, "slots for `prove` or `search`")
+    if algorithm.rule:
+        limit = (
+            f"{_MOST_SERVERS_FOR_RULES} servers, or fewer if it is not MPFS and capacity is above 1"
+        )
+        fits = problem.k <= _MOST_SERVERS_FOR_RULES
+        if fits and not algorithm.rule.mpfs_violation():
+            capacities = (1,) * problem.k  # Corollary 3.1
+        fits = fits and count_pairs(capacities, MOST_PAIRS) <= MOST_PAIRS
+    elif isinstance(problem.space, FiniteMetric):
+        limit = f"{_MOST_SEQUENCES:.0e} sequences of at most {_LONGEST_ENUMERATION} requests"
+        fits = (
+            length <= _LONGEST_ENUMERATION and len(problem.space.names) ** length <= _MOST_SEQUENCES
+        )
+    else:
+        limit = f"a total capacity of {_MOST_SYMBOLIC_REQUESTS}"
+        fits = length <= _MOST_SYMBOLIC_REQUESTS
+    if not fits:
+        raise InputError(
+            f"this problem is too large to prove: the limit for {algorithm.name} is {limit}. "
+            "Use `search` for a lower bound."
+        )
+    return capacities
+
+
+def _prove_black_box(
+    algorithm: Algorithm,
+    problem: Problem,
+    clock: Clock,
+    seconds: float,
+    claim: Claim | None,
+    jobs: int,
+    progress: Progress,
+) -> Conclusion:
+    from adversary.proving.code import prove_code, require_followable
+
+    above = claim.value if claim else None
+    if algorithm.black_box:
+        assert isinstance(algorithm.choose, CheckedFunction)
+        if problem.on_line:
+            if algorithm.choose.float_problem:
+                algorithm = replace(algorithm, choose=replace(algorithm.choose, float_problem=None))
+            require_followable(algorithm, problem)
+        else:
+            Scrutiny(algorithm, problem)
+    progress("searching for a lower bound to prune with")
+    opening = Settings(trials=_OPENING_TRIALS, seconds=seconds / 4, claim=claim)
+    found = run_search(algorithm, problem, opening, clock)
+    start = Witness(found.requests, found.ratio, found.ratio)
+    if found.refuted or found.ratio == math.inf:
+        return Conclusion(start, found.ratio == math.inf)
+    if problem.on_line:
+        return prove_code(algorithm, problem, start, clock.within(seconds), above, jobs, progress)
+    progress("trying every sequence")
+    return prove_by_enumeration(algorithm, problem, start, clock.within(seconds), above)
+
+
+def _confirmed(
+    algorithm: Algorithm, problem: Problem, conclusion: Conclusion, above: Fraction | None
+) -> Witness:
+    """The plain algorithm must really do on the witness what the method says it does."""
+    witness = conclusion.witness
+    ratio = exact_ratio(algorithm, problem, witness.requests)
+    if ratio < min(witness.ratio, near_enough(witness.limit, above)):
+        raise _unfaithful(algorithm, witness)
+    return Witness(witness.requests, ratio, max(ratio, witness.limit))
+
+
+def _unfaithful(algorithm: Algorithm, witness: Witness) -> InputError:
+    return InputError(
+        f"{algorithm.name} does not do on the requests {','.join(map(str, witness.requests))} "
+        "what exact arithmetic says, so nothing is proved. Write constants as fractions."
+    )

@@ -1,0 +1,1 @@
+"""The checker's own arithmetic. No engine uses it, and it uses nothing of theirs."""

@@ -1,0 +1,204 @@
+"""A sequence with its exact figures: a lower bound for one algorithm, perhaps with its proof."""
+
+import json
+import math
+import re
+from collections import Counter
+from collections.abc import Hashable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Self
+
+from adversary.clock import INTERRUPTED
+from adversary.records import fields
+from adversary.records.checker.optimum import is_optimal
+from adversary.records.checker.supremum import check_supremum
+from adversary.records.claims import check_claim
+from adversary.records.fields import Fields, digest, spelled
+from adversary.records.record import Bounds, Ending, Record
+from solvers.algorithms.catalogue import TABLE_RULE, built_in, names_users_code, table_rule
+from solvers.algorithms.online import Algorithm, assignment_of, play
+from solvers.errors import InputError
+from solvers.exact import Ratio, brief, format_number, ratio_of
+from solvers.problem import Point, Problem
+
+# A sequence that cannot attain the supremum comes this near it.
+_APPROACH = Fraction(1, 10**9)
+
+
+@dataclass(frozen=True, repr=False)
+class Result(Record):
+    KIND = "sequence"
+    KEYS = (
+        *("algorithm", "requests", "assignment", "optimal_assignment"),
+        *("online_cost", "optimal_cost", "ratio", "supremum"),
+    )
+
+    algorithm: str
+    requests: tuple[Point, ...]
+    assignment: tuple[int, ...]
+    optimal_assignment: tuple[int, ...]
+    # The proved competitive ratio, if there is a proof.
+    supremum: Ratio | None = None
+
+    @property
+    def online_cost(self) -> Fraction:
+        return self.problem.cost(self.requests, self.assignment)
+
+    @property
+    def optimal_cost(self) -> Fraction:
+        return self.problem.cost(self.requests, self.optimal_assignment)
+
+    @property
+    def ratio(self) -> Ratio:
+        return ratio_of(self.online_cost, self.optimal_cost)
+
+    @property
+    def refuted(self) -> bool:
+        """Whether the sequence is a counterexample to the claim that was given."""
+        return self.section("claim").get("verdict") == "refuted"
+
+    @classmethod
+    def read(cls, record: Fields) -> Self:
+        problem = fields.read_problem(record)
+        requests = fields.points_field(record, "requests", problem.space)
+        problem.require_room_for(len(requests))
+        result = cls(
+            problem,
+            fields.field(record, "algorithm", str),
+            requests,
+            _feasible(record, "assignment", problem, len(requests)),
+            _feasible(record, "optimal_assignment", problem, len(requests)),
+            fields.ratio_field(record, "supremum") if "supremum" in record else None,
+        )
+        for key in ("online_cost", "optimal_cost", "ratio"):
+            fields.require_equal(key, fields.ratio_field(record, key), getattr(result, key))
+        return result
+
+    def own_fields(self) -> dict[str, Any]:
+        proved = {} if self.supremum is None else {"supremum": format_number(self.supremum)}
+        return {
+            "algorithm": self.algorithm,
+            **fields.problem_fields(self.problem),
+            "requests": [fields.point_text(request) for request in self.requests],
+            "assignment": list(self.assignment),
+            "optimal_assignment": list(self.optimal_assignment),
+            "online_cost": format_number(self.online_cost),
+            "optimal_cost": format_number(self.optimal_cost),
+            "ratio": format_number(self.ratio),
+            **proved,
+        }
+
+    def named_algorithm(self) -> Algorithm | None:
+        """The algorithm if it is built in or spelled out as data, and None if it is code."""
+        if self.algorithm.strip().lower() == TABLE_RULE:
+            return self.as_algorithm(self.problem)
+        return None if names_users_code(self.algorithm) else built_in(self.algorithm, self.problem)
+
+    def as_algorithm(self, problem: Problem) -> Algorithm:
+        if "boundaries" not in self._details:
+            raise InputError('it holds no "boundaries". A rule to name comes from `design`.')
+        fields.require_same_servers(self.problem, problem)
+        return table_rule(self._details["boundaries"], self._details.get("ties", "left"), problem)
+
+    def check(self, algorithm: Algorithm | None, thorough: bool) -> list[str]:
+        notes = []
+        if algorithm := algorithm or self.named_algorithm():
+            notes += self._check_decisions(algorithm)
+        else:
+            notes.append(
+                "the decisions were not replayed; pass --algorithm FILE.py:FUNCTION for that"
+            )
+        if not is_optimal(self.problem, self.requests, self.optimal_assignment):
+            raise InputError(f'"optimal_assignment" costs {self.optimal_cost}, but one costs less.')
+        if self.supremum is not None:
+            self._check_fit(self.supremum)
+            every = self.bounds.every_capacity
+            notes += check_supremum(self.problem, self.supremum, every, algorithm, thorough)
+        elif self.section("proof").get("complete"):
+            raise InputError('"proof" says that it is complete, but there is no "supremum".')
+        if "claim" in self._details:
+            check_claim(
+                fields.field(self._details, "claim", dict), self.problem, self.ratio, self.supremum
+            )
+        return notes
+
+    def _check_decisions(self, algorithm: Algorithm) -> list[str]:
+        versions = self._details.get("source_digest"), algorithm.identity.get("source_digest")
+        edited = None not in versions and versions[0] != versions[1]
+        notes = [f"{algorithm.name} is another version than the record's"] if edited else []
+        for step, j in enumerate(assignment_of(play(algorithm, self.problem, self.requests))):
+            if j != self.assignment[step]:
+                fault = (
+                    f'"assignment" gives request {step + 1} (at {self.requests[step]}) to server '
+                    f"{self.assignment[step]}, but {algorithm.name} gives it to server {j}"
+                )
+                raise InputError("; ".join([fault, *notes]) + ".")
+        if "mpfs" in self._details and algorithm.rule and not edited:
+            is_mpfs = not algorithm.rule.mpfs_violation()
+            fields.require_equal("mpfs", self._details["mpfs"], is_mpfs)
+        return notes
+
+    def _check_fit(self, supremum: Ratio) -> None:
+        least = 1 / _APPROACH if supremum == math.inf else supremum * (1 - _APPROACH)
+        if not least <= self.ratio <= supremum:
+            raise InputError(
+                f'"supremum" says {supremum}, but the sequence has ratio {self.ratio}.'
+            )
+
+    @property
+    def bounds(self) -> Bounds:
+        """The same code is the same algorithm, by whichever path its file was named."""
+        version = self._details.get("source_digest")
+        name = re.sub(r"(?is).*\.py:", "", self.algorithm) if version else self.algorithm.lower()
+        table = self._details.get("boundaries"), self._details.get("ties")
+        every = "every capacity" in str(self.section("proof").get("covers"))
+        subject = json.dumps([name, version, *table], sort_keys=True, default=str)
+        return Bounds(subject, self.ratio, self.supremum, every)
+
+    @property
+    def merit(self) -> tuple[Any, ...]:
+        if "design" in self._details:  # the best rule is the one whose worst case is mildest
+            return (-(self.supremum or math.inf),)
+        return self.supremum is not None, self.ratio, -len(self.requests)
+
+    @property
+    def family(self) -> str:
+        if "design" in self._details:
+            return "design"
+        if "boundaries" in self._details:
+            return f"rule-{digest([self._details['boundaries'], self._details.get('ties')])}"
+        name = self.algorithm.replace(".py:", "-")
+        return re.sub(r"=([-\d/]+)", lambda found: "-" + spelled(found[1]), name)
+
+    @property
+    def case(self) -> Hashable:
+        return self.problem, "design" in self._details or self.bounds.subject
+
+    @property
+    def ending(self) -> Ending:
+        if self.refuted:
+            return "refuted"
+        if self.section("proof") and self.supremum is None:
+            return "out of time"
+        return "interrupted" if self.section("search").get("stopped") == INTERRUPTED else "done"
+
+    def __repr__(self) -> str:
+        proved = "" if self.supremum is None else f", supremum {self.supremum}"
+        found = f"ratio {brief(self.ratio)} on {len(self.requests)} requests{proved}"
+        return f"<Result: {self.algorithm}, k={self.problem.k}, {found}>"
+
+
+def _feasible(record: Fields, key: str, problem: Problem, length: int) -> tuple[int, ...]:
+    assignment = fields.wholes_field(record, key, 0)
+    if len(assignment) != length:
+        raise InputError(f'"{key}" has {len(assignment)} entries for {length} requests.')
+    for j, load in Counter(assignment).items():
+        if j >= problem.k:
+            raise InputError(f'"{key}" uses server {j}, but the last one is {problem.k - 1}.')
+        if load > problem.capacities[j]:
+            raise InputError(f'"{key}" gives server {j} {load} requests, above its capacity.')
+    return assignment
+
+
+RECORD = Result

@@ -1,0 +1,81 @@
+"""A strategy: a tree of requests that forces its ratio on every deterministic algorithm."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, Self
+
+from adversary.clock import INTERRUPTED
+from adversary.records import fields
+from adversary.records.checker.optimum import Distances, Matching, no_matching
+from adversary.records.fields import Fields
+from adversary.records.record import DETERMINISTIC, Bounds, Ending, Record
+from adversary.records.tree import Node, read_tree, tree_fields
+from solvers.algorithms.online import Algorithm
+from solvers.exact import Ratio, brief, format_number, ratio_of
+
+
+@dataclass(frozen=True, repr=False)
+class Strategy(Record):
+    KIND = "strategy"
+    KEYS = ("ratio", "strategy")
+
+    ratio: Ratio
+    tree: Node
+    # Why the search for it ended. It is not saved.
+    stopped: str = field(default="", compare=False)
+
+    @classmethod
+    def read(cls, record: Fields) -> Self:
+        problem = fields.read_problem(record)
+        tree = read_tree(fields.field(record, "strategy", dict), problem)
+        return cls(problem, fields.ratio_field(record), tree)
+
+    def own_fields(self) -> dict[str, Any]:
+        return {
+            **fields.problem_fields(self.problem),
+            "ratio": format_number(self.ratio),
+            "strategy": tree_fields(self.tree),
+        }
+
+    def check(self, algorithm: Algorithm | None, thorough: bool) -> list[str]:
+        """Reading has required a reply for every free server, so this needs no lemma."""
+        distances = Distances(self.problem, [node.request for node in self.tree.nodes()])
+
+        def least(node: Node, paid: int, optimum: Matching) -> Ratio:
+            row = distances.of[node.request]
+            optimum = optimum.extended(row, self.problem.capacities)
+            ratios = [least(it, paid + row[j], optimum) for j, it in node.replies.items() if it]
+            if endings := [row[j] for j, child in node.replies.items() if not child]:
+                ratios.append(ratio_of(Fraction(paid + min(endings)), Fraction(optimum.cost)))
+            return min(ratios)
+
+        fields.require_equal("ratio", self.ratio, least(self.tree, 0, no_matching(self.problem)))
+        return []
+
+    @property
+    def bounds(self) -> Bounds:
+        return Bounds(DETERMINISTIC, lower=self.ratio)
+
+    @property
+    def merit(self) -> tuple[Any, ...]:
+        return (self.ratio,)
+
+    @property
+    def family(self) -> str:
+        return "game"
+
+    @property
+    def ending(self) -> Ending:
+        return "interrupted" if self.stopped == INTERRUPTED else "done"
+
+    def play(self, algorithm: Any) -> Any:
+        """The `Result` that this strategy gives against one algorithm."""
+        from adversary.api import play_strategy
+
+        return play_strategy(self, algorithm)
+
+    def __repr__(self) -> str:
+        return f"<Strategy: k={self.problem.k}, forces {brief(self.ratio)}>"
+
+
+RECORD = Strategy

@@ -1,0 +1,68 @@
+"""A strategy as a tree of requests and replies."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from adversary.records.fields import field, point_text
+from solvers import limits
+from solvers.errors import InputError, excerpt
+from solvers.problem import Point, Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    request: Point
+    # None ends the game.
+    replies: dict[int, "Node | None"]
+
+    def nodes(self) -> Iterator["Node"]:
+        yield self
+        for child in filter(None, self.replies.values()):
+            yield from child.nodes()
+
+    def moved(self, request_of: Callable[["Node"], Point]) -> "Node":
+        replies = {j: child and child.moved(request_of) for j, child in self.replies.items()}
+        return Node(request_of(self), replies)
+
+
+def leaves(
+    node: Node, nodes: tuple[Node, ...] = (), replies: tuple[int, ...] = ()
+) -> Iterator[tuple[tuple[Node, ...], tuple[int, ...]]]:
+    """Each way that the game can go: the nodes passed and the replies made."""
+    for j, child in node.replies.items():
+        if child is None:
+            yield (*nodes, node), (*replies, j)
+        else:
+            yield from leaves(child, (*nodes, node), (*replies, j))
+
+
+def tree_fields(node: Node) -> dict[str, Any]:
+    replies = {str(j): child and tree_fields(child) for j, child in sorted(node.replies.items())}
+    return {"request": point_text(node.request), "replies": replies}
+
+
+def read_tree(node: object, problem: Problem, replies: tuple[int, ...] = ()) -> Node:
+    """Requires a reply for every free server, and for no other."""
+    free = [j for j, room in enumerate(problem.capacities) if replies.count(j) < room]
+    try:
+        if not isinstance(node, dict):
+            raise InputError(f"{excerpt(node)} is neither a node nor null.")
+        if not free:
+            raise InputError("there is a request, but every server is full.")
+        request = problem.space.point(field(node, "request"), limits.RECORD_DIGITS)
+        given = field(node, "replies", dict)
+        if missing := [j for j in free if str(j) not in given]:
+            raise InputError(f"the reply for the free server {missing[0]} is missing.")
+        if extra := sorted(set(given) - set(map(str, free))):
+            raise InputError(f"there is a reply for {excerpt(extra[0])}, which is no free server.")
+    except InputError as error:
+        raise InputError(f"after the replies {list(replies)}: {error}") from None
+    children = {j: given[str(j)] for j in free}
+    return Node(
+        request,
+        {
+            j: None if it is None else read_tree(it, problem, (*replies, j))
+            for j, it in children.items()
+        },
+    )

@@ -1,0 +1,123 @@
+"""A sequence for a person: its figures, its steps, and the paper's construction beside it."""
+
+import shlex
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+from adversary.inputs.problems import problem_flags, problem_text
+from adversary.paper.comparison import Comparison, compared
+from adversary.records.kinds.sequence import Result
+from adversary.report.anatomy import anatomy, beside_the_paper
+from adversary.report.panels import sequence_panels
+from adversary.report.scenes import sequence_scene
+from adversary.report.shapes import Scene
+from adversary.report.steps import step_table
+from adversary.report.view import View
+from adversary.report.words import claim_text, listed, point_label, with_decimal
+from adversary.tables import as_text
+from solvers.exact import readable
+from solvers.user.floats import AS_MEANT, RULE
+
+
+class SequenceView(View[Result]):
+    @cached_property
+    def comparison(self) -> Comparison:
+        return compared(self.record, self.algorithm)
+
+    @property
+    def _unchecked(self) -> str:
+        return "" if self.rechecked else " (as saved: the proof was not re-checked)"
+
+    def title(self) -> str:
+        return f"{self.record.algorithm} on {problem_text(self.record.problem)}"
+
+    def facts(self) -> dict[str, str]:
+        result = self.record
+        search, proof, details = result.section("search"), result.section("proof"), result.details
+        lines = {}
+        if result.supremum is not None:
+            lines["proved"] = (
+                f"the competitive ratio is {with_decimal(result.supremum)}{self._unchecked}"
+            )
+            lines["covers"], lines["method"] = (
+                str(proof.get("covers", "")),
+                str(proof.get("method", "")),
+            )
+            status = "attains it" if result.ratio == result.supremum else "approaches it"
+            lines["sequence"] = f"{status}, with ratio {with_decimal(result.ratio)}"
+        elif search or proof:
+            lines["found"] = f"ratio {with_decimal(result.ratio)}, a lower bound"
+        else:
+            lines["ratio"] = with_decimal(result.ratio)
+        lines["requests"] = listed(map(point_label, result.requests))
+        lines["online"] = (
+            f"servers {listed(result.assignment)}; cost {readable(result.online_cost)}"
+        )
+        lines["optimum"] = (
+            f"servers {listed(result.optimal_assignment)}; cost {readable(result.optimal_cost)}"
+        )
+        if "mpfs" in details:
+            lines["rule"] = (
+                "MPFS"
+                if details["mpfs"]
+                else "not MPFS: a boundary moves left as a server moves right"
+            )
+        if isinstance(details.get("boundaries"), dict):
+            lines["rule"] = listed(f"B({pair})={at}" for pair, at in details["boundaries"].items())
+        if details.get("numbers") == "float":
+            lines["numbers"] = "the function was given floats, since it cannot take fractions"
+        if details.get("numbers") == AS_MEANT and RULE not in lines.get("covers", ""):
+            lines["numbers"] = RULE
+        if search:
+            lines["warning"] = str(search.get("shortfall", ""))
+            lines["stopped"] = (
+                f"{search.get('stopped')} "
+                f"(trials: {search.get('trials')}, seed: {search.get('seed')})"
+            )
+        elif proof and result.supremum is None and not result.refuted:
+            lines["stopped"] = "out of time: this is no proof"
+        lines["claim"] = claim_text(result.section("claim"))
+        return lines
+
+    def explanation(self) -> Iterator[str]:
+        self.algorithm = self.algorithm or self.record.named_algorithm()
+        yield as_text(step_table(self.record, self.algorithm))
+        yield from (*anatomy(self.record, self.algorithm), "", *beside_the_paper(self.comparison))
+
+    def scene(self) -> Scene:
+        return sequence_scene(self.record, self.comparison.construction)
+
+    def page(self) -> dict[str, Any]:
+        status = f"Found: ratio {with_decimal(self.record.ratio)}, a lower bound."
+        if self.record.supremum is not None:
+            status = f"Proved: {self.facts()['proved']}."
+        if formula := self.comparison.published.formula:
+            status += f" Published: {formula}."
+        return {"status": status, **sequence_panels(self.comparison)}
+
+    def own_commands(self, path: str) -> dict[str, str]:
+        record, commands = self.record, dict[str, str]()
+        if record.algorithm.startswith("python:"):  # a callable has no name to give a shell
+            return commands
+        file, problem = shlex.quote(path), problem_flags(record.problem, path)
+        algorithm = file if "boundaries" in record.details else shlex.quote(record.algorithm)
+        commands["Replay it"] = f"score {algorithm} {problem} --requests {file}"
+        if search := record.section("search"):
+            options = {key: search.get(key) for key in ("seed", "trials", "sampler")}
+            options["claim"] = record.section("claim").get("formula")
+            commands["Find it again"] = f"search {algorithm} {problem}{_flags(options)}"
+        if design := record.section("design"):
+            options = {key: design.get(key) for key in ("seed", "trials")}
+            commands["Design it again"] = f"design {problem}{_flags(options)}"
+        if record.supremum is not None:
+            commands["Prove it again"] = f"prove {algorithm} {problem}"
+        return commands
+
+
+def _flags(options: dict[str, object]) -> str:
+    given = {key: value for key, value in options.items() if value not in (None, "plans")}
+    return "".join(f" --{key} {shlex.quote(str(value))}" for key, value in given.items())
+
+
+VIEW = SequenceView

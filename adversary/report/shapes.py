@@ -1,0 +1,39 @@
+"""Figures for papers as plain shapes, in centimetres with y downwards, for any output format."""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers. Dashes back them up.
+COLOURS = {"online": "#D55E00", "offline": "#0072B2", "ink": "#222222", "faint": "#CCCCCC"}
+# The width of a letter.
+LETTER = 0.17
+
+
+class Stroke(NamedTuple):
+    start: tuple[float, float]
+    end: tuple[float, float]
+    colour: str
+    width: float = 1.4
+
+
+class Mark(NamedTuple):
+    at: tuple[float, float]
+    colour: str
+    shape: Literal["dot", "square"]
+    size: float
+
+
+class Label(NamedTuple):
+    at: tuple[float, float]
+    text: str
+    align: Literal["left", "center", "right"] = "left"
+    colour: str = "ink"
+
+
+@dataclass
+class Scene:
+    width: float = 0.0
+    height: float = 0.0
+    strokes: list[Stroke] = field(default_factory=list)
+    marks: list[Mark] = field(default_factory=list)
+    labels: list[Label] = field(default_factory=list)

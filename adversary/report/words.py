@@ -1,0 +1,47 @@
+"""Numbers, points and verdicts in words."""
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import Any
+
+from adversary.tables import one_line
+from solvers.exact import Ratio, brief, cut_off, decimal_below, format_number, readable
+from solvers.problem import Point
+
+_MOST_LISTED = 24
+
+
+def point_label(point: Point) -> str:
+    return one_line(point) if isinstance(point, str) else readable(point)
+
+
+def shortened(name: str, most: int) -> str:
+    """Its end tells most: a path ends in the function, and a name in its settings."""
+    return one_line(name if len(name) <= most else f"...{name[3 - most :]}")
+
+
+def listed(items: Iterable[object], most: int = _MOST_LISTED) -> str:
+    texts = list(map(str, items))
+    return ", ".join(texts[:most]) + (f", ... ({len(texts)} in all)" if len(texts) > most else "")
+
+
+def with_decimal(number: Ratio) -> str:
+    exact = format_number(number)
+    if exact == "inf":
+        return "inf (unbounded)"
+    if brief(number) != exact:
+        return f"{brief(number)} (exactly {exact})" if len(exact) < 60 else brief(number)
+    cut = decimal_below(number)
+    return exact if cut == exact else f"{exact} = {cut_off(Fraction(number), 6)}"
+
+
+def claim_text(claim: Mapping[str, Any]) -> str:
+    formula, value = str(claim.get("formula")), str(claim.get("value"))
+    stated = formula if value == formula or len(value) > 40 else f"{formula} = {value}"
+    text = {
+        "refuted": f"{stated} is refuted: these requests are a counterexample",
+        "proved": f"{stated} is proved",
+        "not refuted": f"no counterexample to {stated} was found. This is no proof.",
+        "undecided": f"{stated} is neither proved nor refuted",
+    }.get(str(claim.get("verdict")), "")
+    return f"{text}, but {claim['caveat']}" if "caveat" in claim else text

@@ -1,0 +1,39 @@
+"""Optuna's samplers on raw positions, with no refiner: what the engine is measured against."""
+
+from collections.abc import Generator
+from itertools import count
+
+import optuna
+
+from adversary.clock import Clock
+from adversary.searching.anneal import ONCE, ScoredPlan
+from adversary.searching.plans import ANCHOR
+from adversary.searching.proposals import new_study
+from adversary.searching.refiner import Refiner
+
+SAMPLERS = {
+    "tpe": optuna.samplers.TPESampler,
+    "cmaes": optuna.samplers.CmaEsSampler,
+    "random": optuna.samplers.RandomSampler,
+}
+
+
+def raw_trials(
+    refiner: Refiner, sampler: str, seed: int, clock: Clock, limit: int | None
+) -> Generator[ScoredPlan, None, None]:
+    study = new_study(SAMPLERS[sampler](seed=seed % 2**32))
+    plan = refiner.resting_plan()
+    for _ in count() if limit is None else range(limit):
+        trial = study.ask()
+        for row in range(len(plan)):
+            if refiner.problem.on_line:
+                plan[row, ANCHOR] = trial.suggest_float(
+                    f"r{row}", refiner.slots[0], refiner.slots[-1]
+                )
+            else:
+                plan[row, ANCHOR] = trial.suggest_int(
+                    f"r{row}", 0, len(refiner.frame.distances) - 1
+                )
+        find = refiner.refine(plan, ONCE, clock)
+        study.tell(trial, find.score)
+        yield find

@@ -1,0 +1,204 @@
+"""The search from start to end: run trials, decide when to stop, certify the best."""
+
+import math
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+
+from adversary.certify.replay import replay
+from adversary.certify.shrink import shrink
+from adversary.certify.witness import Witness, witness_of
+from adversary.clock import INTERRUPTED, Clock, Progress, no_progress
+from adversary.records.claims import ROUNDING, Claim
+from adversary.records.kinds.sequence import Result
+from adversary.searching.anneal import ScoredPlan
+from adversary.searching.baselines import SAMPLERS, raw_trials
+from adversary.searching.proposals import Parts
+from adversary.searching.refiner import Refiner
+from adversary.searching.snap import snapped
+from adversary.searching.trials import plan_trials
+from solvers import limits
+from solvers.algorithms.online import Algorithm
+from solvers.compiled.simulator import Simulator
+from solvers.errors import unknown
+from solvers.exact import Ratio
+from solvers.problem import Point, Problem
+from solvers.user.watchdog import silenced
+
+DEFAULT_SECONDS = 60.0
+_FINALISTS = 3
+# Gains below this share do not count as progress.
+_NOTICEABLE = 1e-5
+_LOOKS_UNBOUNDED = 1e8
+# An exact ratio below this share of the estimate means that floats misled the search.
+_WELL_SHORT = 0.98
+_CAREFUL_TRIALS = 16
+_PATIENCE_FOR_RULES, _PATIENCE = 64, 120
+
+
+@dataclass(frozen=True)
+class Settings:
+    """With neither `seconds` nor `trials`, the search stops when it no longer improves."""
+
+    seed: int = 0
+    seconds: float | None = None
+    trials: int | None = None
+    jobs: int = 1
+    claim: Claim | None = None
+    sampler: str = "plans"
+    parts: Parts = field(default_factory=Parts)
+
+
+@dataclass
+class _Standing:
+    """What the trials have given so far."""
+
+    trials: int = 0
+    finalists: list[ScoredPlan] = field(default_factory=list)
+    # (trial, estimated ratio) at each noticeable gain.
+    gains: list[tuple[int, float]] = field(default_factory=list)
+    certified: Witness | None = None
+    # The best exact ratio, before shrinking gave any of it up.
+    reached: Ratio = Fraction(1)
+
+    def add(self, find: ScoredPlan) -> bool:
+        """True if it is the best so far."""
+        self.trials += 1
+        if find.score <= 0 or any(find.score == other.score for other in self.finalists):
+            return False
+        self.finalists = sorted([*self.finalists, find], key=lambda it: -it.score)[:_FINALISTS]
+        if not self.gains or find.score > self.gains[-1][1] * (1 + _NOTICEABLE):
+            self.gains.append((self.trials, find.score))
+        return find is self.finalists[0]
+
+
+def run_search(
+    algorithm: Algorithm,
+    problem: Problem,
+    settings: Settings,
+    clock: Clock,
+    progress: Progress = no_progress,
+) -> Result:
+    limits.require_at_most(problem.total_capacity, limits.REQUESTS, "slots to search")
+    if settings.sampler not in ("plans", *SAMPLERS):
+        raise unknown("sampler", settings.sampler, ["plans", *SAMPLERS])
+    with algorithm.guard(settings.seconds), silenced():
+        progress("preparing (the first run on a machine compiles for a few seconds)")
+        refiner = Refiner(algorithm, problem, settings.seconds)
+        refiner.compile()
+        standing, stopped, witness = _searched(refiner, settings, clock, progress)
+        if _falls_short(standing) and algorithm.black_box and not clock.was_interrupted:
+            progress("searching again on fractions, each sequence from its first request")
+            careful = Refiner(replace(algorithm, resumable=False), problem, settings.seconds, True)
+            trials = min(standing.trials, _CAREFUL_TRIALS)
+            seconds = (settings.seconds or DEFAULT_SECONDS) / 2
+            again = _searched(
+                careful, replace(settings, trials=trials, seconds=seconds), clock, progress
+            )
+            if again[0].reached >= standing.reached:
+                standing, _, witness = again
+        search: dict[str, object] = {
+            "sampler": settings.sampler,
+            "seed": settings.seed,
+            "trials": standing.trials,
+            "stopped": stopped,
+            "estimates": [[trial, f"{score:.6g}"] for trial, score in standing.gains],
+        }
+        if _falls_short(standing):
+            search["shortfall"] = (
+                f"floats suggested about {standing.gains[-1][1]:.6g}, but the algorithm answers "
+                "otherwise when that sequence is replayed exactly"
+            )
+        details: dict[str, object] = {"search": search}
+        if claim := settings.claim:
+            ratio = witness.ratio
+            details["claim"] = claim.judged(ratio, ratio, "not refuted", algorithm.rounds)
+        return replay(algorithm, problem, witness.requests, **details)
+
+
+def _searched(
+    refiner: Refiner, settings: Settings, clock: Clock, progress: Progress
+) -> tuple[_Standing, str, Witness]:
+    seconds = settings.seconds or (math.inf if settings.trials else DEFAULT_SECONDS)
+    standing = _Standing()
+    stopped = _explore(refiner, settings, standing, clock.within(seconds), progress)
+    progress("certifying the best sequence")
+    # Certifying has its own allowance, which Ctrl-C does not cut short.
+    allowance = Clock().within(3 if clock.was_interrupted else max(2, seconds / 5))
+    return standing, stopped, _certified(refiner, standing, settings.claim, allowance)
+
+
+def _falls_short(standing: _Standing) -> bool:
+    estimate = min(standing.gains[-1][1], _LOOKS_UNBOUNDED) if standing.gains else 1
+    return standing.reached < estimate * _WELL_SHORT
+
+
+def _explore(
+    refiner: Refiner, settings: Settings, standing: _Standing, clock: Clock, progress: Progress
+) -> str:
+    """Run trials, and say why they stopped."""
+    finds: Generator[ScoredPlan, None, None]
+    if settings.sampler == "plans":
+        finds = plan_trials(
+            refiner, settings.seed, settings.jobs, clock, settings.parts, settings.trials
+        )
+    else:
+        finds = raw_trials(refiner, settings.sampler, settings.seed, clock, settings.trials)
+    claim = settings.claim.value if settings.claim else None
+    clear = 1 + ROUNDING if refiner.algorithm.rounds else 1
+    patience = _PATIENCE_FOR_RULES if refiner.algorithm.rule else _PATIENCE
+    stopped = "the trials were used up"
+    with closing(finds):
+        for find in finds:
+            near_claim = claim is not None and find.score > claim * Fraction(999_999, 10**6)
+            suspect = near_claim or find.score > _LOOKS_UNBOUNDED
+            if standing.add(find) and suspect:
+                standing.certified = snapped(refiner, find.plan, clock)
+                if claim is not None and standing.certified.ratio > claim * clear:
+                    stopped = "a sequence exceeded the claim"
+                    break
+                if standing.certified.limit == math.inf:
+                    stopped = "the ratio is unbounded"
+                    break
+            last_gain, estimate = standing.gains[-1] if standing.gains else (0, 1.0)
+            progress(f"trial {standing.trials}, best about {estimate:.6g}")
+            if clock.expired:
+                return INTERRUPTED if clock.was_interrupted else "the time was up"
+            idle = standing.trials - last_gain
+            if not (settings.seconds or settings.trials) and idle >= max(patience, last_gain):
+                stopped = f"no gain in the last {idle} trials"
+                break
+        clock.deadline = 0  # ends the trials that other threads have begun
+    return stopped
+
+
+def _certified(refiner: Refiner, standing: _Standing, claim: Claim | None, clock: Clock) -> Witness:
+    algorithm, problem = refiner.algorithm, refiner.problem
+    best = standing.certified or witness_of(algorithm, problem, problem.servers[:1])
+    for rank, find in enumerate(standing.finalists):
+        if (claim and standing.certified and best.ratio > claim.value) or (rank and clock.expired):
+            break
+        best = max(best, snapped(refiner, find.plan, clock), key=lambda witness: witness.merit)
+    standing.reached = best.limit
+    above = claim.value if claim else None
+    if above is not None and algorithm.rounds and best.ratio > above * (1 + ROUNDING):
+        above *= 1 + ROUNDING  # a clear counterexample must stay clear of rounding
+    return shrink(algorithm, problem, best, clock, above, _estimator(refiner))
+
+
+def _estimator(refiner: Refiner) -> Callable[[Sequence[Point]], float] | None:
+    if not refiner.is_compiled:
+        return None
+    simulator = Simulator(refiner.frame, refiner.compiled)
+    coordinates: dict[int, tuple[Point, float]] = {}
+
+    def coordinate(request: Point) -> float:
+        # By identity, since hashing a fraction costs more than simulating it.
+        if id(request) not in coordinates:
+            coordinates[id(request)] = request, refiner.frame.to_float(request)
+        return coordinates[id(request)][1]
+
+    return lambda requests: float(
+        simulator.score_in_frame([list(map(coordinate, requests))]).ratio[0]
+    )

@@ -1,0 +1,164 @@
+"""Plans: recipes for a sequence that stay on the algorithm's decision edges as they change.
+
+A plan has one row for each slot of the optimum, in the order of a queue. The row's request
+starts at its anchor and may be nudged to the nearest edge. A row that chases is played as soon
+as the algorithm has taken its slot.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.compiled.form import FREE_BITS, ROOM, THRESHOLD, CompiledForm
+from solvers.compiled.free_set import free_at_or_after, free_at_or_before, servers_up_to
+from solvers.compiled.jit import Floats, Ints, inlined
+from solvers.compiled.lookback import insert_sorted
+from solvers.compiled.steps import ask, commit, prepare, rule_choice, start
+
+# The last two columns are filled in by playing the plan.
+SLOT, ANCHOR, NUDGE, CHASES, REQUEST, CHOICE = range(6)
+COLUMNS = 6
+# A nudge's sign is its direction. Size 1 ends just across the edge, size 2 just short of it.
+ACROSS, SHORT = 1, 2
+ABANDONED = -1.0
+
+# Standing off an edge costs a little, so a ratio that is attained beats one that is approached.
+_HAIR = 1e-9
+_PROBE_STEP = 2.0**-26
+_ZERO_COST = 1e-11
+# Among equal ratios, the plan with fewer costly requests wins.
+_PRICE_OF_LENGTH = 1e-12
+
+
+class Workspace(NamedTuple):
+    """The problem as plans see it, with scratch space."""
+
+    slots: Floats
+    server_of_slot: Ints
+    first_slot: Ints
+    # Empty on a line.
+    distances: Floats
+    row_of_slot: Ints
+    played: Ints
+    by_slot: Floats
+    # Edges found lately. An algorithm that ignores its history keeps them where they were.
+    hints: Floats
+
+
+def new_workspace(compiled: CompiledForm, distances: Floats) -> Workspace:
+    owners = np.repeat(np.arange(len(compiled.servers)), compiled.capacities)
+    slots, hints = compiled.servers[owners], np.zeros((4093, 2))
+    first_slot = np.cumsum(compiled.capacities) - compiled.capacities
+    rows, played = np.zeros((2, len(slots)), dtype=np.int64)
+    return Workspace(slots, owners, first_slot, distances, rows, played, slots.copy(), hints)
+
+
+@inlined
+def _next_free(compiled: CompiledForm, bit: int, rightwards: bool) -> int:
+    """The next free server's bit, or 0 if there is none."""
+    bits = compiled.counts[FREE_BITS]
+    found = free_at_or_after(bits, bit + 1) if rightwards else free_at_or_before(bits, bit - 1)
+    return found if found <= len(compiled.servers) else 0
+
+
+@inlined
+def _table_edge(
+    compiled: CompiledForm, request: float, j: int, rightwards: bool
+) -> tuple[float, float]:
+    """The points just short of the nearest edge and just across it."""
+    other = _next_free(compiled, j + 1, rightwards)
+    if other == 0:
+        return request, request
+    low = compiled.cuts[min(j + 1, other), max(j + 1, other)]
+    high = np.nextafter(low, math.inf)
+    low, high = (low, high + _HAIR) if compiled.ties_left else (low - _HAIR, high)
+    return (low, high) if rightwards else (high, low)
+
+
+@inlined
+def _probed_edge(
+    compiled: CompiledForm, hints: Floats, step: int, request: float, j: int, rightwards: bool
+) -> tuple[float, float]:
+    """The same for any algorithm: walk the free servers until the answer changes, then bisect."""
+    near, far = request, request
+    bit = servers_up_to(compiled.servers, request) + (0 if rightwards else 1)
+    while far == near:
+        bit = _next_free(compiled, bit, rightwards)
+        if bit == 0:
+            return request, request
+        far = compiled.servers[bit - 1]
+        if far != near and ask(compiled, step, far) == j:
+            near = far
+    hint = hints[(j * len(compiled.servers) + bit) % len(hints)]
+    for attempt in range(200):
+        if attempt < 2:
+            probe = hint[attempt]
+        elif attempt == 2:
+            probe = near + (_PROBE_STEP if rightwards else -_PROBE_STEP)
+        else:  # on a lattice, so that the edge found does not depend on the hints
+            probe = np.rint((near + far) / 2 / _PROBE_STEP) * _PROBE_STEP
+        if min(near, far) < probe < max(near, far):
+            near, far = (probe, far) if ask(compiled, step, probe) == j else (near, probe)
+        elif attempt > 2:
+            break
+    hint[0], hint[1] = near, far
+    return near, far
+
+
+@inlined
+def _distance(workspace: Workspace, a: float, b: float) -> float:
+    return float(workspace.distances[int(a), int(b)]) if len(workspace.distances) else abs(a - b)
+
+
+@inlined
+def _offline_cost(workspace: Workspace) -> float:
+    """On a line the optimum. Elsewhere the cost of the plan's own slots, which is never less."""
+    if len(workspace.distances) == 0:
+        for rank in range(1, len(workspace.slots)):  # by slot, the requests are nearly sorted
+            insert_sorted(workspace.by_slot, rank, workspace.by_slot[rank])
+    cost = 0.0
+    for slot in range(len(workspace.slots)):
+        cost += _distance(workspace, workspace.by_slot[slot], workspace.slots[slot])
+    return cost
+
+
+@inlined
+def play_plan(compiled: CompiledForm, workspace: Workspace, plan: Floats, played: Floats) -> float:
+    """The plan's score. `played` gets its rows in the order of play, which is the same plan."""
+    for row in range(len(plan)):
+        workspace.row_of_slot[int(plan[row, SLOT])], workspace.played[row] = row, 0
+    start(compiled)
+    online, costly, front, row = 0.0, 0, 0, -1
+    for step in range(len(plan)):
+        if row < 0 or workspace.played[row] or not plan[row, CHASES]:
+            while workspace.played[front]:
+                front += 1
+            row = front
+        workspace.played[row] = 1
+        prepare(compiled, step)
+        slot, request, nudge = int(plan[row, SLOT]), plan[row, ANCHOR], plan[row, NUDGE]
+        if compiled.form == THRESHOLD and request == workspace.slots[slot]:  # no need to locate it
+            j = rule_choice(compiled, request, workspace.server_of_slot[slot] + 1)
+        else:
+            j = ask(compiled, step, request)
+        if nudge != 0 and j >= 0:
+            if compiled.form == THRESHOLD:
+                short, across = _table_edge(compiled, request, j, nudge > 0)
+            else:
+                short, across = _probed_edge(compiled, workspace.hints, step, request, j, nudge > 0)
+            request = across if abs(nudge) == ACROSS else short
+            j = ask(compiled, step, request)
+        if j < 0:
+            return ABANDONED
+        for column in range(REQUEST):
+            played[step, column] = plan[row, column]
+        played[step, REQUEST], played[step, CHOICE] = request, j
+        workspace.by_slot[slot] = request
+        cost = _distance(workspace, request, compiled.servers[j])
+        online, costly = online + cost, costly + (cost > 0)
+        taken = workspace.first_slot[j] + compiled.capacities[j] - compiled.counts[ROOM, j]
+        commit(compiled, step, request, j)
+        row = workspace.row_of_slot[taken]
+    ratio = max(online, _ZERO_COST) / max(_offline_cost(workspace), _ZERO_COST)
+    return ratio * (1 - _PRICE_OF_LENGTH * costly)

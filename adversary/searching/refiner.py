@@ -1,0 +1,60 @@
+"""One algorithm on one problem, made ready for the refiner."""
+
+import numpy as np
+
+from adversary.clock import Clock
+from adversary.searching.anneal import ONCE, Schedule, ScoredPlan, anneal
+from adversary.searching.black_box import BlackBox, stand_in
+from adversary.searching.plans import ANCHOR, COLUMNS, SLOT, new_workspace
+from solvers.algorithms.online import Algorithm
+from solvers.compiled.form import CALLBACK, THRESHOLD, compiled_form
+from solvers.compiled.frame import Frame
+from solvers.compiled.jit import Floats
+from solvers.problem import Problem
+from solvers.user.watchdog import silenced
+
+
+class Refiner:
+    def __init__(
+        self, algorithm: Algorithm, problem: Problem, patience: float | None, exact: bool = False
+    ) -> None:
+        """With `exact`, a function is shown fractions even while it is searched."""
+        self.algorithm, self.problem, self.patience = algorithm, problem, patience
+        self.frame = Frame(problem)
+        self.compiled = compiled_form(algorithm, self.frame, problem.total_capacity)
+        self.is_compiled = self.compiled.form != CALLBACK
+        self.slots: Floats = np.repeat(self.compiled.servers, self.compiled.capacities)
+        self._shown = problem if self.is_compiled else stand_in(algorithm, problem, exact)
+
+    @property
+    def steps(self) -> int:
+        """Evaluations in one trial: enough to pay for Optuna, and few enough to steer often."""
+        length = len(self.slots)
+        if self.compiled.form == THRESHOLD:
+            return max(100, min(max(200 * length, 10_000), 3_000_000 // length))
+        if self.is_compiled:
+            return max(100, min(1500 * length, 30_000_000 // length**2))
+        return max(100, min(150 * length, 60_000 // length))
+
+    def resting_plan(self) -> Floats:
+        """Each slot in turn, requested at its own position."""
+        plan = np.zeros((len(self.slots), COLUMNS))
+        plan[:, SLOT], plan[:, ANCHOR] = np.arange(len(self.slots)), self.slots
+        return plan
+
+    def refine(self, plan: Floats, schedule: Schedule, clock: Clock) -> ScoredPlan:
+        compiled = self.compiled.twin()
+        workspace = new_workspace(compiled, self.frame.distances)
+        if self.is_compiled:
+            return anneal(compiled, workspace, plan, schedule, clock)
+        black_box = BlackBox(self.algorithm, self.frame, self._shown, clock)
+        with self.algorithm.guard(self.patience), silenced():
+            find = anneal(
+                compiled._replace(callback=black_box.address), workspace, plan, schedule, clock
+            )
+        black_box.close()
+        return find
+
+    def compile(self) -> None:
+        """Compiling happens once on a machine, and must not eat the time limit."""
+        self.refine(self.resting_plan(), ONCE, Clock(deadline=0))

@@ -1,0 +1,76 @@
+"""An algorithm as arrays that kernels can run: its settings and the state of one sequence."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.algorithms.online import Algorithm
+from solvers.algorithms.threshold import ThresholdRule, pairs
+from solvers.compiled.frame import Frame
+from solvers.compiled.jit import Floats, Ints
+
+THRESHOLD, WORK_FUNCTION, ROBUST_MATCHING, CALLBACK = range(4)
+# Rows of CompiledForm.reals: past requests in time order and sorted, used slots sorted, scratch.
+HISTORY, ORDERED, USED, COSTS = range(4)
+# Rows of CompiledForm.counts: room left, free servers as bits, and Robust-Matching's paths.
+ROOM, FREE_BITS, MATCHED, END, LENGTH, NEXT, MOVED, CHANGED = range(8)
+# In smallest gaps. Past this, rounding in a sum of costs is too near a real difference.
+_WIDEST = 1e7
+
+
+class CompiledForm(NamedTuple):
+    form: int
+    servers: Floats
+    capacities: Ints
+    # Between the free servers i and j a request goes left if it is at most cuts[i + 1, j + 1].
+    # Rows and columns 0 and k + 1 stand for "no free server on that side".
+    cuts: Floats
+    ties_left: bool
+    weight: float
+    # Costs that differ by less are a tie.
+    tolerance: float
+    callback: int
+    reals: Floats
+    counts: Ints
+
+    def twin(self) -> "CompiledForm":
+        """The same algorithm with state of its own, for another thread."""
+        return self._replace(reals=self.reals.copy(), counts=self.counts.copy())
+
+
+def compiled_form(algorithm: Algorithm, frame: Frame, length: int) -> CompiledForm:
+    """A form for sequences of up to `length` requests. A CALLBACK one lacks its address."""
+    form, weight, cuts = CALLBACK, 0.0, np.zeros((0, 0))
+    if algorithm.rule:
+        form, cuts = THRESHOLD, _cuts(algorithm.rule, frame)
+    elif algorithm.lookback and frame.problem.on_line and np.ptp(frame.servers) <= _WIDEST:
+        form = WORK_FUNCTION if algorithm.lookback.form == "work-function" else ROBUST_MATCHING
+        weight = float(min(algorithm.lookback.weight, Fraction(10**100)))
+    width = max(length, frame.problem.k) + 2
+    return CompiledForm(
+        form=form,
+        servers=frame.servers,
+        capacities=np.array(frame.problem.capacities),
+        cuts=cuts,
+        ties_left=algorithm.rule is None or algorithm.rule.ties == "left",
+        weight=weight,
+        tolerance=1e-14 * width * (1 + weight) * (1 + float(np.ptp(frame.servers))),
+        callback=0,
+        reals=np.zeros((4, width)),
+        counts=np.zeros((8, width), dtype=np.int64),
+    )
+
+
+def _cuts(rule: ThresholdRule, frame: Frame) -> Floats:
+    k = len(rule.servers)
+    boundaries = np.zeros((k, k))
+    for i, j in pairs(k):
+        boundaries[i, j] = frame.to_float(rule.boundary(i, j))
+    if rule.ties == "right":
+        boundaries = np.nextafter(boundaries, -np.inf)
+    cuts = np.full((k + 2, k + 2), np.inf)
+    cuts[0] = -np.inf
+    just_before = np.nextafter(frame.servers, -np.inf)
+    cuts[1:-1, 1:-1] = np.minimum(np.maximum(boundaries, frame.servers[:, None]), just_before)
+    return cuts

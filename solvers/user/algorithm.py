@@ -1,0 +1,195 @@
+"""Turning a user's function into an algorithm, after a short trial of how it behaves."""
+
+import copy
+import hashlib
+import inspect
+import math
+import numbers
+import random
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from types import CodeType
+from typing import Any
+
+from solvers.algorithms.catalogue import parse_ties
+from solvers.algorithms.online import Algorithm, assignment_of, play, resumed, serve
+from solvers.algorithms.threshold import BoundaryTable, ThresholdRule, pairs
+from solvers.errors import AlgorithmError, InputError, excerpt
+from solvers.metric import FiniteMetric
+from solvers.problem import Point, Problem
+from solvers.state import opening_state
+from solvers.user.faults import describe_exception, place_of_function, with_sequence
+from solvers.user.floats import AS_MEANT, Exact, meant
+from solvers.user.function import CheckedFunction, UserCode, WrongNumbers, in_floats, loaded
+from solvers.user.reach import UNPREDICTABLE, Reach
+from solvers.user.source import FileFunction
+from solvers.user.watchdog import Hung, call_watched, guarded, silenced
+
+_TRIAL_SEQUENCES = 6
+_TRIAL_LENGTH = 24
+
+
+def user_algorithm(code: UserCode, name: str, seconds: float | None, problem: Problem) -> Algorithm:
+    """`function(state, request)` is a black box; `function(servers, i, j)` is a threshold rule."""
+    with guarded(seconds), silenced():
+        function = loaded(code)
+        digest = code.file.digest if isinstance(code, FileFunction) else _digest(function)
+        identity: dict[str, Any] = {"source_digest": digest}
+        again = partial(user_algorithm, code, name, seconds)
+        if not _takes(function, 2) and _takes(function, 3):
+            rule, had_floats = _threshold_rule(function, problem)
+            identity["mpfs"] = not rule.mpfs_violation()
+            if had_floats:
+                identity["numbers"] = AS_MEANT
+            return Algorithm(name, rule, rule, None, again, identity=identity, rounds=had_floats)
+        if not _takes(function, 2):
+            raise AlgorithmError(
+                f"{place_of_function(function)}: an algorithm takes (state, request), "
+                "and a threshold rule takes (servers, i, j)."
+            )
+        choose = CheckedFunction(code)
+        exact = Algorithm(name, choose, None, None, again, True, guard=guarded, identity=identity)
+        return _tried(replace(exact, rounds=choose.reach.makes_floats), problem)
+
+
+def _digest(function: Callable[..., Any]) -> str:
+    """A function from a program has no file, so it goes by its bytecode and what that reaches."""
+
+    def plain(value: Any) -> object:
+        if isinstance(value, CodeType):
+            return value.co_code, value.co_names, list(map(plain, value.co_consts))
+        return sorted(map(repr, value)) if isinstance(value, frozenset) else value
+
+    values = [plain(value) for _, value in Reach(function).values]
+    return hashlib.sha256(repr(values).encode()).hexdigest()[:16]
+
+
+def _takes(function: Callable[..., Any], count: int) -> bool:
+    try:
+        inspect.signature(function).bind(*[None] * count)
+    except TypeError:
+        return False
+    except ValueError:  # a compiled callable may have no signature to read
+        return count == 2
+    return True
+
+
+def _threshold_rule(function: Callable[..., Any], problem: Problem) -> tuple[ThresholdRule, bool]:
+    """The rule, and whether floats went into it."""
+    place = place_of_function(function)
+    if not problem.on_line:
+        raise InputError(f"{place}: a threshold rule is defined on a line only.")
+
+    servers, floats_met = tuple(map(Exact, problem.servers)), Exact.floats_met
+    if not (reach := Reach(function)).makes_floats:
+        servers = problem.servers
+    for where, what in reach.escapes:
+        if what in UNPREDICTABLE:
+            raise AlgorithmError(f"{where or place}: a threshold rule may not use {what}.")
+    scale = max(map(abs, problem.servers))
+
+    def boundary(i: int, j: int) -> Fraction:
+        try:
+            try:
+                value = call_watched(function, servers, i, j)
+            except (TypeError, AttributeError):
+                value = call_watched(function, tuple(map(float, problem.servers)), i, j)
+        except (Exception, SystemExit, Hung) as error:
+            doing = f"the boundary of servers {i} and {j}"
+            raise AlgorithmError(describe_exception(error, place, doing)) from None
+        if isinstance(value, numbers.Rational):
+            return Fraction(int(value.numerator), int(value.denominator))
+        if isinstance(value, numbers.Real) and math.isfinite(value):
+            Exact.floats_met += 1
+            return meant(float(value), scale)
+        raise AlgorithmError(
+            f"{place}: the boundary of servers {i} and {j} is {excerpt(value)}, not a position."
+        )
+
+    table = {pair: boundary(*pair) for pair in pairs(problem.k)}
+    if any(table[pair] != boundary(*pair) for pair in list(table)[:1000]):
+        raise AlgorithmError(f"{place}: the rule answers differently on a replay.")
+    ties = parse_ties(getattr(function, "ties", "left"))
+    return ThresholdRule(problem.servers, BoundaryTable(table), ties), Exact.floats_met > floats_met
+
+
+def trial_sequences(problem: Problem) -> list[list[Point]]:
+    """A few fixed sequences, on the servers and between them."""
+    generator = random.Random(0)
+
+    def request() -> Point:
+        if isinstance(problem.space, FiniteMetric):
+            return generator.choice(problem.space.names)
+        j = generator.randrange(problem.k)
+        gap = problem.servers[min(j + 1, problem.k - 1)] - problem.servers[j]
+        return problem.servers[j] + gap * Fraction(max(0, generator.randrange(-3, 8)), 8)
+
+    length = min(problem.total_capacity, _TRIAL_LENGTH)
+    return [[request() for _ in range(length)] for _ in range(_TRIAL_SEQUENCES)]
+
+
+def given_floats(algorithm: Algorithm, problem: Problem) -> Algorithm:
+    """The same function, shown floats where it would be shown fractions."""
+    assert isinstance(algorithm.choose, CheckedFunction)
+    choose = replace(algorithm.choose, float_problem=in_floats(problem))
+    return replace(algorithm, choose=choose, identity={**algorithm.identity, "numbers": "float"})
+
+
+def _tried(algorithm: Algorithm, problem: Problem) -> Algorithm:
+    assert isinstance(algorithm.choose, CheckedFunction)
+    sequences, before = trial_sequences(problem), algorithm.choose.reach
+    function = algorithm.choose.function
+    try:
+        algorithm.choose.left_over(problem)  # notes how a first request leaves it when it is new
+        answers = [replayed(algorithm, problem, requests) for requests in sequences]
+    except WrongNumbers as on_fractions:
+        try:
+            algorithm = given_floats(algorithm, problem)
+            answers = [replayed(algorithm, problem, requests) for requests in sequences]
+        except InputError:
+            raise on_fractions from None
+    # Whole runs may happen to end alike, so look after each request.
+    state, unchanged = opening_state(problem), True
+    for request in sequences[0]:
+        state = serve(algorithm, state, request)
+        unchanged = unchanged and Reach(function).changed_since(before) is None
+    return replace(
+        algorithm, resumable=unchanged and _resumes(algorithm, problem, sequences, answers)
+    )
+
+
+def replayed(algorithm: Algorithm, problem: Problem, requests: Sequence[Point]) -> tuple[int, ...]:
+    """The assignment, from runs that must agree if the algorithm is a user's."""
+    assignment = assignment_of(play(algorithm, problem, requests))
+    if isinstance(algorithm.choose, CheckedFunction):
+        with silenced():
+            again = assignment_of(play(algorithm, problem, requests))
+        if again != assignment:
+            step = next(at for at, j in enumerate(again) if j != assignment[at])
+            message = (
+                f"{place_of_function(algorithm.choose.function)}: the algorithm answers "
+                f"differently on a replay: server {assignment[step]}, then server {again[step]}, "
+                "for the last request. It must be deterministic; keep its state, and any seeded "
+                "generator, in state.memory."
+            )
+            raise AlgorithmError(with_sequence(message, requests[: step + 1]))
+    return assignment
+
+
+def _resumes(
+    algorithm: Algorithm,
+    problem: Problem,
+    sequences: list[list[Point]],
+    answers: list[tuple[int, ...]],
+) -> bool:
+    """Whether runs give the same answers when they are copied and interleaved."""
+    states = [opening_state(problem) for _ in sequences]
+    try:
+        for requests in zip(*sequences, strict=True):
+            pending = zip(states, requests, strict=True)
+            states = [serve(algorithm, resumed(algorithm, problem, s), r) for s, r in pending]
+    except (AlgorithmError, TypeError, copy.Error):  # the last two: a memory with no copy
+        return False
+    return list(map(assignment_of, states)) == answers
