@@ -16,6 +16,8 @@ from adversary.inputs.problems import Capacity, File, build_problem
 from adversary.records.check import Verdict, check, open_record
 from adversary.records.claims import parse_claim
 from adversary.records.files import read_record
+from adversary.records.kinds.automaton import AutomatonRecord
+from adversary.records.kinds.priced_automaton import ANY_CAPACITY
 from adversary.records.kinds.sequence import Result
 from adversary.records.kinds.strategy import Strategy
 from adversary.records.record import Record
@@ -122,6 +124,32 @@ def game(
         from adversary.games.solver import run_game
 
         return run_game(problem, clock, seconds, progress)
+
+
+def solve(
+    *,
+    k: int | None = None,
+    servers: Listing | None = None,
+    metric: File | None = None,
+    capacity: Capacity | None = None,
+    claim: object = None,
+    seconds: float | None = None,
+    progress: Progress = no_progress,
+) -> AutomatonRecord | Strategy:
+    """Bracket the best possible ratio: an automaton, with a strategy as its `other_end`.
+
+    With `capacity="any"` one automaton serves every capacity. If a strategy exceeds `claim`, that
+    is returned, and the automaton is its `other_end`.
+    """
+    any_capacity = isinstance(capacity, str) and capacity.strip().lower() == ANY_CAPACITY
+    problem = build_problem(k, servers, 1 if any_capacity else capacity, metric)
+    problem = problem.at_capacity_one() if any_capacity else problem
+    seconds = checked_seconds(seconds)
+    claimed = None if claim is None else parse_claim(claim, problem)
+    with interruptible() as clock:
+        from adversary.bracketing.solver import run_solve
+
+        return run_solve(problem, any_capacity, clock, seconds, claimed, progress)
 
 
 def design(

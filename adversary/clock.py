@@ -36,6 +36,10 @@ class Clock:
         return self.interrupted or (self.outer is not None and self.outer.was_interrupted)
 
     @property
+    def why_it_ended(self) -> str:
+        return INTERRUPTED if self.was_interrupted else "the time was up"
+
+    @property
     def seconds_left(self) -> float:
         return max(0.0, self.deadline - time.time())
 

@@ -1,11 +1,12 @@
 """Compile every kernel now, so that no later command has to: `python -m adversary.warm_up`."""
 
 import adversary
-from adversary.games.solver import compile_game
+from adversary.bracketing.solver import compile_solver
 
 if __name__ == "__main__":
     for name in ("grdy", "permutation"):
         adversary.simulate(name, [[0.0]], k=2)
     adversary.search("grdy", k=2, trials=1)
     adversary.prove("grdy", k=2)
-    compile_game()
+    for any_capacity in (False, True):
+        compile_solver(any_capacity)

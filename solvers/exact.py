@@ -83,6 +83,13 @@ def decimal_below(number: Ratio, places: int = 6) -> str:
     return f"{'-' if units < 0 else ''}{whole}.{part:0{places}d}".rstrip("0").rstrip(".")
 
 
+def decimal_above(number: Ratio, places: int = 6) -> str:
+    """The same for an upper bound."""
+    if isinstance(number, float):
+        return "inf"
+    return decimal_below(Fraction(math.ceil(number * 10**places), 10**places), places)
+
+
 def readable(number: Ratio) -> str:
     """The exact number, but as `1/2 + 1e-12` where it is a hair off a simple one."""
     if isinstance(number, float) or number.denominator < 10**6:

@@ -12,8 +12,9 @@ EXPONENT = 100
 RECORD_DIGITS = 4000
 FILE_BYTES = 128 * 2**20
 NESTING = 300
-# What the checker takes on for one automaton: loads of the optimum, additions, and their length.
+# What the checker takes on for one automaton: loads, states, additions, and their length.
 LOADS = 100_000
+STATES = 1_000_000
 CHECKING_STEPS = 3 * 10**9
 SCALE_BITS = 20_000
 

@@ -20,7 +20,14 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 for _command in (
-    *(producing.search, producing.score, producing.prove, producing.game, producing.design),
+    *(
+        producing.search,
+        producing.score,
+        producing.prove,
+        producing.game,
+        producing.solve,
+        producing.design,
+    ),
     *(producing.construct, producing.play, reading.verify, reading.explain, reading.report),
     *(batches.campaign, batches.paper),
 ):

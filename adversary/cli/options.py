@@ -5,10 +5,13 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-_PROBLEM, _OUTPUT = "Problem", "Output"
+PROBLEM, _OUTPUT = "Problem", "Output"
 
 Alg = Annotated[
-    str, Argument(metavar="ALG", help="A name from `list`, FILE.py:FUNCTION, or a saved rule.")
+    str,
+    Argument(
+        metavar="ALG", help="A name from `list`, FILE.py:FUNCTION, a saved rule or automaton."
+    ),
 ]
 OwnAlg = Annotated[
     str | None,
@@ -19,7 +22,7 @@ OwnAlg = Annotated[
     ),
 ]
 K = Annotated[
-    int | None, Option("-k", metavar="K", help="Servers at 0 ... K-1.", rich_help_panel=_PROBLEM)
+    int | None, Option("-k", metavar="K", help="Servers at 0 ... K-1.", rich_help_panel=PROBLEM)
 ]
 Servers = Annotated[
     str | None,
@@ -27,7 +30,7 @@ Servers = Annotated[
         "--servers",
         metavar="LIST|FILE",
         help="Server positions, as in 0,1,3.",
-        rich_help_panel=_PROBLEM,
+        rich_help_panel=PROBLEM,
     ),
 ]
 Metric = Annotated[
@@ -36,7 +39,7 @@ Metric = Annotated[
         "--metric",
         metavar="FILE",
         help="A finite metric, in CSV or JSON.",
-        rich_help_panel=_PROBLEM,
+        rich_help_panel=PROBLEM,
     ),
 ]
 Capacity = Annotated[
@@ -45,7 +48,7 @@ Capacity = Annotated[
         "--capacity",
         metavar="L|L1,L2,...",
         help="One for all servers (default 1), or one each.",
-        rich_help_panel=_PROBLEM,
+        rich_help_panel=PROBLEM,
     ),
 ]
 Out = Annotated[

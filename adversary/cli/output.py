@@ -27,10 +27,13 @@ def produce(
     try:
         summary = view_of(record).summary()
         print(record_text(record.record).rstrip() if as_json else summary, flush=True)
-        if as_json and record.section("claim"):
-            tell(summary.splitlines()[-1].strip())
+        for line in summary.splitlines() if as_json else ():
+            if line.startswith(("  claim", "  bracket")):
+                tell(line.strip())
     finally:
         consistent = save(record, out, results)
+        if record.other_end:
+            consistent &= save(record.other_end, None, results)
     raise typer.Exit(STATUS[record.ending if consistent else "refuted"])
 
 

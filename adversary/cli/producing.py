@@ -121,6 +121,39 @@ def game(
     produce(lambda progress: work(progress=progress), out, as_json, results)
 
 
+def solve(
+    k: o.K = None,
+    servers: o.Servers = None,
+    metric: o.Metric = None,
+    capacity: Annotated[
+        str | None,
+        typer.Option(
+            metavar="L|L1,L2,...|any",
+            help="One for all servers (default 1), one each, or every capacity at once.",
+            rich_help_panel=o.PROBLEM,
+        ),
+    ] = None,
+    claim: Annotated[
+        str | None, typer.Option(metavar="C", help="Stop once this ratio is met or ruled out.")
+    ] = None,
+    seconds: o.Seconds = None,
+    out: o.Out = None,
+    as_json: o.Json = False,
+    results: o.Results = o.RESULTS,
+) -> None:
+    """Find the best possible algorithm, and bracket its ratio with two certificates."""
+    work = partial(
+        api.solve,
+        k=k,
+        servers=servers,
+        metric=metric,
+        capacity=capacity,
+        claim=claim,
+        seconds=seconds,
+    )
+    produce(lambda progress: work(progress=progress), out, as_json, results)
+
+
 def design(
     k: o.K = None,
     servers: o.Servers = None,

@@ -66,22 +66,39 @@ class Attempts:
     _lost_at: dict[tuple[int, tuple[Point, ...]], float] = field(default_factory=dict)
     _followed: set[tuple[int, float]] = field(default_factory=set)
 
-    def run(self) -> bool:
-        """True if every attempt was decided, and False if the clock ended the work."""
-        for subproblem in subproblems_of(self.whole):
+    def __post_init__(self) -> None:
+        self._subproblems = list(subproblems_of(self.whole))
+        for subproblem in self._subproblems:
             self._open(subproblem)
-        while self._queue and not self.clock.expired:
-            self._try(heapq.heappop(self._queue)[-1])
+
+    @property
+    def decided(self) -> bool:
         return not self._queue
+
+    def run(self, turn: Clock) -> None:
+        """Begin attempts for as long as the turn lasts."""
+        while self._queue and not (turn.expired or self.clock.expired):
+            self._try(heapq.heappop(self._queue)[-1])
+
+    def adopt(self, ratio: Ratio, tree: Node) -> None:
+        """Take a strategy for the whole problem, if it is better."""
+        if ratio > self.ratio * (1 + _ABOVE / 2):
+            self.ratio, self.tree = ratio, tree
+            while self._resting:
+                self._enqueue(self._resting.pop())
+
+    def follow(self, tree: Node, ratio: float) -> None:
+        """Play on the positions of a tree for the whole problem that was found elsewhere."""
+        for subproblem in self._subproblems:
+            if subproblem.problem == self.whole and subproblem.problem.on_line:
+                self._follow(subproblem, tree, ratio)
 
     def _open(self, subproblem: Subproblem) -> None:
         space = subproblem.problem.space
         if isinstance(space, FiniteMetric):
             self._enqueue(_Attempt(subproblem, space.names))
             return
-        if (
-            subproblem.problem.total_capacity == 2 and not self.tree
-        ):  # so that there is always a bound
+        if subproblem.problem.total_capacity == 2 and not self.tree:  # so there is always a bound
             self._try(_Attempt(subproblem, _grid(subproblem.problem, 2)), Clock())
         for divisions in _DIVISIONS if _serious(subproblem) else _DIVISIONS[:3]:
             points = _grid(subproblem.problem, divisions)
@@ -118,10 +135,7 @@ class Attempts:
             self._follow(subproblem, tree, float(ratio))
         else:
             ratio = least_ratio(subproblem.problem, tree)
-        if ratio > self.ratio * (1 + _ABOVE / 2):
-            self.ratio, self.tree = ratio, subproblem.lifted(tree, self.whole)
-            while self._resting:
-                self._enqueue(self._resting.pop())
+        self.adopt(ratio, subproblem.lifted(tree, self.whole))
 
     def _follow(self, subproblem: Subproblem, tree: Node, ratio: float) -> None:
         """Play again on the positions that the linear program found."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import filterfalse
 
 from ortools.linear_solver import pywraplp
 
@@ -9,7 +10,7 @@ from adversary.clock import Clock
 from adversary.games.forced import least_ratio
 from adversary.records.tree import Node, leaves
 from solvers.compiled.frame import Frame
-from solvers.exact import Ratio, snap
+from solvers.exact import Ratio, ratio_of, snap
 from solvers.line import sorted_matching
 from solvers.problem import Problem
 
@@ -39,6 +40,32 @@ def moved_off_grid(problem: Problem, tree: Node, clock: Clock) -> tuple[Ratio, N
         elif best[1] is not tree:
             break
     return best
+
+
+def with_simple_requests(problem: Problem, tree: Node, ratio: Ratio) -> Node:
+    """Few requests decide the ratio. Each of the others moves to a simple fraction."""
+    at = {node: node.request for node in tree.nodes()}
+    below: dict[Node, list[tuple[tuple[Node, ...], tuple[int, ...]]]] = {node: [] for node in at}
+    for path in leaves(tree):
+        for node in path[0]:
+            below[node].append(path)
+
+    def holds(path: tuple[tuple[Node, ...], tuple[int, ...]]) -> bool:
+        requests = [at[node] for node in path[0]]
+        return ratio_of(problem.cost(requests, path[1]), problem.optimum(requests)) >= ratio
+
+    origin, unit = problem.servers[0], problem.smallest_gap
+    for node in reversed(at):
+        low, high = _window(problem, node)
+        nearby = {snap(node.request, Fraction(1, 4**it), origin, unit) for it in range(1, 9)}
+        for simpler in sorted(nearby, key=lambda it: (it.denominator, it)):
+            if simpler.denominator < node.request.denominator and low <= simpler <= high:
+                at[node] = simpler
+                if (failing := next(filterfalse(holds, below[node]), None)) is None:
+                    break
+                below[node].insert(0, failing)  # it is likely to fail again
+                at[node] = node.request
+    return tree.moved(at.__getitem__)
 
 
 def _window(problem: Problem, node: Node) -> tuple[Fraction, Fraction]:

@@ -1,10 +1,13 @@
 """`game` from start to end: find a tree, complete it, and have the checker confirm it."""
 
-from adversary.clock import INTERRUPTED, Clock, Progress, no_progress
+from dataclasses import replace
+
+from adversary.clock import Clock, Progress, no_progress
 from adversary.games.attempts import Attempts
 from adversary.games.completion import completed
 from adversary.games.forced import least_ratio
 from adversary.games.grid_game import GridGame
+from adversary.games.off_grid import with_simple_requests
 from adversary.records.check import check
 from adversary.records.kinds.strategy import Strategy
 from adversary.records.tree import Node
@@ -14,7 +17,7 @@ from solvers.problem import Problem
 
 DEFAULT_SECONDS = 15.0
 # A record nests two levels for each request.
-_MOST_REQUESTS = (limits.NESTING - 20) // 2
+MOST_REQUESTS = (limits.NESTING - 20) // 2
 
 
 def compile_game() -> None:
@@ -25,17 +28,24 @@ def compile_game() -> None:
 def run_game(
     problem: Problem, clock: Clock, seconds: float | None = None, progress: Progress = no_progress
 ) -> Strategy:
-    limits.require_at_most(problem.total_capacity, _MOST_REQUESTS, "slots for `game`")
+    limits.require_at_most(problem.total_capacity, MOST_REQUESTS, "slots for `game`")
     progress("preparing (the first run on a machine compiles for a few seconds)")
     compile_game()
     attempts = Attempts(problem, clock.within(seconds or DEFAULT_SECONDS), progress)
-    if attempts.run():
-        stopped = "no grid that was tried improves on it"
-    else:
-        stopped = INTERRUPTED if clock.was_interrupted else "the time was up"
+    attempts.run(clock)
+    stopped = "no grid that was tried improves on it" if attempts.decided else clock.why_it_ended
     progress("adding a reply for every free server")
-    tree = completed(problem, attempts.tree or Node(problem.servers[0], {0: None}), attempts.ratio)
-    strategy = Strategy(problem, least_ratio(problem, tree), tree, stopped)
-    if strategy.ratio < attempts.ratio or not check(strategy.record)[1]:
-        raise RuntimeError(f"a strategy for {attempts.ratio} did not pass the checker")
+    return replace(certified_strategy(problem, attempts.tree), stopped=stopped)
+
+
+def certified_strategy(problem: Problem, tree: Node | None) -> Strategy:
+    """From a tree with the replies that matter."""
+    tree = tree or Node(problem.servers[0], {0: None})
+    ratio = least_ratio(problem, tree)
+    if problem.on_line:
+        tree = with_simple_requests(problem, tree, ratio)
+    tree = completed(problem, tree, ratio)
+    strategy = Strategy(problem, least_ratio(problem, tree), tree)
+    if strategy.ratio < ratio or not check(strategy.record)[1]:
+        raise RuntimeError(f"a strategy for {ratio} did not pass the checker")
     return strategy

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from fractions import Fraction
 
+from adversary.certify.automata import AutomatonProgram
 from adversary.certify.replay import replay
 from adversary.certify.shrink import shrink
 from adversary.certify.witness import Witness, exact_ratio, near_enough
@@ -16,6 +17,7 @@ from adversary.records.claims import Claim
 from adversary.records.kinds.sequence import Result
 from adversary.searching.engine import Settings, run_search
 from solvers import limits
+from solvers.algorithms.automaton import unrolled
 from solvers.algorithms.online import Algorithm
 from solvers.errors import InputError
 from solvers.metric import FiniteMetric
@@ -54,6 +56,11 @@ def run_proof(
             conclusion = prove_rule(
                 algorithm.rule, problem, capacities, clock.within(seconds), above
             )
+        elif algorithm.automaton:
+            progress("solving the dynamic program")
+            method = "dynamic program over the states of an automaton"
+            program = AutomatonProgram(problem, unrolled(algorithm.automaton, capacities))
+            conclusion = Conclusion(*program.worst_case(clock.within(seconds), above))
         else:
             method = "every branch, with z3" if problem.on_line else "enumeration"
             conclusion = _prove_black_box(algorithm, problem, clock, seconds, claim, jobs, progress)
@@ -91,6 +98,8 @@ def _capacities_to_solve(algorithm: Algorithm, problem: Problem) -> tuple[int, .
     """Refuses, before any work, a problem that no method would finish."""
     length, capacities = problem.total_capacity, problem.capacities
     limits.require_at_most(length, limits.REQUESTS, "slots for `prove` or `search`")
+    if algorithm.automaton and not algorithm.rule:
+        return capacities
     if algorithm.rule:
         limit = (
             f"{_MOST_SERVERS_FOR_RULES} servers, or fewer if it is not MPFS and capacity is above 1"

@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 
 from adversary.records import fields
+from adversary.records.claims import check_claim
 from adversary.records.fields import Fields
 from adversary.records.files import read_record
 from adversary.records.kinds import parse_record
@@ -49,6 +50,11 @@ def check(
     try:
         record = parse_record(keys)
         notes = record.check(algorithm, thorough)
+        if "claim" in keys:
+            bounds = record.bounds
+            check_claim(
+                fields.field(keys, "claim", dict), record.problem, bounds.lower or 1, bounds.upper
+            )
     except AlgorithmError:
         raise
     except InputError as error:

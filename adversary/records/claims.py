@@ -71,7 +71,7 @@ def check_claim(claim: Fields, problem: Problem, ratio: Ratio, supremum: Ratio |
     if claim.get("verdict") not in allowed:
         raise InputError(
             f'"claim" calls {value} {excerpt(claim.get("verdict"))}, but it is {allowed[0]}: '
-            f"the sequence has ratio {ratio}."
+            f"the record shows a ratio of {ratio}."
         )
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any, ClassVar, Literal, NamedTuple, Self
 
+from adversary.clock import INTERRUPTED
 from adversary.records import fields
 from adversary.records.fields import Fields
 from adversary.records.files import write_record
@@ -44,6 +45,9 @@ class Record(ABC):
     problem: Problem
     # The other keys, such as how it was found. They survive a round trip as they are.
     _details: Fields = field(default_factory=dict, hash=False, kw_only=True)
+    # Of the run that made it, and not saved: why it ended, and the other end of its bracket.
+    stopped: str = field(default="", compare=False, kw_only=True)
+    other_end: "Record | None" = field(default=None, compare=False, kw_only=True)
 
     @classmethod
     @abstractmethod
@@ -85,7 +89,12 @@ class Record(ABC):
 
     @property
     def ending(self) -> Ending:
-        return "done"
+        verdict = self.section("claim").get("verdict")
+        if verdict == "refuted":
+            return "refuted"
+        if self.stopped == INTERRUPTED:
+            return "interrupted"
+        return "out of time" if verdict == "undecided" else "done"
 
     def as_algorithm(self, problem: Problem) -> Algorithm:
         raise InputError(

@@ -8,6 +8,7 @@ from typing import Any, Generic, TypeVar
 
 from adversary.records.record import Record
 from adversary.report.shapes import Scene
+from adversary.report.words import bracket_text, claim_text
 from adversary.tables import one_line
 from solvers.algorithms.online import Algorithm
 
@@ -46,6 +47,17 @@ class View(ABC, Generic[_Record]):
         file = shlex.quote(path)
         commands = {"Check it": f"verify {file}", "Explain it": f"explain {file}"}
         return {why: f"adversary {it}" for why, it in (commands | self.own_commands(path)).items()}
+
+    def closing_facts(self) -> dict[str, str]:
+        """For a record about every algorithm: what the run that made it has to add."""
+        record, bracket = self.record, ""
+        if record.other_end:
+            ends = record.bounds, record.other_end.bounds
+            lower, upper = ends[0].lower or ends[1].lower, ends[0].upper or ends[1].upper
+            assert lower and upper
+            bracket = bracket_text(lower, upper)
+        claim = claim_text(record.section("claim"), "this strategy is")
+        return {"bracket": bracket, "stopped": record.stopped, "claim": claim}
 
     def summary(self) -> str:
         body = (f"  {key:<10}{one_line(text)}" for key, text in self.facts().items() if text)

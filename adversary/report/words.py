@@ -1,11 +1,20 @@
 """Numbers, points and verdicts in words."""
 
+import math
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
 from adversary.tables import one_line
-from solvers.exact import Ratio, brief, cut_off, decimal_below, format_number, readable
+from solvers.exact import (
+    Ratio,
+    brief,
+    cut_off,
+    decimal_above,
+    decimal_below,
+    format_number,
+    readable,
+)
 from solvers.problem import Point
 
 _MOST_LISTED = 24
@@ -35,11 +44,25 @@ def with_decimal(number: Ratio) -> str:
     return exact if cut == exact else f"{exact} = {cut_off(Fraction(number), 6)}"
 
 
-def claim_text(claim: Mapping[str, Any]) -> str:
+def gap_text(lower: Ratio, upper: Ratio) -> str:
+    """Rounded up, to two figures."""
+    if isinstance(gap := 100 * (upper / lower - 1), float) or gap == 0:
+        return "inf" if gap else "0"
+    return decimal_above(gap, max(0, 1 - math.floor(math.log10(max(gap, 1e-5))))) + "%"
+
+
+def bracket_text(lower: Ratio, upper: Ratio) -> str:
+    if lower == upper:
+        return f"the best possible ratio is exactly {with_decimal(lower)}"
+    ends = f"{decimal_below(lower)} and {decimal_above(upper)}"
+    return f"the best possible ratio lies between {ends} (gap {gap_text(lower, upper)})"
+
+
+def claim_text(claim: Mapping[str, Any], evidence: str = "these requests are") -> str:
     formula, value = str(claim.get("formula")), str(claim.get("value"))
     stated = formula if value == formula or len(value) > 40 else f"{formula} = {value}"
     text = {
-        "refuted": f"{stated} is refuted: these requests are a counterexample",
+        "refuted": f"{stated} is refuted: {evidence} a counterexample",
         "proved": f"{stated} is proved",
         "not refuted": f"no counterexample to {stated} was found. This is no proof.",
         "undecided": f"{stated} is neither proved nor refuted",

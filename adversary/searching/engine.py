@@ -9,7 +9,7 @@ from fractions import Fraction
 from adversary.certify.replay import replay
 from adversary.certify.shrink import shrink
 from adversary.certify.witness import Witness, witness_of
-from adversary.clock import INTERRUPTED, Clock, Progress, no_progress
+from adversary.clock import Clock, Progress, no_progress
 from adversary.records.claims import ROUNDING, Claim
 from adversary.records.kinds.sequence import Result
 from adversary.searching.anneal import ScoredPlan
@@ -164,7 +164,7 @@ def _explore(
             last_gain, estimate = standing.gains[-1] if standing.gains else (0, 1.0)
             progress(f"trial {standing.trials}, best about {estimate:.6g}")
             if clock.expired:
-                return INTERRUPTED if clock.was_interrupted else "the time was up"
+                return clock.why_it_ended
             idle = standing.trials - last_gain
             if not (settings.seconds or settings.trials) and idle >= max(patience, last_gain):
                 stopped = f"no gain in the last {idle} trials"
@@ -188,7 +188,7 @@ def _certified(refiner: Refiner, standing: _Standing, claim: Claim | None, clock
 
 
 def _estimator(refiner: Refiner) -> Callable[[Sequence[Point]], float] | None:
-    if not refiner.is_compiled:
+    if not (refiner.is_compiled and refiner.problem.on_line):
         return None
     simulator = Simulator(refiner.frame, refiner.compiled)
     coordinates: dict[int, tuple[Point, float]] = {}

@@ -10,11 +10,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.compiled.form import FREE_BITS, ROOM, THRESHOLD, CompiledForm
+from solvers.compiled.form import (
+    AUTOMATON,
+    CLOSED,
+    CUT,
+    FREE_BITS,
+    ROOM,
+    STATE,
+    THRESHOLD,
+    CompiledForm,
+)
 from solvers.compiled.free_set import free_at_or_after, free_at_or_before, servers_up_to
 from solvers.compiled.jit import Floats, Ints, inlined
 from solvers.compiled.lookback import insert_sorted
-from solvers.compiled.steps import ask, commit, prepare, rule_choice, start
+from solvers.compiled.steps import ask, commit, piece_of, prepare, rule_choice, start
 
 # The last two columns are filled in by playing the plan.
 SLOT, ANCHOR, NUDGE, CHASES, REQUEST, CHOICE = range(6)
@@ -71,8 +80,21 @@ def _table_edge(
     if other == 0:
         return request, request
     low = compiled.cuts[min(j + 1, other), max(j + 1, other)]
-    high = np.nextafter(low, math.inf)
-    low, high = (low, high + _HAIR) if compiled.ties_left else (low - _HAIR, high)
+    return _around(low, compiled.ties_left, rightwards)
+
+
+@inlined
+def _piece_edge(compiled: CompiledForm, request: float, rightwards: bool) -> tuple[float, float]:
+    piece = piece_of(compiled, request) - (0 if rightwards else 1)
+    if piece < compiled.counts[STATE, 0] or compiled.cuts[piece, CUT] == math.inf:
+        return request, request
+    return _around(compiled.cuts[piece, CUT], compiled.cuts[piece, CLOSED] > 0, rightwards)
+
+
+@inlined
+def _around(cut: float, closed: bool, rightwards: bool) -> tuple[float, float]:
+    beyond = np.nextafter(cut, math.inf)
+    low, high = (cut, beyond + _HAIR) if closed else (cut - _HAIR, beyond)
     return (low, high) if rightwards else (high, low)
 
 
@@ -145,6 +167,8 @@ def play_plan(compiled: CompiledForm, workspace: Workspace, plan: Floats, played
         if nudge != 0 and j >= 0:
             if compiled.form == THRESHOLD:
                 short, across = _table_edge(compiled, request, j, nudge > 0)
+            elif compiled.form == AUTOMATON:
+                short, across = _piece_edge(compiled, request, nudge > 0)
             else:
                 short, across = _probed_edge(compiled, workspace.hints, step, request, j, nudge > 0)
             request = across if abs(nudge) == ACROSS else short

@@ -5,12 +5,14 @@ from contextlib import suppress
 from fractions import Fraction
 
 from adversary.certify.linear import CannotFollow, requests_at
-from adversary.certify.regions import tightened
+from adversary.certify.regions import along, tightened
 from adversary.certify.witness import Witness, witness_of
 from adversary.clock import Clock
 from adversary.searching.plans import CHOICE, REQUEST
 from adversary.searching.refiner import Refiner
+from solvers.algorithms.automaton import Piece, States
 from solvers.algorithms.online import Algorithm, requests_of, resumed, serve
+from solvers.compiled.frame import Frame
 from solvers.compiled.jit import Floats
 from solvers.errors import AlgorithmError
 from solvers.exact import power_of_ten_below, snap
@@ -32,6 +34,9 @@ def snapped(refiner: Refiner, plan: Floats, clock: Clock) -> Witness:
         return witness_of(algorithm, problem, requests)
     if algorithm.rule:
         return tightened(algorithm.rule, problem, choices, sorted_matching(requests, problem.slots))
+    if algorithm.automaton:
+        path = _path(algorithm.automaton, frame, plan[:, REQUEST].tolist())
+        return along(problem, path, sorted_matching(requests, problem.slots))
     candidates = []
     for places in _TOLERANCES:
         simple = [_simplest_near(refiner, request, Fraction(1, 10**places)) for request in requests]
@@ -45,6 +50,20 @@ def snapped(refiner: Refiner, plan: Floats, clock: Clock) -> Witness:
     # A float function can be nudged no finer than floats go, so the raw sequence may be best.
     raw = witness_of(algorithm, problem, requests)
     return raw if raw.ratio > best.limit * (1 + Fraction(1, 10**11)) else best
+
+
+def _path(
+    states: States, frame: Frame, coordinates: list[float]
+) -> Iterator[tuple[Sequence[Piece], int]]:
+    """Each state that the floats led to, with the place of the piece that they took."""
+    pieces, room = states[0], list(frame.problem.capacities)
+    for coordinate in coordinates:
+        rounded = (it._replace(bound=frame.to_float(it.bound)) for it in pieces[:-1])
+        place = sum(not it.holds(coordinate) for it in rounded)
+        yield pieces, place
+        piece = pieces[place]
+        room[piece.server] -= 1
+        pieces = states[(piece.with_room if room[piece.server] else piece.when_full) or 0]
 
 
 def _simplest_near(refiner: Refiner, request: Fraction, tolerance: Fraction) -> Fraction:

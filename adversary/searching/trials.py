@@ -59,8 +59,7 @@ def plan_trials(
     """Above capacity 1, the first round and some later trials search at capacity 1."""
     seeds = np.random.default_rng(seed)
     small = refiner
-    if refiner.problem.total_capacity > refiner.problem.k:
-        assert refiner.algorithm.set_up_for
+    if refiner.problem.total_capacity > refiner.problem.k and refiner.algorithm.set_up_for:
         problem = refiner.problem.at_capacity_one()
         with suppress(InputError):  # a function need not work on a problem that it was not given
             small = Refiner(refiner.algorithm.set_up_for(problem), problem, refiner.patience)

@@ -1,13 +1,16 @@
 """An algorithm with finitely many states. Each state cuts the space into pieces."""
 
 from bisect import bisect_left
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence, Sized
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import pairwise
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeVar
 
+from solvers import limits
 from solvers.algorithms.threshold import ThresholdRule
-from solvers.problem import Point, Rooms, one_less
+from solvers.metric import FiniteMetric
+from solvers.problem import Point, Problem, Rooms, one_less
 from solvers.state import State
 
 Relation = Literal["<", "<=", "=", "else"]
@@ -38,6 +41,9 @@ class Piece(NamedTuple):
 
 
 States = tuple[tuple[Piece, ...], ...]
+_Key = TypeVar("_Key", bound=Hashable)
+# A region and what it leads to.
+Step = tuple[Region, _Key | None]
 
 
 def piece_for(pieces: Sequence[Piece], request: Point) -> Piece:
@@ -57,19 +63,46 @@ class Automaton:
         return piece.server
 
 
+def explored(start: _Key, pieces_at: Callable[[_Key], Iterable[Step[_Key]]]) -> States:
+    """Number whatever can be reached from the start. A next state of None is the end."""
+    keys, number, states = [start], {start: 0}, []
+    for key in keys:
+        pieces = []
+        for region, following in pieces_at(key):
+            if following is not None and following not in number:
+                number[following] = len(keys)
+                keys.append(following)
+            link = None if following is None else number[following]
+            pieces.append(Piece(*region, link, link))
+        states.append(tuple(pieces))
+        limits.require_at_most(len(keys), limits.STATES, "states")
+    return tuple(states)
+
+
 def one_state_per_load(capacities: Rooms, regions: Callable[[Rooms], Sequence[Region]]) -> States:
     """The automaton of an algorithm that looks only at the room that is left."""
-    rooms, number, states = [capacities], {capacities: 0}, []
-    for room in rooms:
-        pieces = []
+
+    def steps(room: Rooms) -> Iterator[Step[Rooms]]:
         for region in regions(room):
-            left = one_less(room, region.server)
-            if any(left) and left not in number:
-                number[left] = len(rooms)
-                rooms.append(left)
-            pieces.append(Piece(*region, number.get(left), number.get(left)))
-        states.append(tuple(pieces))
-    return tuple(states)
+            yield region, one_less(room, region.server) if sum(room) > 1 else None
+
+    return explored(capacities, steps)
+
+
+def unrolled(states: States, capacities: Rooms) -> States:
+    """The same algorithm at these capacities, with no loops: each state knows its load."""
+
+    def steps(key: tuple[int, Rooms]) -> Iterator[Step[tuple[int, Rooms]]]:
+        for piece in states[key[0]]:
+            left = one_less(key[1], piece.server)
+            following = piece.with_room if left[piece.server] else piece.when_full
+            yield Region(*piece[:3]), (following or 0, left) if any(left) else None
+
+    return explored((0, capacities), steps)
+
+
+def count_pieces(states: Sequence[Sized]) -> int:
+    return sum(map(len, states))
 
 
 def regions_of_rule(rule: ThresholdRule, room: Rooms) -> list[Region]:
@@ -81,3 +114,24 @@ def regions_of_rule(rule: ThresholdRule, room: Rooms) -> list[Region]:
             yield Region("<=" if owner == i else "<", position, i)
 
     return [*regions(), Region("else", None, free[-1])]
+
+
+def point_in(problem: Problem, segment: int, share: Fraction) -> Point:
+    """A segment is a gap of the line, or one point of a finite metric."""
+    if isinstance(problem.space, FiniteMetric):
+        return problem.space.names[segment]
+    start, end = problem.servers[segment : segment + 2]
+    return start + (end - start) * share
+
+
+def pieces_of_runs(
+    problem: Problem, fineness: int, runs: Sequence[Sequence[Any]]
+) -> tuple[Piece, ...]:
+    """A run of cells is a segment, its first and last cell, the server, and the two next states."""
+    relation: Relation = "<=" if problem.on_line else "="
+    pieces = [
+        Piece(relation, point_in(problem, run[0], Fraction(run[2] + 1, fineness)), *run[3:])
+        for run, following in pairwise(runs)
+        if run[3:] != (following if problem.on_line else runs[-1])[3:]
+    ]
+    return (*pieces, Piece("else", None, *runs[-1][3:])) if runs else ()

@@ -16,6 +16,8 @@ from solvers.problem import Problem
 
 # The name in a record whose rule is given by its own `boundaries`.
 TABLE_RULE = "threshold-rule"
+# How the name of an automaton from a record begins. Its digest follows.
+SAVED_AUTOMATON = "automaton-"
 
 
 def parse_ties(value: object) -> Ties:
@@ -166,6 +168,6 @@ def table_rule(boundaries: object, ties: object, problem: Problem) -> Algorithm:
     )
 
 
-def names_users_code(name: str) -> bool:
-    """`path/to/file.py:function`, or `python:function` for one passed in from a program."""
-    return ".py:" in name.lower() or name.startswith("python:")
+def is_from_outside(name: str) -> bool:
+    """`file.py:function`, `python:function` for one from a program, or a saved automaton."""
+    return ".py:" in name.lower() or name.startswith(("python:", SAVED_AUTOMATON))

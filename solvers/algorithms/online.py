@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
+from solvers.algorithms.automaton import States
 from solvers.algorithms.threshold import ThresholdRule
 from solvers.problem import Point, Problem
 from solvers.state import State, opening_state, state_after
@@ -45,6 +46,7 @@ class Algorithm:
     rounds: bool = False
     # True if its answer is known to depend on the room left and the request alone.
     memoryless: bool = False
+    automaton: States | None = None
 
 
 def play(algorithm: Algorithm, problem: Problem, requests: Iterable[Point]) -> State:

@@ -1,20 +1,28 @@
 """An algorithm as arrays that kernels can run: its settings and the state of one sequence."""
 
 from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
+from solvers.algorithms.automaton import States, piece_for
 from solvers.algorithms.online import Algorithm
 from solvers.algorithms.threshold import ThresholdRule, pairs
 from solvers.compiled.frame import Frame
 from solvers.compiled.jit import Floats, Ints
+from solvers.metric import FiniteMetric
 
-THRESHOLD, WORK_FUNCTION, ROBUST_MATCHING, CALLBACK = range(4)
+THRESHOLD, WORK_FUNCTION, ROBUST_MATCHING, CALLBACK, AUTOMATON = range(5)
 # Rows of CompiledForm.reals: past requests in time order and sorted, used slots sorted, scratch.
 HISTORY, ORDERED, USED, COSTS = range(4)
 # Rows of CompiledForm.counts: room left, free servers as bits, and Robust-Matching's paths.
 ROOM, FREE_BITS, MATCHED, END, LENGTH, NEXT, MOVED, CHANGED = range(8)
+# An automaton has no paths, and keeps its state's first piece at the start of this row.
+STATE = MATCHED
+# Columns of an automaton's `cuts`, with a row for each piece: the largest request that it takes,
+# whether that is the bound itself, the server, and the first pieces of the two next states.
+CUT, CLOSED, SERVER, WITH_ROOM, WHEN_FULL = range(5)
 # In smallest gaps. Past this, rounding in a sum of costs is too near a real difference.
 _WIDEST = 1e7
 
@@ -44,6 +52,8 @@ def compiled_form(algorithm: Algorithm, frame: Frame, length: int) -> CompiledFo
     form, weight, cuts = CALLBACK, 0.0, np.zeros((0, 0))
     if algorithm.rule:
         form, cuts = THRESHOLD, _cuts(algorithm.rule, frame)
+    elif algorithm.automaton:
+        form, cuts = AUTOMATON, _piece_table(algorithm.automaton, frame)
     elif algorithm.lookback and frame.problem.on_line and np.ptp(frame.servers) <= _WIDEST:
         form = WORK_FUNCTION if algorithm.lookback.form == "work-function" else ROBUST_MATCHING
         weight = float(min(algorithm.lookback.weight, Fraction(10**100)))
@@ -74,3 +84,28 @@ def _cuts(rule: ThresholdRule, frame: Frame) -> Floats:
     just_before = np.nextafter(frame.servers, -np.inf)
     cuts[1:-1, 1:-1] = np.minimum(np.maximum(boundaries, frame.servers[:, None]), just_before)
     return cuts
+
+
+def _piece_table(states: States, frame: Frame) -> Floats:
+    if isinstance(space := frame.problem.space, FiniteMetric):  # a point is its index
+        states = tuple(
+            tuple(piece_for(pieces, at)._replace(relation="<=", bound=at) for at in space.names)
+            for pieces in states
+        )
+    first, to_float = np.cumsum([0, *map(len, states)]).tolist(), cache(frame.to_float)
+    table = np.array(
+        [
+            (
+                np.inf if relation == "else" else to_float(bound),
+                relation != "<",
+                server,
+                first[with_room or 0],
+                first[when_full or 0],
+            )
+            for pieces in states
+            for relation, bound, server, with_room, when_full in pieces
+        ],
+        dtype=np.float64,
+    )
+    table[:, CUT] = np.where(table[:, CLOSED], table[:, CUT], np.nextafter(table[:, CUT], -np.inf))
+    return table

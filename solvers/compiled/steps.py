@@ -1,14 +1,20 @@
 """Running a compiled form one request at a time: start, ask (as often as wanted), commit."""
 
 from solvers.compiled.form import (
+    AUTOMATON,
+    CUT,
     END,
     FREE_BITS,
     HISTORY,
     ORDERED,
     ROBUST_MATCHING,
     ROOM,
+    SERVER,
+    STATE,
     THRESHOLD,
     USED,
+    WHEN_FULL,
+    WITH_ROOM,
     WORK_FUNCTION,
     CompiledForm,
 )
@@ -28,6 +34,7 @@ def start(compiled: CompiledForm) -> None:
     for j in range(len(compiled.servers)):
         compiled.counts[ROOM, j] = compiled.capacities[j]
     free_all(compiled.counts[FREE_BITS], len(compiled.servers))
+    compiled.counts[STATE, 0] = 0
 
 
 @inlined
@@ -46,10 +53,20 @@ def rule_choice(compiled: CompiledForm, request: float, bit: int) -> int:
 
 
 @inlined
+def piece_of(compiled: CompiledForm, request: float) -> int:
+    piece = compiled.counts[STATE, 0]
+    while request > compiled.cuts[piece, CUT]:
+        piece += 1
+    return int(piece)
+
+
+@inlined
 def ask(compiled: CompiledForm, step: int, request: float) -> int:
     """The server for the request, or -1 if a callback wants the run abandoned."""
     if compiled.form == THRESHOLD:
         return rule_choice(compiled, request, servers_up_to(compiled.servers, request))
+    if compiled.form == AUTOMATON:
+        return int(compiled.cuts[piece_of(compiled, request), SERVER])
     if compiled.form == WORK_FUNCTION:
         return work_function_choice(compiled, step, request)
     if compiled.form == ROBUST_MATCHING:
@@ -69,3 +86,6 @@ def commit(compiled: CompiledForm, step: int, request: float, j: int) -> None:
         insert_sorted(compiled.reals[USED], step, compiled.servers[j])
     elif compiled.form == ROBUST_MATCHING:
         augment(compiled, step, request)
+    elif compiled.form == AUTOMATON:
+        link = WITH_ROOM if compiled.counts[ROOM, j] else WHEN_FULL
+        compiled.counts[STATE, 0] = compiled.cuts[piece_of(compiled, request), link]

@@ -5,7 +5,13 @@ from functools import partial
 from adversary.records.checker.worst_case import exact_ratio
 from adversary.records.fields import require_equal
 from adversary.records.record import NOT_RECHECKED
-from solvers.algorithms.automaton import Region, States, one_state_per_load, regions_of_rule
+from solvers.algorithms.automaton import (
+    Region,
+    States,
+    one_state_per_load,
+    regions_of_rule,
+    unrolled,
+)
 from solvers.algorithms.online import Algorithm
 from solvers.errors import InputError
 from solvers.exact import Ratio
@@ -42,6 +48,8 @@ def check_supremum(
 def _states(algorithm: Algorithm | None, problem: Problem) -> States | None:
     if algorithm and algorithm.rule:
         return one_state_per_load(problem.capacities, partial(regions_of_rule, algorithm.rule))
+    if algorithm and algorithm.automaton:
+        return unrolled(algorithm.automaton, problem.capacities)
     if not (algorithm and algorithm.memoryless and isinstance(problem.space, FiniteMetric)):
         return None
     points = problem.space.names

@@ -11,12 +11,21 @@ from typing import Any, Self
 
 from adversary.clock import INTERRUPTED
 from adversary.records import fields
+from adversary.records.checker.debts import free_sets_of
 from adversary.records.checker.optimum import is_optimal
 from adversary.records.checker.supremum import check_supremum
-from adversary.records.claims import check_claim
+from adversary.records.checker.worst_case import levels_of
 from adversary.records.fields import Fields, digest, spelled
 from adversary.records.record import Bounds, Ending, Record
-from solvers.algorithms.catalogue import TABLE_RULE, built_in, names_users_code, table_rule
+from adversary.records.states import checked_rows, read_states
+from solvers.algorithms.automaton import Automaton
+from solvers.algorithms.catalogue import (
+    SAVED_AUTOMATON,
+    TABLE_RULE,
+    built_in,
+    is_from_outside,
+    table_rule,
+)
 from solvers.algorithms.online import Algorithm, assignment_of, play
 from solvers.errors import InputError
 from solvers.exact import Ratio, brief, format_number, ratio_of
@@ -93,7 +102,21 @@ class Result(Record):
         """The algorithm if it is built in or spelled out as data, and None if it is code."""
         if self.algorithm.strip().lower() == TABLE_RULE:
             return self.as_algorithm(self.problem)
-        return None if names_users_code(self.algorithm) else built_in(self.algorithm, self.problem)
+        if not is_from_outside(self.algorithm):
+            return built_in(self.algorithm, self.problem)
+        return self._carried_automaton()
+
+    def _carried_automaton(self) -> Algorithm | None:
+        if "automaton" not in self._details:
+            return None
+        try:
+            rows = checked_rows(self._details["automaton"])
+            priced = bool(rows[0]) and isinstance(rows[0][0], list) and len(rows[0][0]) == 4
+            states = read_states(rows, self.problem, priced)
+            (free_sets_of if priced else levels_of)(self.problem, states)
+        except InputError as error:
+            raise InputError(f'"automaton": {error}') from None
+        return Algorithm("its automaton", Automaton(states), automaton=states)
 
     def as_algorithm(self, problem: Problem) -> Algorithm:
         if "boundaries" not in self._details:
@@ -102,12 +125,13 @@ class Result(Record):
         return table_rule(self._details["boundaries"], self._details.get("ties", "left"), problem)
 
     def check(self, algorithm: Algorithm | None, thorough: bool) -> list[str]:
-        notes = []
+        notes, saved = [], self.algorithm.startswith(SAVED_AUTOMATON)
         if algorithm := algorithm or self.named_algorithm():
             notes += self._check_decisions(algorithm)
         else:
             notes.append(
-                "the decisions were not replayed; pass --algorithm FILE.py:FUNCTION for that"
+                "the decisions were not replayed; pass --algorithm "
+                f"{'FILE.json' if saved else 'FILE.py:FUNCTION'} for that"
             )
         if not is_optimal(self.problem, self.requests, self.optimal_assignment):
             raise InputError(f'"optimal_assignment" costs {self.optimal_cost}, but one costs less.')
@@ -117,10 +141,6 @@ class Result(Record):
             notes += check_supremum(self.problem, self.supremum, every, algorithm, thorough)
         elif self.section("proof").get("complete"):
             raise InputError('"proof" says that it is complete, but there is no "supremum".')
-        if "claim" in self._details:
-            check_claim(
-                fields.field(self._details, "claim", dict), self.problem, self.ratio, self.supremum
-            )
         return notes
 
     def _check_decisions(self, algorithm: Algorithm) -> list[str]:

@@ -1,14 +1,13 @@
 """A strategy: a tree of requests that forces its ratio on every deterministic algorithm."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Self
 
-from adversary.clock import INTERRUPTED
 from adversary.records import fields
 from adversary.records.checker.optimum import Distances, Matching, no_matching
 from adversary.records.fields import Fields
-from adversary.records.record import DETERMINISTIC, Bounds, Ending, Record
+from adversary.records.record import DETERMINISTIC, Bounds, Record
 from adversary.records.tree import Node, read_tree, tree_fields
 from solvers.algorithms.online import Algorithm
 from solvers.exact import Ratio, brief, format_number, ratio_of
@@ -21,8 +20,6 @@ class Strategy(Record):
 
     ratio: Ratio
     tree: Node
-    # Why the search for it ended. It is not saved.
-    stopped: str = field(default="", compare=False)
 
     @classmethod
     def read(cls, record: Fields) -> Self:
@@ -58,15 +55,12 @@ class Strategy(Record):
 
     @property
     def merit(self) -> tuple[Any, ...]:
-        return (self.ratio,)
+        requests = (node.request for node in self.tree.nodes())
+        return self.ratio, -sum(len(fields.point_text(it)) for it in requests)
 
     @property
     def family(self) -> str:
         return "game"
-
-    @property
-    def ending(self) -> Ending:
-        return "interrupted" if self.stopped == INTERRUPTED else "done"
 
     def play(self, algorithm: Any) -> Any:
         """The `Result` that this strategy gives against one algorithm."""

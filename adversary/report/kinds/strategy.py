@@ -22,7 +22,7 @@ class StrategyView(View[Strategy]):
         return {
             "ratio": f"at least {with_decimal(self.record.ratio)}",
             "status": "proved by a strategy that `verify` checks; it need not be tight",
-            "stopped": self.record.stopped,
+            **self.closing_facts(),
         }
 
     def explanation(self) -> Iterator[str]:

@@ -1,0 +1,1 @@
+"""`solve`: which attempts to make from each side, and what they have shown so far."""

@@ -1,0 +1,1 @@
+"""One algorithm for every capacity: a safety game over free sets and debts."""

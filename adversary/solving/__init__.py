@@ -1,0 +1,1 @@
+"""The best possible algorithm: automata from above, and the strategies that their failures give."""
