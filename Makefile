@@ -22,21 +22,28 @@ lint: $(READY)
 bench: $(READY)
 	$(BIN)/python -m experiments.benchmarks $(ONLY)
 
-# Each entry is k:capacity:seconds. A saved strategy is replaced only by a better one.
-BOUNDS ?= 2:1:20 3:1:20 4:1:20 5:1:20 6:1:60 7:1:120 8:1:240 9:1:300 \
-	2:2:20 3:2:20 4:2:60 5:2:120 6:2:180 7:2:120
+# Each entry is k:capacity:seconds. A saved record is replaced only by a better one.
+BOUNDS ?= 2:1:5 3:1:15 4:1:20 5:1:40 6:1:90 7:1:150 8:1:150 9:1:150 10:1:240 \
+	2:2:5 3:2:15 3:3:15 3:4:15 4:2:30 5:2:60
 bounds: $(READY)
 	for entry in $(BOUNDS); do \
 		set -- $$(echo $$entry | tr : ' '); \
-		$(BIN)/adversary game -k $$1 --capacity $$2 --seconds $$3 || exit; \
+		$(BIN)/adversary solve -k $$1 --capacity $$2 --seconds $$3 || exit; \
 	done
+	$(BIN)/python -m experiments.share_bounds
 	$(BIN)/adversary report results
 
 paper: $(READY)
 	$(BIN)/adversary paper
 	$(BIN)/adversary report results
 
+# Each entry is k:seconds.
+PRICED ?= 3:30 4:60 5:90 6:120 7:150
 open-problem: $(READY)
+	for entry in $(PRICED); do \
+		$(BIN)/adversary solve -k $${entry%:*} --capacity any --seconds $${entry#*:} || exit; \
+	done
+	$(BIN)/python -m experiments.fewest_states
 	$(BIN)/adversary campaign experiments/open-problem.toml
 	$(BIN)/adversary report results
 

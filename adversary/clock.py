@@ -29,7 +29,8 @@ class Clock:
 
     @property
     def expired(self) -> bool:
-        return self.was_interrupted or time.time() >= self.deadline
+        ended = self.outer is not None and self.outer.expired
+        return ended or self.interrupted or time.time() >= self.deadline
 
     @property
     def was_interrupted(self) -> bool:

@@ -30,7 +30,7 @@ DEFAULT_SECONDS = 30.0
 _MOST_PRICED_SERVERS = 8
 # With every capacity in play, the lower end gets this share of one thread, at this capacity.
 _SHARE_FOR_GAMES, _CAPACITY_FOR_GAMES = 0.25, 2
-_SECONDS_TO_SHRINK = 3
+_OPENING_SECONDS, _SECONDS_TO_SHRINK = 0.5, 3
 
 
 def compile_solver(any_capacity: bool) -> None:
@@ -103,6 +103,7 @@ def _narrowed(
     sides: list[Callable[[], None]] = [partial(from_above, bracket), below.run]
     if any_capacity:
         roundings = Roundings(problem, bracket)
+        below.play(_OPENING_SECONDS)
         roundings.open()
 
         def games_then_roundings() -> None:

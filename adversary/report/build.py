@@ -9,15 +9,17 @@ import jinja2
 from adversary.paper.comparison import Comparison
 from adversary.records.files import write_atomically
 from adversary.report import overview
+from adversary.report.brackets import brackets_of, by_capacity, by_k
 from adversary.report.drawing import as_image
 from adversary.report.entries import Entries, read_entries
-from adversary.report.plots import ratio_plots
+from adversary.report.plots import bracket_plots, ratio_plots
 from adversary.report.shapes import COLOURS
 from adversary.tables import Table, as_latex, as_markdown
 from solvers.errors import InputError
 
 _MARK = "<!-- Written by `adversary report`. Edits are lost when it runs again. -->"
 _FEATURED_K = 6
+_IN_THE_README = ("brackets", "brackets-by-capacity", "main", "capacity", "bounds")
 
 
 def write_report(folder: Path) -> tuple[Path, list[str], bool]:
@@ -26,16 +28,18 @@ def write_report(folder: Path) -> tuple[Path, list[str], bool]:
     if not _ours(page):
         raise InputError(f"{page} was not written by `report`. Move it away first.")
     records = overview.records_table(entries)
+    brackets = brackets_of(entries)
     tables = {
+        "brackets": by_k(brackets),
+        "brackets-by-capacity": by_capacity(brackets),
         "worst-cases": records,
         "main": overview.main_table(entries, records),
-        "bounds": overview.bounds_table(entries),
+        "bounds": overview.certificates_table(entries),
         "capacity": overview.capacity_table(entries),
         "paper": overview.paper_table(folder),
     }
-    plots, featured = ratio_plots(entries), _featured(entries)
-    write_atomically(page, _page(entries, tables, plots, featured))
-    figures = dict(zip(("ratios", "ratios-close-up"), plots, strict=False))
+    figures, featured = bracket_plots(brackets) | ratio_plots(entries), _featured(entries)
+    write_atomically(page, _page(entries, tables, figures, featured))
     if featured in entries.sequences:
         figures["worst-case"] = as_image(entries.views[featured].scene(), "svg")
     for name, figure in figures.items():
@@ -75,7 +79,9 @@ def _link(name: str) -> str:
     return "#" + quote(name, errors="replace")
 
 
-def _page(entries: Entries, tables: dict[str, Table], plots: list[bytes], featured: str) -> str:
+def _page(
+    entries: Entries, tables: dict[str, Table], plots: dict[str, bytes], featured: str
+) -> str:
     views = {
         name: {
             "title": it.title(),
@@ -96,7 +102,9 @@ def _page(entries: Entries, tables: dict[str, Table], plots: list[bytes], featur
         mark=_MARK,
         entries=entries,
         tables=tables,
-        plots=[re.sub(r"(?s).*?(?=<svg)", "", plot.decode(), count=1) for plot in plots],
+        plots={
+            name: re.sub(r"(?s).*?(?=<svg)", "", it.decode(), count=1) for name, it in plots.items()
+        },
         views={_link(name): view for name, view in views.items()},
         featured=_link(featured),
         link=_link,
@@ -115,5 +123,5 @@ def _readme(folder: Path, entries: Entries, tables: dict[str, Table], figures: l
         links = (f"[{name}]({name})" for name in names)
         parts.append(f"Full tables: {', '.join(links)}. LaTeX: [latex/](latex/).\n")
     invalid = Table("Invalid records", [it._asdict() for it in entries.invalid])
-    shown = (invalid, tables["main"], tables["bounds"], tables["capacity"])
+    shown = (invalid, *map(tables.__getitem__, _IN_THE_README))
     return "\n".join(parts + [as_markdown(table, level=2) for table in shown if table.rows])

@@ -57,6 +57,22 @@ def figure_bytes(figure: "Figure", form: str) -> bytes:
     return buffer.getvalue()
 
 
+@contextmanager
+def axes_with_legend(x_label: str, y_label: str, legend_rows: int) -> Iterator[Any]:
+    with new_figure(11.5, 8.5 + 0.42 * legend_rows) as figure:
+        figure.set_layout_engine("constrained")
+        axes = figure.add_subplot(xlabel=x_label, ylabel=y_label, axisbelow=True)
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(color="#EEEEEE")
+        yield axes
+
+
+def with_legend_below(axes: Any, form: str) -> bytes:
+    """Outside the axes it can cover no data."""
+    axes.figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=8)
+    return figure_bytes(axes.figure, form)
+
+
 def as_image(scene: Scene, form: str) -> bytes:
     with new_figure(scene.width, scene.height) as figure:
         axes = figure.add_axes((0, 0, 1, 1), xlim=(0, scene.width), ylim=(scene.height, 0))

@@ -7,13 +7,13 @@ from pathlib import Path
 
 from adversary.inputs.problems import layout_text
 from adversary.paper import comparison
-from adversary.paper.bounds import ALL_ALGORITHMS, family
+from adversary.paper.bounds import family
 from adversary.records.kinds.sequence import Result
 from adversary.report.entries import RANDOM_RULES, Entries
 from adversary.report.view import View
 from adversary.tables import Table
 from solvers.errors import InputError
-from solvers.exact import brief, decimal_below
+from solvers.exact import brief, decimal_above, decimal_below
 from solvers.problem import Problem
 from solvers.text import read_text
 
@@ -36,42 +36,26 @@ def main_table(entries: Entries, whole: Table) -> Table:
     return whole._replace(rows=rows, csv_only=(*whole.csv_only, "layout")) if rows else whole
 
 
-def bounds_table(entries: Entries) -> Table:
+def certificates_table(entries: Entries) -> Table:
     rows = []
-    for name, strategy in entries.certificates.items():
-        problem = strategy.problem
+    for name, record in entries.certificates.items():
+        subject, lower, upper, _ = record.bounds
+        if upper:
+            says = comparison.marked(
+                f"an algorithm has at most {decimal_above(upper)}", entries.views[name].rechecked
+            )
+        else:
+            says = f"{subject} has at least {decimal_below(lower or 1)}"
         rows.append(
             {
-                "servers": layout_text(problem),
-                "capacity": problem.capacity_text,
-                "published": _cited(problem),
-                "certified": decimal_below(strategy.bounds.lower or 1),
-                "best proved algorithm": _best_proved(entries, problem),
+                "servers": layout_text(record.problem),
+                "capacity": record.capacity_text,
+                "kind": record.KIND,
+                "certifies": says,
                 "check": f"adversary verify {shlex.quote(entries.path(name))}",
             }
         )
-    note = (
-        "published: the bound of Itoh, Miyazaki and Satake. certified: what the saved strategy "
-        "forces, cut off after six places. best proved algorithm: the least exact ratio of a "
-        "built-in algorithm among these records, which is an upper bound."
-    )
-    return Table("Lower bounds against every deterministic algorithm", rows, note)
-
-
-def _cited(problem: Problem) -> str:
-    if problem.k not in ALL_ALGORITHMS or not problem.equidistant or max(problem.capacities) > 1:
-        return ""
-    formula, value = ALL_ALGORITHMS[problem.k]
-    return formula if value.is_integer() else f"{formula} ({value:.6f})"
-
-
-def _best_proved(entries: Entries, problem: Problem) -> str:
-    proved = [
-        (it.supremum, it.algorithm)
-        for it in entries.results
-        if it.problem == problem and it.supremum is not None and family(it.algorithm)
-    ]
-    return f"{brief(min(proved)[0])} ({min(proved)[1]})" if proved else ""
+    return Table("Certificates", rows, comparison.UNCHECKED_NOTE.strip())
 
 
 def capacity_table(entries: Entries) -> Table:

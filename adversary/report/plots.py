@@ -1,6 +1,5 @@
 """Ratio against k. Lines are published, filled marks are proved, and hollow marks are found."""
 
-import math
 from collections import defaultdict
 from itertools import cycle
 from typing import Any
@@ -8,7 +7,8 @@ from typing import Any
 from adversary.paper.bounds import ALL_ALGORITHMS, family
 from adversary.records.kinds.sequence import Result
 from adversary.records.record import DETERMINISTIC
-from adversary.report.drawing import figure_bytes, new_figure
+from adversary.report.brackets import Bracket
+from adversary.report.drawing import axes_with_legend, with_legend_below
 from adversary.report.entries import RANDOM_RULES, Entries
 from adversary.report.words import shortened
 
@@ -19,7 +19,7 @@ _INK, _GREY = "#222222", "#AAAAAA"
 _CLOSE_UP = 10
 
 
-def ratio_plots(entries: Entries) -> list[bytes]:
+def ratio_plots(entries: Entries) -> dict[str, bytes]:
     """Every k on logarithmic axes, then a close-up of the small k. None without equal gaps."""
     series: dict[str, list[Result]] = defaultdict(list)
     for result in entries.on_equal_gaps().values():
@@ -34,20 +34,56 @@ def ratio_plots(entries: Entries) -> list[bytes]:
     }
     sizes = [*bounds, *(it.problem.k for results in series.values() for it in results)]
     if not sizes:
-        return []
-    plots = [_plot(series, bounds, max(*sizes, 5), close_up=False)]
+        return {}
+    plots = {"ratios": _plot(series, bounds, max(*sizes, 5), close_up=False)}
     if min(sizes) <= _CLOSE_UP < max(sizes):
-        plots.append(_plot(series, bounds, _CLOSE_UP, close_up=True))
+        plots["ratios-close-up"] = _plot(series, bounds, _CLOSE_UP, close_up=True)
     return plots
+
+
+def bracket_plots(brackets: list[Bracket]) -> dict[str, bytes]:
+    """The two ends against k, and against capacity for each k that has several."""
+    plots, plain = {}, [it for it in brackets if it.is_plain]
+    if plain:
+        with axes_with_legend("k, equidistant servers", "best possible ratio", 3) as axes:
+            _draw_brackets(axes, {it.problem.k: it for it in plain}, _COLOURS[1], "deterministic")
+            if known := [(it.problem.k, float(it.randomised)) for it in plain if it.randomised]:
+                style = {"color": _COLOURS[2], "label": "randomised: lower end"}
+                axes.plot(*zip(*known, strict=True), "^-", ms=4, lw=0.8, **style)
+            cited = [value for _, value in ALL_ALGORITHMS.values()]
+            axes.plot(list(ALL_ALGORITHMS), cited, "x", color=_INK, label="published lower bound")
+            plots["brackets"] = _finished(axes)
+    by_k: dict[int, dict[int, Bracket]] = defaultdict(dict)
+    for it in brackets:
+        if it.problem.equidistant and len(set(it.problem.capacities)) == 1 > it.every_capacity:
+            by_k[it.problem.k][it.problem.capacities[0]] = it
+    if several := {k: it for k, it in by_k.items() if len(it) > 1}:
+        with axes_with_legend("capacity", "best possible ratio", len(several)) as axes:
+            for (k, found), colour in zip(several.items(), cycle(_COLOURS)):
+                _draw_brackets(axes, found, colour, f"k={k}")
+            plots["brackets-by-capacity"] = _finished(axes)
+    return plots
+
+
+def _draw_brackets(axes: Any, brackets: dict[int, Bracket], colour: str, name: str) -> None:
+    for end, shape in (("lower", "^-"), ("upper", "v--")):
+        ends = {at: getattr(it, end) for at, it in brackets.items()}
+        if points := [(at, float(it)) for at, it in ends.items() if it and it < 10**9]:
+            style = {"color": colour, "label": f"{name}: {end} end"}
+            axes.plot(*zip(*points, strict=True), shape, ms=4, lw=0.8, **style)
+
+
+def _finished(axes: Any) -> bytes:
+    axes.locator_params(axis="x", integer=True)
+    return with_legend_below(axes, "svg")
 
 
 def _plot(
     series: dict[str, list[Result]], bounds: dict[int, float], largest: int, close_up: bool
 ) -> bytes:
-    legend_cm = 0.42 * math.ceil((len(series) + 6) / 2)
-    with new_figure(11.5, 8.5 + legend_cm) as figure:
-        figure.set_layout_engine("constrained")
-        axes = figure.add_subplot(xlabel="k, equidistant servers", ylabel="competitive ratio")
+    with axes_with_legend(
+        "k, equidistant servers", "competitive ratio", len(series) // 2 + 3
+    ) as axes:
         _draw_published(axes, largest)
         styles = zip(series.items(), cycle(_COLOURS), cycle(_SHAPES))
         for (name, results), colour, shape in styles:
@@ -62,8 +98,7 @@ def _plot(
         axes.plot([], [], "o", color=_INK, ms=4.5, label="filled: proved exactly")
         axes.plot([], [], "o", color=_INK, ms=4.5, mfc="none", label="hollow: found, at least")
         _lay_out(axes, largest, close_up)
-        figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=8)
-        return figure_bytes(figure, "svg")
+        return with_legend_below(axes, "svg")
 
 
 def _draw_published(axes: Any, largest: int) -> None:
@@ -89,9 +124,6 @@ def _draw_series(axes: Any, name: str, results: list[Result], **style: Any) -> N
 
 
 def _lay_out(axes: Any, largest: int, close_up: bool) -> None:
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.grid(color="#EEEEEE")
-    axes.set_axisbelow(True)
     axes.set_title(f"Up to k={largest}" if close_up else "Every k", fontsize=9.5, loc="left")
     axes.set_yscale("log")
     if not close_up:

@@ -38,12 +38,15 @@ function show(link) {
   byId("commands").replaceChildren(...commands.flat());
   byId("stepper").hidden = !shown.panels;
   byId("unfolder").hidden = !shown.tree;
+  byId("player").hidden = !shown.states;
+  byId("argument").textContent = shown.argument ?? "";
+  if (shown.states) startPlaying(shown);
   if (shown.tree) {
     byId("tree").replaceChildren(strategyBranch(shown, shown.tree));
     byId("tree").firstChild.open = true;
     byId("omitted").textContent = "Each line is a reply of the algorithm. Ratios are cut off, never rounded up. " +
       (shown.onLine ? "Replies past the two nearest free servers do no better, and are in the record only." : "");
-  } else {
+  } else if (shown.panels) {
     byId("panels").replaceChildren(...shown.panels.map(() => html("div", {})));
     byId("reading").textContent = shown.edges
       ? "Grey lines carry the distances; the layout only approximates them."
@@ -66,6 +69,7 @@ byId("first").onclick = () => goTo(0);
 byId("back").onclick = () => goTo(step - 1);
 byId("next").onclick = () => goTo(step + 1);
 byId("last").onclick = () => goTo(Infinity);
+byId("restart").onclick = byId("capacity").onchange = () => startPlaying(shown);
 byId("unfold").onclick = () => unfoldAll(true);
 byId("fold").onclick = () => unfoldAll(false);
 if (byId("filter")) {
