@@ -18,7 +18,7 @@ from adversary.records.claims import parse_claim
 from adversary.records.files import read_record
 from adversary.records.kinds.automaton import AutomatonRecord
 from adversary.records.kinds.priced_automaton import ANY_CAPACITY
-from adversary.records.kinds.sequence import Result
+from adversary.records.kinds.sequence import OF_WHAT_IT_CARRIES, Result
 from adversary.records.kinds.strategy import Strategy
 from adversary.records.record import Record
 from adversary.records.tree import Node
@@ -228,7 +228,8 @@ def examine(
         player = as_recorded(algorithm, record)
         with player.guard(None):
             parsed, verdict = check(record, player)
-    if prove and verdict and not verdict.rechecked:
+    tied = OF_WHAT_IT_CARRIES in verdict.notes and algorithm is not None
+    if prove and verdict and (tied or not verdict.rechecked):
         from adversary.proving.again import proved_again
 
         known = (

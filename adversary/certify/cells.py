@@ -55,7 +55,10 @@ class PointJudge(Judge):
     """Answers as one sequence would, and notes the conditions that keep the answers."""
 
     def __init__(self, point: Values) -> None:
-        scale = common_denominator(point)
+        self.move_to(point)
+
+    def move_to(self, point: Values) -> None:
+        scale, self.saw_tie = common_denominator(point), False
         self._point = (scale, *(int(value * scale) for value in point))
         self.conditions: dict[Terms, int] = {}
 

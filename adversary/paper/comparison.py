@@ -18,7 +18,9 @@ NOTE = (
     "that ends in ... is cut off, never rounded up."
 )
 CSV_ONLY = ("found exactly",)
-UNCHECKED_NOTE = " † marks a bound that was not re-checked for this report; `verify --prove` does that."
+UNCHECKED_NOTE = (
+    " † marks a bound that was not re-checked for this report; `verify --prove` does that."
+)
 
 
 def marked(figure: str, rechecked: bool) -> str:

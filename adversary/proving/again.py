@@ -6,7 +6,6 @@ from adversary.clock import interruptible
 from adversary.proving.prover import run_proof
 from adversary.records.check import Verdict
 from adversary.records.kinds.sequence import Result
-from adversary.records.record import NOT_RECHECKED
 from adversary.workers import job_count
 from solvers.algorithms.online import Algorithm
 from solvers.errors import InputError
@@ -19,7 +18,7 @@ def proved_again(result: Result, algorithm: Algorithm | None, verdict: Verdict) 
         proof = run_proof(algorithm, result.problem, clock, jobs=job_count(None))
     if proof.supremum is None:
         return replace(verdict, notes=(*verdict.notes, "the new proof ran out of time"))
-    notes = tuple(note for note in verdict.notes if NOT_RECHECKED not in note)
+    notes = tuple(note for note in verdict.notes if "--prove" not in note)
     if proof.supremum != result.supremum:
         fault = f'"supremum" says {result.supremum}, but it is {proof.supremum}'
         return Verdict(False, "; ".join([fault, *notes]) + ".")

@@ -1,7 +1,8 @@
 """Following every branch of code that runs on linear expressions. z3 says which exist."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
@@ -56,6 +57,21 @@ class Brancher(Judge):
     @property
     def path(self) -> list[Condition]:
         return [fork.condition for fork in self._forks]
+
+    @property
+    def known(self) -> dict[Terms, int]:
+        """The path, and all that was found to follow from it and from its confinements."""
+        return {terms: signs for terms, signs in self._signs.items() if signs != ANY_SIGN}
+
+    @contextmanager
+    def confined(self, options: Sequence[Condition]) -> Iterator[None]:
+        """Only branches that can meet one of the conditions are followed."""
+        learned = len(self._learned)
+        self._solver.push()
+        self._solver.add(z3.Or([self._formulas.condition(*it) for it in options]))
+        yield
+        self._solver.pop()
+        self._forget(learned)
 
     def example(self) -> tuple[tuple[Fraction, ...], bool]:
         """A point on the path, and whether it is well off the path's ties."""
@@ -129,13 +145,16 @@ class Brancher(Judge):
         fork = self._forks.pop()
         z3.Z3_solver_pop(*self._handles, 1)
         self._low, self._high = fork.bounds
-        while len(self._learned) > fork.learned:
+        self._forget(fork.learned)
+        return fork
+
+    def _forget(self, kept: int) -> None:
+        while len(self._learned) > kept:
             terms, before = self._learned.pop()
             if before:
                 self._signs[terms] = before
             else:
                 del self._signs[terms]
-        return fork
 
     def _learn(self, terms: Terms, signs: int) -> int:
         before = self._signs.get(terms, 0)

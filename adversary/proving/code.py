@@ -8,10 +8,10 @@ from typing import Any
 
 from adversary.certify.cells import PointJudge
 from adversary.certify.linear import unknown_requests, variables_at
+from adversary.certify.scrutiny import Scrutiny
 from adversary.certify.witness import Witness
 from adversary.clock import Clock, Progress, no_progress
 from adversary.proving.conclusion import Conclusion
-from adversary.proving.scrutiny import Scrutiny
 from adversary.proving.symbolic import Subtree, walk
 from adversary.workers import can_travel, in_parallel
 from solvers.algorithms.online import Algorithm

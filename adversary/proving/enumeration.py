@@ -3,11 +3,11 @@
 import math
 from fractions import Fraction
 
+from adversary.certify.scrutiny import Scrutiny
 from adversary.certify.witness import Witness
 from adversary.clock import Clock
 from adversary.proving.conclusion import Conclusion
 from adversary.proving.gain_bound import GainBound
-from adversary.proving.scrutiny import Scrutiny
 from solvers.algorithms.online import Algorithm, requests_of
 from solvers.exact import ratio_of
 from solvers.metric import FiniteMetric

@@ -5,24 +5,28 @@ from dataclasses import replace
 from fractions import Fraction
 
 from adversary.certify.automata import AutomatonProgram
+from adversary.certify.recognition import recognised
 from adversary.certify.replay import replay
+from adversary.certify.scrutiny import Scrutiny
 from adversary.certify.shrink import shrink
 from adversary.certify.witness import Witness, exact_ratio, near_enough
 from adversary.clock import Clock, Progress, no_progress
 from adversary.proving.conclusion import Conclusion
 from adversary.proving.enumeration import prove_by_enumeration
 from adversary.proving.free_sets import MOST_PAIRS, compile_program, prove_rule
-from adversary.proving.scrutiny import Scrutiny
 from adversary.records.claims import Claim
 from adversary.records.kinds.sequence import Result
+from adversary.records.states import spelled_states
 from adversary.searching.engine import Settings, run_search
+from adversary.searching.proposals import Parts
 from solvers import limits
 from solvers.algorithms.automaton import unrolled
+from solvers.algorithms.catalogue import rule_fields
 from solvers.algorithms.online import Algorithm
 from solvers.errors import InputError
 from solvers.metric import FiniteMetric
 from solvers.problem import Problem, count_pairs
-from solvers.user.floats import AS_MEANT
+from solvers.user.floats import AS_MEANT, RULE
 from solvers.user.function import CheckedFunction
 from solvers.user.watchdog import silenced
 
@@ -32,6 +36,7 @@ _MOST_SYMBOLIC_REQUESTS = 9
 _MOST_SEQUENCES = 10**11
 _LONGEST_ENUMERATION = 30
 _OPENING_TRIALS = 16
+_QUICK_SYMBOLIC_REQUESTS, _FEW_RUNS, _MOST_RUNS = 4, 3000, 600_000
 
 
 def run_proof(
@@ -47,6 +52,14 @@ def run_proof(
     above = claim.value if claim else None
     with algorithm.guard(seconds), silenced():
         seconds = seconds or DEFAULT_SECONDS
+        limits.require_at_most(
+            problem.total_capacity, limits.REQUESTS, "slots for `prove` or `search`"
+        )
+        details: dict[str, object] = {}
+        if algorithm.black_box:
+            progress("following the function through its states")
+            algorithm = recognised(algorithm, problem, clock.within(seconds), _runs(problem))
+            details = _carried(algorithm)
         capacities = _capacities_to_solve(algorithm, problem)
         every_capacity = algorithm.rule is not None and not algorithm.rule.mpfs_violation()
         if algorithm.rule:
@@ -64,6 +77,8 @@ def run_proof(
         else:
             method = "every branch, with z3" if problem.on_line else "enumeration"
             conclusion = _prove_black_box(algorithm, problem, clock, seconds, claim, jobs, progress)
+        if details and algorithm.identity.get("numbers") == AS_MEANT:
+            conclusion = conclusion._replace(caveat=RULE)
         witness = _confirmed(algorithm, problem, conclusion, above)
         witness = shrink(
             algorithm, problem, witness, Clock().within(10), above, keep_ratio=conclusion.complete
@@ -79,7 +94,7 @@ def run_proof(
             proof["covers"] = "; ".join(
                 filter(None, (capacity, f"requests {where}", conclusion.caveat))
             )
-        details: dict[str, object] = {"proof": proof}
+        details = {"proof": proof, **details}
         if claim:
             verdict = "proved" if conclusion.complete else "undecided"
             reached = witness.limit if conclusion.complete else witness.ratio
@@ -94,10 +109,22 @@ def run_proof(
     return replace(result, supremum=conclusion.witness.limit)
 
 
+def _runs(problem: Problem) -> int:
+    """Few where following every branch is quick anyway, and many where nothing else is left."""
+    few = problem.on_line and problem.total_capacity <= _QUICK_SYMBOLIC_REQUESTS
+    return _FEW_RUNS if few else _MOST_RUNS
+
+
+def _carried(algorithm: Algorithm) -> dict[str, object]:
+    """What lets the checker confirm the proof of a function without its source."""
+    if algorithm.rule:
+        return {"rule": rule_fields(algorithm.rule)}
+    return {"automaton": spelled_states(algorithm.automaton)} if algorithm.automaton else {}
+
+
 def _capacities_to_solve(algorithm: Algorithm, problem: Problem) -> tuple[int, ...]:
     """Refuses, before any work, a problem that no method would finish."""
     length, capacities = problem.total_capacity, problem.capacities
-    limits.require_at_most(length, limits.REQUESTS, "slots for `prove` or `search`")
     if algorithm.automaton and not algorithm.rule:
         return capacities
     if algorithm.rule:
@@ -114,7 +141,7 @@ def _capacities_to_solve(algorithm: Algorithm, problem: Problem) -> tuple[int, .
             length <= _LONGEST_ENUMERATION and len(problem.space.names) ** length <= _MOST_SEQUENCES
         )
     else:
-        limit = f"a total capacity of {_MOST_SYMBOLIC_REQUESTS}"
+        limit = f"a total capacity of {_MOST_SYMBOLIC_REQUESTS}, unless it has few states"
         fits = length <= _MOST_SYMBOLIC_REQUESTS
     if not fits:
         raise InputError(
@@ -145,7 +172,9 @@ def _prove_black_box(
         else:
             Scrutiny(algorithm, problem)
     progress("searching for a lower bound to prune with")
-    opening = Settings(trials=_OPENING_TRIALS, seconds=seconds / 4, claim=claim)
+    opening = Settings(
+        trials=_OPENING_TRIALS, seconds=seconds / 4, claim=claim, parts=Parts(recognition=False)
+    )
     found = run_search(algorithm, problem, opening, clock)
     start = Witness(found.requests, found.ratio, found.ratio)
     if found.refuted or found.ratio == math.inf:

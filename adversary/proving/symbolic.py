@@ -4,34 +4,35 @@ Only full sequences matter (Lemma 2.1). A prefix is dropped when no set of slots
 leaves room to beat the best ratio so far.
 """
 
+from collections.abc import Iterator
 import math
 from bisect import insort
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
+from operator import le
 from typing import Any, NamedTuple
 
 from adversary.certify.cells import Cell, worst_in
 from adversary.certify.linear import (
-    ANY_SIGN,
     POSITIVE,
     ZERO,
     Linear,
-    Terms,
     normal_form,
     requests_at,
     sign_of,
     unknown_requests,
 )
+from adversary.certify.scrutiny import Scrutiny
 from adversary.certify.witness import Witness
 from adversary.clock import Clock
 from adversary.proving.branches import Brancher, Condition, OutOfTime
 from adversary.proving.gain_bound import GainBound
-from adversary.proving.scrutiny import Scrutiny
 from solvers.algorithms.online import Algorithm
 from solvers.errors import InputError
 from solvers.problem import Problem, Rooms, slots_of
-from solvers.state import State, opening_state
+from solvers.state import State, opening_state, state_after
 from solvers.user.watchdog import silenced
 
 
@@ -56,6 +57,12 @@ class _Prefix(NamedTuple):
     online: Any
     # (request, its distance to each server), from left to right.
     ordered: list[tuple[Linear, list[Linear]]]
+    # The state before the last request.
+    earlier: State | None = None
+
+
+# The rooms that the optimum may have left in a sequence that beats the best, and what each needs.
+_Hopes = dict[Rooms, Condition | None]
 
 
 class _Enough(Exception):
@@ -101,24 +108,58 @@ class _Walker:
         self.scrutiny = Scrutiny(algorithm, problem, self.judge)
 
     def enter(self, subtree: Subtree) -> None:
-        for condition in subtree.conditions:
+        for condition in subtree.conditions or self._between_the_ends():
             self.judge.assume(*condition)
         prefix = _Prefix(opening_state(self.problem), 0, [])
         for _ in range(subtree.depth):
             prefix = self._located(prefix, self._served(prefix.state))
-        if len(self.judge.path) > len(subtree.conditions):
+        if len(self.judge.path) > len(subtree.conditions) > 0:
             raise InputError(f"{self.algorithm.name} answers differently on a replay.")
         if self.problem.k > 1:
-            self._visit(prefix)
+            rooms = self.gain_bound.offline_choices(subtree.depth)
+            self._visit(
+                prefix,
+                self._hopes(prefix, rooms) if subtree.depth else {self.problem.capacities: None},
+            )
 
-    def _visit(self, prefix: _Prefix) -> None:
+    def _between_the_ends(self) -> Iterator[Condition]:
+        """A request beyond an end server changes no answer, and adds the same to both costs."""
+        first, last = self.problem.servers[0], self.problem.servers[-1]
+        for unknown in self.unknowns if self.algorithm.by_work else ():
+            for inside in (unknown - first, last - unknown):
+                yield normal_form(inside.terms, POSITIVE | ZERO)
+
+    def _visit(self, prefix: _Prefix, hopes: _Hopes) -> None:
         if len(prefix.ordered) == self.stop_at:
             self.tally.subtrees.append(Subtree(len(prefix.ordered), self.judge.path))
             return
-        for state in self.judge.paths(partial(self._served, prefix.state)):
-            for longer in self.judge.paths(partial(self._located, prefix, state)):
-                if self._promising(longer):
-                    self._visit(longer)
+        rooms = self.gain_bound.offline_choices(len(prefix.ordered) + 1)
+        rooms = [it for it in rooms if any(all(map(le, it[0], room)) for room in hopes)]
+        conditions = [it for it in hopes.values() if it]
+        # A subtree's conditions must settle its path without a confinement.
+        confines = self.stop_at is None and 0 < len(conditions) == len(hopes)
+        with self.judge.confined(conditions) if confines else nullcontext():
+            for state in self.judge.paths(partial(self._served, prefix.state)) if hopes else ():
+                for covered in self.judge.paths(partial(self._commutes, prefix.earlier, state)):
+                    locate = partial(self._located, prefix, state)
+                    for longer in () if covered else self.judge.paths(locate):
+                        if left := self._hopes(longer, rooms):
+                            self._visit(longer, left)
+
+    def _commutes(self, earlier: State | None, state: State) -> bool:
+        """Whether the last two requests, swapped, reach the same state at the same cost.
+
+        Then only the order with the smaller server first is followed further.
+        """
+        if not (earlier and self.algorithm.by_work and len(state.free) > 1):
+            return False
+        (first, a), (second, b) = state.history[-2:]
+        choose = self.algorithm.choose
+        return (
+            b < a
+            and choose(earlier, second) == b
+            and choose(state_after(earlier, second, b), first) == a
+        )
 
     def _served(self, state: State) -> State:
         after = self.scrutiny.serve(state, self.unknowns[len(state.history)])
@@ -134,12 +175,12 @@ class _Walker:
         distances = [abs(request - server) for server in self.problem.servers]
         ordered = prefix.ordered.copy()
         insort(ordered, (request, distances), key=lambda entry: _Loosely(entry[0]))
-        return _Prefix(state, prefix.online + distances[j], ordered)
+        return _Prefix(state, prefix.online + distances[j], ordered, prefix.state)
 
-    def _promising(self, prefix: _Prefix) -> bool:
-        """Whether to go deeper. With one server left the bound is exact, and this is a leaf."""
-        leaf = len(prefix.state.free) == 1
-        for room, servers in self.gain_bound.offline_choices(len(prefix.ordered)):
+    def _hopes(self, prefix: _Prefix, rooms: list[tuple[Rooms, list[int]]]) -> _Hopes:
+        """With one server left the bound is exact, and this is a leaf."""
+        leaf, hopes = len(prefix.state.free) == 1, {}
+        for room, servers in rooms:
             parts = [entry[1][j] for entry, j in zip(prefix.ordered, servers, strict=True)]
             offline = sum(parts[1:], parts[0])
             online = prefix.online + self.gain_bound.gain(prefix.state.remaining, room)
@@ -147,22 +188,18 @@ class _Walker:
             # While the best ratio is only approached, attaining it would be a gain too.
             signs = POSITIVE if best.ratio == best.limit else POSITIVE | ZERO
             terms = (online - offline * best.limit).terms
-            if not any(terms[1:]):
-                possible = bool(sign_of(terms[0]) & signs)
-            else:
-                possible = self.judge.can_have(*normal_form(terms, signs))
-            if possible and not leaf:
-                return True
-            if possible:
+            condition = normal_form(terms, signs) if any(terms[1:]) else None
+            if not (self.judge.can_have(*condition) if condition else sign_of(terms[0]) & signs):
+                continue
+            if leaf:
                 self._record(online, offline, len(prefix.ordered), room)
-        return False
+            else:
+                hopes[room] = condition
+        return hopes
 
     def _record(self, online: Linear, offline: Linear, depth: int, room: Rooms) -> None:
         best = self.tally.best
-        conditions: dict[Terms, int] = {}
-        for terms, signs in self.judge.path:
-            conditions[terms] = conditions.get(terms, ANY_SIGN) & signs
-        cell = Cell(conditions, online, offline)
+        cell = Cell(self.judge.known, online, offline)
         if not (worst := worst_in(cell, Fraction(best.limit), self.above)):
             return
         limit, point = worst

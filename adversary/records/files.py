@@ -15,7 +15,7 @@ from adversary.records.fields import Fields
 from solvers.errors import InputError
 from solvers.text import read_text
 
-_BULKY = ("strategy", "states", "debts", "prices", "automaton")
+_BULKY = ("strategy", "states", "debts", "prices", "automaton", "sequences")
 
 
 class NewerFormat(InputError):

@@ -5,10 +5,13 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import partial
 
+from adversary.certify.automata import AutomatonProgram
+from adversary.certify.recognition import recognised
 from adversary.certify.replay import replay
 from adversary.certify.shrink import shrink
-from adversary.certify.witness import Witness, witness_of
+from adversary.certify.witness import Witness, exact_ratio, witness_of
 from adversary.clock import Clock, Progress, no_progress
 from adversary.records.claims import ROUNDING, Claim
 from adversary.records.kinds.sequence import Result
@@ -19,11 +22,12 @@ from adversary.searching.refiner import Refiner
 from adversary.searching.snap import snapped
 from adversary.searching.trials import plan_trials
 from solvers import limits
+from solvers.algorithms.automaton import States, one_state_per_load, regions_of_rule
 from solvers.algorithms.online import Algorithm
 from solvers.compiled.simulator import Simulator
 from solvers.errors import unknown
 from solvers.exact import Ratio
-from solvers.problem import Point, Problem
+from solvers.problem import Point, Problem, count_pairs
 from solvers.user.watchdog import silenced
 
 DEFAULT_SECONDS = 60.0
@@ -34,6 +38,8 @@ _LOOKS_UNBOUNDED = 1e8
 # An exact ratio below this share of the estimate means that floats misled the search.
 _WELL_SHORT = 0.98
 _CAREFUL_TRIALS = 16
+# A few seconds' worth, and the pairs of loads of six servers.
+_RUNS_TO_RECOGNISE, _FEW_PAIRS = 6000, 1000
 _PATIENCE_FOR_RULES, _PATIENCE = 64, 120
 
 
@@ -84,10 +90,20 @@ def run_search(
     if settings.sampler not in ("plans", *SAMPLERS):
         raise unknown("sampler", settings.sampler, ["plans", *SAMPLERS])
     with algorithm.guard(settings.seconds), silenced():
-        progress("preparing (the first run on a machine compiles for a few seconds)")
-        refiner = Refiner(algorithm, problem, settings.seconds)
-        refiner.compile()
-        standing, stopped, witness = _searched(refiner, settings, clock, progress)
+        known = algorithm
+        if algorithm.black_box and settings.sampler == "plans" and settings.parts.recognition:
+            time = clock.within(settings.seconds / 4) if settings.seconds else clock
+            known = recognised(algorithm, problem, time, _RUNS_TO_RECOGNISE, sampled=True)
+        standing, stopped, witness = _first_pass(known, problem, settings, clock, progress)
+        if known.rule and known is not algorithm:
+            if (
+                exact_ratio(algorithm, problem, witness.requests) < witness.ratio
+            ):  # no rule after all
+                standing, stopped, witness = _first_pass(
+                    algorithm, problem, settings, clock, progress
+                )
+            else:
+                algorithm = replace(algorithm, identity=known.identity)
         if _falls_short(standing) and algorithm.black_box and not clock.was_interrupted:
             progress("searching again on fractions, each sequence from its first request")
             careful = Refiner(replace(algorithm, resumable=False), problem, settings.seconds, True)
@@ -115,6 +131,31 @@ def run_search(
             ratio = witness.ratio
             details["claim"] = claim.judged(ratio, ratio, "not refuted", algorithm.rounds)
         return replay(algorithm, problem, witness.requests, **details)
+
+
+def _first_pass(
+    algorithm: Algorithm, problem: Problem, settings: Settings, clock: Clock, progress: Progress
+) -> tuple[_Standing, str, Witness]:
+    """A function with few states is settled before a kernel could be compiled for it."""
+    if algorithm.black_box and not settings.trials and (states := _few_states(algorithm, problem)):
+        above = settings.claim.value if settings.claim else None
+        witness, _ = AutomatonProgram(problem, states).worst_case(Clock(), above)
+        witness = shrink(
+            algorithm, problem, witness, Clock(), _to_stay_above(algorithm, witness, settings.claim)
+        )
+        return _Standing(), "every state of the function was tried", witness
+    progress("preparing (the first run on a machine compiles for a few seconds)")
+    refiner = Refiner(algorithm, problem, settings.seconds)
+    refiner.compile()
+    return _searched(refiner, settings, clock, progress)
+
+
+def _few_states(algorithm: Algorithm, problem: Problem) -> States | None:
+    if count_pairs(problem.capacities, _FEW_PAIRS) > _FEW_PAIRS:
+        return None
+    if algorithm.rule:
+        return one_state_per_load(problem.capacities, partial(regions_of_rule, algorithm.rule))
+    return algorithm.automaton
 
 
 def _searched(
@@ -181,10 +222,15 @@ def _certified(refiner: Refiner, standing: _Standing, claim: Claim | None, clock
             break
         best = max(best, snapped(refiner, find.plan, clock), key=lambda witness: witness.merit)
     standing.reached = best.limit
-    above = claim.value if claim else None
-    if above is not None and algorithm.rounds and best.ratio > above * (1 + ROUNDING):
-        above *= 1 + ROUNDING  # a clear counterexample must stay clear of rounding
+    above = _to_stay_above(algorithm, best, claim)
     return shrink(algorithm, problem, best, clock, above, _estimator(refiner))
+
+
+def _to_stay_above(algorithm: Algorithm, best: Witness, claim: Claim | None) -> Fraction | None:
+    """A clear counterexample must stay clear of rounding."""
+    if claim and algorithm.rounds and best.ratio > claim.value * (1 + ROUNDING):
+        return claim.value * (1 + ROUNDING)
+    return claim.value if claim else None
 
 
 def _estimator(refiner: Refiner) -> Callable[[Sequence[Point]], float] | None:

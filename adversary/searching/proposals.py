@@ -25,6 +25,8 @@ class Parts(NamedTuple):
     learning: bool = True
     plans: bool = True
     raw_moves: bool = True
+    # Without recognition a user's function is questioned in Python, whatever it is.
+    recognition: bool = True
 
 
 class Proposal(NamedTuple):

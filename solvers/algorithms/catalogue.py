@@ -54,14 +54,15 @@ def _random_mpfs(problem: Problem, seed: int = 0) -> Algorithm:
 
 
 def _permutation(problem: Problem) -> Algorithm:
-    return Algorithm("", lookback.permutation, lookback=Lookback("work-function", Fraction(0)))
+    compiled = Lookback("work-function", Fraction(0))
+    return Algorithm("", lookback.permutation, lookback=compiled, by_work=True)
 
 
 def _work_function(problem: Problem, gamma: Fraction = Fraction(1)) -> Algorithm:
     if gamma <= 0:
         raise InputError(f"work-function needs gamma > 0, not {gamma}.")
     choose = partial(lookback.work_function, gamma=gamma)
-    return Algorithm("", choose, lookback=Lookback("work-function", 1 / gamma))
+    return Algorithm("", choose, lookback=Lookback("work-function", 1 / gamma), by_work=True)
 
 
 def _robust_matching(problem: Problem, t: Fraction = Fraction(3)) -> Algorithm:
@@ -158,14 +159,18 @@ def table_rule(boundaries: object, ties: object, problem: Problem) -> Algorithm:
         raise InputError('"boundaries" must hold one position for each pair "i,j" with i < j.')
     table = {keys[key]: parse_number(at, limits.RECORD_DIGITS) for key, at in boundaries.items()}
     rule = ThresholdRule(problem.servers, BoundaryTable(table), parse_ties(ties))
-    listed = {key: format_number(table[pair]) for key, pair in keys.items()}
     return Algorithm(
         TABLE_RULE,
         rule,
         rule,
         set_up_for=partial(table_rule, boundaries, ties),
-        identity={"boundaries": listed, "ties": rule.ties},
+        identity=rule_fields(rule),
     )
+
+
+def rule_fields(rule: ThresholdRule) -> dict[str, Any]:
+    table = {f"{i},{j}": format_number(rule.boundary(i, j)) for i, j in pairs(len(rule.servers))}
+    return {"boundaries": table, "ties": rule.ties}
 
 
 def is_from_outside(name: str) -> bool:

@@ -47,6 +47,11 @@ class Algorithm:
     # True if its answer is known to depend on the room left and the request alone.
     memoryless: bool = False
     automaton: States | None = None
+    # True if it only weighs matchings of all the requests so far, and the distance. Their order
+    # then makes no difference, nor does how far one of them lies beyond an end server.
+    by_work: bool = False
+    # True if `choose` may return weights over the free servers.
+    randomised: bool = False
 
 
 def play(algorithm: Algorithm, problem: Problem, requests: Iterable[Point]) -> State:

@@ -13,6 +13,7 @@ _TEXT_MAKERS = {
     *("str", "repr", "ascii", "format", "format_map", "pformat", "substitute", "getvalue"),
     *("__str__", "__repr__", "__format__", "array2string", "array_str", "array_repr", "dumps"),
 }
+_REFLECTION = {"setattr", "delattr", "getattr", "vars", "attrgetter", "methodcaller"}
 _Span = tuple[tuple[int, int], tuple[int, int]]
 
 
@@ -34,6 +35,8 @@ class Reading(NamedTuple):
     keeps_text: str
     catches: bool
     makes_floats: bool
+    # Whether it may rebind a global, an attribute or a variable of an enclosing function.
+    assigns: bool
 
 
 @cache
@@ -54,7 +57,15 @@ def read_code(code: CodeType) -> Reading:
             keeps_text = keeps_text or place
         makes_floats |= step.argrepr in ("/", "/=", "**") or _holds_float(step.argval)
     catches = any(step.opname == "PUSH_EXC_INFO" for _, step in steps)
-    return Reading(tuple(names), bool(printing), keeps_text, catches, makes_floats)
+    assigns = any(_assigns(step, code) for _, step in steps)
+    return Reading(tuple(names), bool(printing), keeps_text, catches, makes_floats, assigns)
+
+
+def _assigns(step: dis.Instruction, code: CodeType) -> bool:
+    if step.opname.startswith(("STORE_", "DELETE_")):
+        return step.opcode in dis.hasname or step.argval in code.co_freevars
+    named = step.opcode in dis.hasname
+    return named and (step.argval in _REFLECTION or step.argval.startswith("__"))
 
 
 def _nested(code: CodeType) -> Iterator[CodeType]:

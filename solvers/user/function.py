@@ -52,6 +52,8 @@ class CheckedFunction:
     float_problem: Problem | None = None
     # False only to replay a record that was made without the rule for floats.
     as_meant: bool = True
+    # Hides parts of the state, last of all before the function sees it.
+    veil: Callable[[State], State] | None = None
     _memo: dict[object, Any] = field(default_factory=dict, init=False, compare=False)
 
     @cached_property
@@ -81,7 +83,7 @@ class CheckedFunction:
         return now.changed_since(self._memo.setdefault("first request", now))
 
     def __call__(self, state: State, request: Point) -> int:
-        function, shown = self.function, (state, request)
+        function, shown = self._veiled if self.veil else self.function, (state, request)
         try:
             if self.float_problem is not None:
                 answer = call_watched(function, *(shown := self._as_floats(state, request)))
@@ -91,7 +93,7 @@ class CheckedFunction:
                 with exact_isclose(self.reach.isclose_names):
                     answer = call_watched(function, *(shown := self._as_exact(state, request)))
         except (Exception, SystemExit, Hung) as error:
-            message = describe_exception(error, place_of_function(function), "the algorithm")
+            message = describe_exception(error, self.place, "the algorithm")
             kind = WrongNumbers if isinstance(error, TypeError | AttributeError) else AlgorithmError
             raise kind(with_sequence(message, [*requests_of(state), request])) from None
         if type(answer) is int and 0 <= answer < len(state.remaining) and state.remaining[answer]:
@@ -108,6 +110,10 @@ class CheckedFunction:
             f"Return one of state.free, here {list(state.free[:20])}."
         )
         raise AlgorithmError(with_sequence(message, [*requests_of(state), request]))
+
+    def _veiled(self, state: State, request: Point) -> Any:
+        assert self.veil
+        return self.function(self.veil(state), request)
 
     def _as_floats(self, state: State, request: Point) -> tuple[State, Point]:
         assert self.float_problem is not None

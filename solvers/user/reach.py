@@ -15,7 +15,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from enum import Enum
 from functools import partial
-from types import CodeType, FunctionType, MethodType, ModuleType
+from types import BuiltinFunctionType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 from solvers.user.bytecode import Name, Reading, read_code
@@ -55,6 +55,7 @@ class Reach:
         # (place, what): ways in which an answer may depend on more than the sequence.
         self.escapes: list[tuple[str, str]] = []
         self.libraries: set[str] = set()
+        self.holds_unknown = self._holds_objects = False
         # (namespace, name) wherever the code finds math.isclose.
         self.isclose_names: list[tuple[dict[str, Any], str]] = []
         self._seen: dict[int, tuple[int, object]] = {}
@@ -84,6 +85,12 @@ class Reach:
         """Whether the walk saw all that an answer can depend on."""
         return not self.escapes and self.libraries <= _PURE_LIBRARIES
 
+    @property
+    def inert(self) -> bool:
+        """Whether the code has no way to change what the walk saw, so that none need follow."""
+        assigns = any(reading.assigns for reading in self.readings.values())
+        return self.pure and not (assigns or self._holds_objects)
+
     def changed_since(self, earlier: "Reach") -> str | None:
         """A variable that differs, if any does."""
         if self.values == earlier.values:
@@ -111,6 +118,7 @@ class Reach:
         kind = type(value)
         if hasattr(kind, "_as_key"):  # a linear expression
             self.values.append((name.text, value._as_key()))
+            self.holds_unknown = True
         elif issubclass(kind, _ATOMS):
             self.values.append((name.text, "nan" if value != value else value))
         elif (what := _escape(value)) and name.place and not name.only_printed:
@@ -165,7 +173,7 @@ class Reach:
                 self._take(vars(builtins), used)
         here = Name(function.__name__, "", f"{code.co_filename}, line {code.co_firstlineno}", False)
         for part in (function.__defaults__, function.__kwdefaults__, vars(function)):
-            yield _Named((part, here))
+            yield _Named((part or None, here))
 
     def _parts_of_class(self, kind: type, name: Name) -> Iterator[Any]:
         file = getattr(sys.modules.get(kind.__module__), "__file__", None)
@@ -183,6 +191,7 @@ class Reach:
 
     def _parts_of_object(self, value: Any, name: Name) -> Iterator[Any]:
         yield type(value)
+        self._holds_objects |= type(value) not in (tuple, frozenset, BuiltinFunctionType)
         owner = getattr(value, "__self__", None)
         if callable(value) and not hasattr(value, "__dict__"):  # compiled code
             if owner is None or isinstance(owner, ModuleType):

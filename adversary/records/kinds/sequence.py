@@ -5,7 +5,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, Self
 
@@ -33,6 +33,9 @@ from solvers.problem import Point, Problem
 
 # A sequence that cannot attain the supremum comes this near it.
 _APPROACH = Fraction(1, 10**9)
+OF_WHAT_IT_CARRIES = (
+    "the supremum was checked on the automaton in the record; --prove ties that to the code"
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -104,10 +107,15 @@ class Result(Record):
             return self.as_algorithm(self.problem)
         if not is_from_outside(self.algorithm):
             return built_in(self.algorithm, self.problem)
-        return self._carried_automaton()
+        return self.carried_algorithm()
 
-    def _carried_automaton(self) -> Algorithm | None:
-        if "automaton" not in self._details:
+    def carried_algorithm(self) -> Algorithm | None:
+        """The rule or automaton that the record spells out for an algorithm from outside."""
+        if "rule" in self._details and is_from_outside(self.algorithm):
+            table = self.section("rule")
+            rule = table_rule(table.get("boundaries"), table.get("ties"), self.problem)
+            return replace(rule, name="its rule")
+        if "automaton" not in self._details or not is_from_outside(self.algorithm):
             return None
         try:
             rows = checked_rows(self._details["automaton"])
@@ -126,19 +134,24 @@ class Result(Record):
 
     def check(self, algorithm: Algorithm | None, thorough: bool) -> list[str]:
         notes, saved = [], self.algorithm.startswith(SAVED_AUTOMATON)
-        if algorithm := algorithm or self.named_algorithm():
+        carried = None if saved else self.carried_algorithm()
+        if carried:
+            self._check_decisions(carried)
+        if algorithm := algorithm or (None if carried else self.named_algorithm()):
             notes += self._check_decisions(algorithm)
         else:
             notes.append(
-                "the decisions were not replayed; pass --algorithm "
-                f"{'FILE.json' if saved else 'FILE.py:FUNCTION'} for that"
+                f"the decisions were not replayed{' on the source' if carried else ''}; pass "
+                f"--algorithm {'FILE.json' if saved else 'FILE.py:FUNCTION'} for that"
             )
         if not is_optimal(self.problem, self.requests, self.optimal_assignment):
             raise InputError(f'"optimal_assignment" costs {self.optimal_cost}, but one costs less.')
         if self.supremum is not None:
             self._check_fit(self.supremum)
             every = self.bounds.every_capacity
-            notes += check_supremum(self.problem, self.supremum, every, algorithm, thorough)
+            proved = carried if carried and (not algorithm or algorithm.black_box) else algorithm
+            left = check_supremum(self.problem, self.supremum, every, proved, thorough)
+            notes += left or ([OF_WHAT_IT_CARRIES] if carried and proved is carried else [])
         elif self.section("proof").get("complete"):
             raise InputError('"proof" says that it is complete, but there is no "supremum".')
         return notes

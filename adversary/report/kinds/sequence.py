@@ -59,9 +59,9 @@ class SequenceView(View[Result]):
         )
         if "mpfs" in details:
             lines["rule"] = (
-                "MPFS"
+                "a threshold rule, and MPFS"
                 if details["mpfs"]
-                else "not MPFS: a boundary moves left as a server moves right"
+                else "a threshold rule, but not MPFS: a boundary moves left as a server moves right"
             )
         if isinstance(details.get("boundaries"), dict):
             lines["rule"] = listed(f"B({pair})={at}" for pair, at in details["boundaries"].items())
@@ -105,6 +105,7 @@ class SequenceView(View[Result]):
         commands["Replay it"] = f"score {algorithm} {problem} --requests {file}"
         if search := record.section("search"):
             options = {key: search.get(key) for key in ("seed", "trials", "sampler")}
+            options["trials"] = options["trials"] or None
             options["claim"] = record.section("claim").get("formula")
             commands["Find it again"] = f"search {algorithm} {problem}{_flags(options)}"
         if design := record.section("design"):

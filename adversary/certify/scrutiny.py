@@ -41,6 +41,7 @@ class Scrutiny:
             self._reach = Reach(self._user.function)
             for place, what in self._reach.escapes:
                 raise cannot_follow(place or self._user.place, what)
+            self._inert = self._reach.inert
             readings = self._reach.readings.values()
             self._traced = not self._reach.pure or any(it.catches for it in readings)
             self._kept_text = next((it.keeps_text for it in readings if it.keeps_text), "")
@@ -55,7 +56,8 @@ class Scrutiny:
             after = serve(self.algorithm, resumed(self.algorithm, self._problem, state), request)
         if assignment_of(after)[:-1] != assignment_of(state):
             raise self._differs("on a replay", requests_of(after))
-        if self.algorithm.resumable and Reach(self._user.function).changed_since(self._reach):
+        watching = self.algorithm.resumable and not self._inert
+        if watching and Reach(self._user.function).changed_since(self._reach):
             self.algorithm = replace(self.algorithm, resumable=False)
         if self._judge and self._judge.type_asked_at:
             self._require_blind_to_type(after)
