@@ -18,6 +18,8 @@ from solvers.exact import Ratio
 _GRIDS = (2, 6, 12, 24, 60, 120, 360, 840, 2520, 5040, 27720, 55440, 360360, 720720, 12252240)
 # N cells cost about 3.5 / N in ratio, which may be a quarter of what a target has to spare.
 _CELLS_PER_MARGIN = 14
+# After a timeout the next grid is coarser, this many times in a row.
+_MOST_COARSENINGS = 2
 _LEAST_PATIENCE = 0.5
 # A strategy is looked for this far above the best so far, on each of these grids.
 _RISES, _GRIDS_FOR_LOSSES = (Fraction(1, 10**6), Fraction(1, 300)), (840, 60, 55440, 12)
@@ -68,7 +70,7 @@ def from_above(bracket: Bracket) -> None:
             c = _short_decimal(upper - step * 11 / 10, upper - step * 9 / 10)
         needed = _CELLS_PER_MARGIN / max(c - bracket.lower, Fraction(1, 10**5))
         grid = sum(it < needed for it in _GRIDS) + finer
-        outcome, spent, _ = _tried(bracket, c, _GRIDS[min(grid, len(_GRIDS) - 1)], wait)
+        outcome, spent, _ = _tried(bracket, c, _GRIDS[max(0, min(grid, len(_GRIDS) - 1))], wait)
         if outcome == WON:
             share = min(share * 3 / 2, Fraction(4, 5)) if spent < patience / 2 else share
             patience = max(patience, 4 * spent)
@@ -79,6 +81,7 @@ def from_above(bracket: Bracket) -> None:
         elif outcome != LOST:
             share, patience = max(share / 2, Fraction(1, 50)), patience * 1.5
             floor = c if c == bracket.claim else floor
+            finer = finer - 1 if finer > -_MOST_COARSENINGS else 0
 
 
 @dataclass

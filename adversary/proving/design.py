@@ -10,7 +10,7 @@ from adversary.clock import Clock, Progress, no_progress
 from adversary.proving.free_sets import FreeSetProgram, compile_program
 from adversary.proving.prover import run_proof
 from adversary.records.kinds.sequence import Result
-from adversary.searching.proposals import new_study
+from adversary.studies import new_study
 from solvers import limits
 from solvers.algorithms.catalogue import table_rule
 from solvers.algorithms.threshold import BoundaryTable, Pair, ThresholdRule, monotone_table

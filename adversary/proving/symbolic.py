@@ -4,9 +4,9 @@ Only full sequences matter (Lemma 2.1). A prefix is dropped when no set of slots
 leaves room to beat the best ratio so far.
 """
 
-from collections.abc import Iterator
 import math
 from bisect import insort
+from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass, field
 from fractions import Fraction

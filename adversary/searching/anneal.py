@@ -37,8 +37,15 @@ class ScoredPlan(NamedTuple):
 
 
 def anneal(
-    compiled: CompiledForm, workspace: Workspace, plan: Floats, schedule: Schedule, clock: Clock
+    compiled: CompiledForm,
+    workspace: Workspace,
+    starts: list[Floats],
+    schedule: Schedule,
+    clock: Clock,
 ) -> ScoredPlan:
+    plan = starts[0]
+    if len(starts) > 1:
+        plan = max(starts, key=lambda it: anneal(compiled, workspace, [it], ONCE, clock).score)
     plans, scores = np.stack([plan] * 4), np.full(2, ABANDONED)
     chunk = max(1, _CHUNK // len(plan))
     for first in range(0, schedule.steps, chunk):

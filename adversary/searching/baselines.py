@@ -3,25 +3,20 @@
 from collections.abc import Generator
 from itertools import count
 
-import optuna
-
 from adversary.clock import Clock
 from adversary.searching.anneal import ONCE, ScoredPlan
 from adversary.searching.plans import ANCHOR
-from adversary.searching.proposals import new_study
 from adversary.searching.refiner import Refiner
 
-SAMPLERS = {
-    "tpe": optuna.samplers.TPESampler,
-    "cmaes": optuna.samplers.CmaEsSampler,
-    "random": optuna.samplers.RandomSampler,
-}
+SAMPLERS = ("tpe", "cmaes", "random")
 
 
 def raw_trials(
     refiner: Refiner, sampler: str, seed: int, clock: Clock, limit: int | None
 ) -> Generator[ScoredPlan, None, None]:
-    study = new_study(SAMPLERS[sampler](seed=seed % 2**32))
+    from adversary.studies import new_study, sampler_named
+
+    study = new_study(sampler_named(sampler, seed))
     plan = refiner.resting_plan()
     for _ in count() if limit is None else range(limit):
         trial = study.ask()
@@ -34,6 +29,6 @@ def raw_trials(
                 plan[row, ANCHOR] = trial.suggest_int(
                     f"r{row}", 0, len(refiner.frame.distances) - 1
                 )
-        find = refiner.refine(plan, ONCE, clock)
+        find = refiner.refine([plan], ONCE, clock)
         study.tell(trial, find.score)
         yield find

@@ -100,9 +100,22 @@ def _change_recipe(workspace: Workspace, plan: Floats, row: int) -> None:
         reach = int(math.exp(np.random.random() ** 2 * math.log(count)))
         other = slot + reach if _chance(odds.EVENS) else slot - reach
         _trade_slots(workspace, plan, row, max(0, min(other, count - 1)))
+    elif move < odds.SLIDES_A_RUN:  # the row's slot moves away, and those between close up
+        to = _below(count)
+        for other in range(count):
+            at = int(plan[other, SLOT])
+            if min(slot, to) <= at <= max(slot, to):
+                moved = to if at == slot else at - 1 if to > slot else at + 1
+                _give_slot(workspace, plan, other, moved, 1.0)
     elif move < odds.USES_UP_EARLY:  # use the slot up early, at no cost
         plan[row, ANCHOR], plan[row, NUDGE], plan[row, CHASES] = _home(workspace, plan, row), 0, 0
         _reinsert(plan, row, 0)
+    elif move < odds.SPREADS_A_NUDGE:
+        end = _below(count) if _chance(odds.EVENS) else (count - 1) * _below(2)
+        for other in range(count):
+            if min(slot, end) <= plan[other, SLOT] <= max(slot, end):
+                plan[other, ANCHOR] = _home(workspace, plan, other)
+                plan[other, NUDGE] = plan[row, NUDGE]
     elif move < odds.RESETS_A_RUN:
         end, chases, calm = _below(count), _chance(odds.RUN_CHASES), _chance(odds.RUN_GOES_HOME)
         for other in range(count):

@@ -10,8 +10,9 @@ SECOND_CHANGE, THIRD_CHANGE = 0.45, 0.15
 # Order matters as much as position. Moving one row disturbs the rest less than a swap does.
 REORDERS, SWAPS = 0.18, 0.3
 
-# Changes to the recipe. Nudges and trades make most gains; the last two are rare large jumps.
-NUDGES, TOGGLES_CHASING, TRADES_SLOTS, USES_UP_EARLY, RESETS_A_RUN = 0.35, 0.5, 0.8, 0.9, 0.99
+# Changes to the recipe. Nudges and trades make most gains; the last three are rare large jumps.
+NUDGES, TOGGLES_CHASING, TRADES_SLOTS, SLIDES_A_RUN, USES_UP_EARLY = 0.35, 0.47, 0.68, 0.8, 0.88
+SPREADS_A_NUDGE, RESETS_A_RUN = 0.9, 0.99
 # Most worst cases sit just across an edge, and some on its near side.
 DROPS_THE_NUDGE, CROSSES_THE_EDGE = 0.3, 0.7
 # A run of chasing requests is how a small first cost becomes a large one.
@@ -24,3 +25,8 @@ PAIR_MOVES_TOGETHER = 0.6
 # The shortest raw shift, relative to the gaps. Snapping settles what is finer.
 FINEST_SHIFT = 1e-4
 EVENS = 0.5
+
+# Each trial draws these, evenly in the logarithm.
+RAW_SHARES, TEMPERATURES = (0.04, 0.5), (2e-3, 0.1)
+# Half of the new trials start from the best of many openings, which finds regular patterns.
+STEPS_PER_OPENING, MOST_OPENINGS = 20, 256

@@ -34,7 +34,7 @@ ABANDONED = -1.0
 
 # Standing off an edge costs a little, so a ratio that is attained beats one that is approached.
 _HAIR = 1e-9
-_PROBE_STEP = 2.0**-26
+FINE, COARSE = 2.0**-26, 2.0**-9
 _ZERO_COST = 1e-11
 # Among equal ratios, the plan with fewer costly requests wins.
 _PRICE_OF_LENGTH = 1e-12
@@ -53,14 +53,16 @@ class Workspace(NamedTuple):
     by_slot: Floats
     # Edges found lately. An algorithm that ignores its history keeps them where they were.
     hints: Floats
+    # How finely an edge is located where it has to be probed for.
+    grain: float
 
 
-def new_workspace(compiled: CompiledForm, distances: Floats) -> Workspace:
+def new_workspace(compiled: CompiledForm, distances: Floats, grain: float) -> Workspace:
     owners = np.repeat(np.arange(len(compiled.servers)), compiled.capacities)
     slots, hints = compiled.servers[owners], np.zeros((4093, 2))
     first_slot = np.cumsum(compiled.capacities) - compiled.capacities
     rows, played = np.zeros((2, len(slots)), dtype=np.int64)
-    return Workspace(slots, owners, first_slot, distances, rows, played, slots.copy(), hints)
+    return Workspace(slots, owners, first_slot, distances, rows, played, slots.copy(), hints, grain)
 
 
 @inlined
@@ -100,9 +102,15 @@ def _around(cut: float, closed: bool, rightwards: bool) -> tuple[float, float]:
 
 @inlined
 def _probed_edge(
-    compiled: CompiledForm, hints: Floats, step: int, request: float, j: int, rightwards: bool
+    compiled: CompiledForm, workspace: Workspace, step: int, row: Floats, j: int
 ) -> tuple[float, float]:
     """The same for any algorithm: walk the free servers until the answer changes, then bisect."""
+    request, rightwards, hints, grain = (
+        row[ANCHOR],
+        row[NUDGE] > 0,
+        workspace.hints,
+        workspace.grain,
+    )
     near, far = request, request
     bit = servers_up_to(compiled.servers, request) + (0 if rightwards else 1)
     while far == near:
@@ -113,16 +121,21 @@ def _probed_edge(
         if far != near and ask(compiled, step, far) == j:
             near = far
     hint = hints[(j * len(compiled.servers) + bit) % len(hints)]
+    forwards = grain if rightwards else -grain
+    # All probes are on a lattice, so that the edge found does not depend on the guesses.
+    before = np.rint(row[REQUEST] / grain) * grain
     for attempt in range(200):
-        if attempt < 2:
-            probe = hint[attempt]
-        elif attempt == 2:
-            probe = near + (_PROBE_STEP if rightwards else -_PROBE_STEP)
-        else:  # on a lattice, so that the edge found does not depend on the hints
-            probe = np.rint((near + far) / 2 / _PROBE_STEP) * _PROBE_STEP
+        if attempt < 2:  # where this row's edge was last time
+            probe = before + attempt * (forwards if before == near else -forwards)
+        elif attempt < 4:
+            probe = hint[attempt - 2]
+        elif attempt == 4:
+            probe = near + forwards if near == request else near
+        else:
+            probe = np.rint((near + far) / 2 / grain) * grain
         if min(near, far) < probe < max(near, far):
             near, far = (probe, far) if ask(compiled, step, probe) == j else (near, probe)
-        elif attempt > 2:
+        elif attempt > 4:
             break
     hint[0], hint[1] = near, far
     return near, far
@@ -170,7 +183,7 @@ def play_plan(compiled: CompiledForm, workspace: Workspace, plan: Floats, played
             elif compiled.form == AUTOMATON:
                 short, across = _piece_edge(compiled, request, nudge > 0)
             else:
-                short, across = _probed_edge(compiled, workspace.hints, step, request, j, nudge > 0)
+                short, across = _probed_edge(compiled, workspace, step, plan[row], j)
             request = across if abs(nudge) == ACROSS else short
             j = ask(compiled, step, request)
         if j < 0:

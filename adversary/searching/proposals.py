@@ -1,18 +1,19 @@
-"""What Optuna proposes in a trial: the plan to start from, and the refiner's settings."""
+"""What a trial starts from: a plan, and the refiner's settings."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
-import optuna
 
+from adversary.searching import odds
 from adversary.searching.anneal import Schedule, ScoredPlan
-from adversary.searching.plans import ACROSS, ANCHOR, CHASES, NUDGE, SLOT
+from adversary.searching.plans import ACROSS, ANCHOR, CHASES, NUDGE, SHORT, SLOT
 from adversary.searching.refiner import Refiner
 from solvers.compiled.jit import Floats
 
 # Temperature and share of raw moves, from the middle of their ranges.
 _MIDDLING = 0.03, 0.15
-# How firmly the opener keeps to the place that Optuna proposed.
+# How firmly the opener keeps to the place that was drawn.
 _SHARPNESS = 10
 
 
@@ -21,8 +22,6 @@ class Parts(NamedTuple):
 
     # Without proposals a trial starts from the resting plan, with fixed settings.
     proposals: bool = True
-    # Without learning, Optuna draws its proposals at random.
-    learning: bool = True
     plans: bool = True
     raw_moves: bool = True
     # Without recognition a user's function is questioned in Python, whatever it is.
@@ -30,74 +29,78 @@ class Parts(NamedTuple):
 
 
 class Proposal(NamedTuple):
-    plan: Floats
+    # The trial starts from the best of these.
+    plans: list[Floats]
     schedule: Schedule
 
 
-def new_study(sampler: optuna.samplers.BaseSampler) -> optuna.Study:
-    verbosity = optuna.logging.get_verbosity()
-    optuna.logging.set_verbosity(optuna.logging.WARNING)
-    study = optuna.create_study(direction="maximize", sampler=sampler)
-    optuna.logging.set_verbosity(verbosity)
-    return study
+def propose(refiner: Refiner, earlier: ScoredPlan | None, seed: int, parts: Parts) -> Proposal:
+    """The trial goes on from the `earlier` plan, or else from a new one."""
+    draw = np.random.default_rng(seed)
 
+    def between(low: float, high: float) -> float:
+        return math.exp(draw.uniform(math.log(low), math.log(high)))
 
-def propose(
-    trial: optuna.Trial, refiner: Refiner, best: ScoredPlan | None, seed: int, parts: Parts
-) -> Proposal:
-    """With `best`, the trial goes on from that plan. Otherwise Optuna lays out a new one."""
     if not parts.proposals:
-        plan = best.plan if best else refiner.resting_plan()
-        return Proposal(plan, Schedule(seed, refiner.steps, *_MIDDLING))
-    raw_share = float(not parts.plans)
-    if parts.plans and parts.raw_moves:
-        raw_share = trial.suggest_float("raw_share", 0.04, 0.5, log=True)
-    temperature = trial.suggest_float("temperature", 2e-3, 0.3, log=True)
-    plan = best.plan if best else _opening(trial, refiner, np.random.default_rng(seed), parts)
-    return Proposal(plan, Schedule(seed, refiner.steps, temperature, raw_share))
+        plan = earlier.plan if earlier else refiner.resting_plan()
+        return Proposal([plan], Schedule(seed, refiner.steps, *_MIDDLING))
+    raw_share = (
+        between(*odds.RAW_SHARES) if parts.plans and parts.raw_moves else float(not parts.plans)
+    )
+    if earlier:
+        plans = [earlier.plan]
+    else:
+        count = draw.choice(
+            (
+                1,
+                min(
+                    refiner.steps // odds.STEPS_PER_OPENING,
+                    4 * len(refiner.slots),
+                    odds.MOST_OPENINGS,
+                ),
+            )
+        )
+        plans = [_opening(refiner, draw, parts) for _ in range(count)]
+    return Proposal(plans, Schedule(seed, refiner.steps, between(*odds.TEMPERATURES), raw_share))
 
 
-def _opening(
-    trial: optuna.Trial, refiner: Refiner, generator: np.random.Generator, parts: Parts
-) -> Floats:
+def _opening(refiner: Refiner, draw: np.random.Generator, parts: Parts) -> Floats:
     """One request, the opener, leaves its slot, and the queue spreads out from there."""
     plan = refiner.resting_plan()
     count = len(plan)
-    opener, side = _opener(trial, refiner, generator)
-    disorder = trial.suggest_float("disorder", 0, 1) ** 2 * count
-    queue = np.abs(plan[:, SLOT] - opener) + disorder * generator.random(count)
-    used_first = generator.random(count) < trial.suggest_float("used_first", -0.5, 1) ** 3
+    opener, side = _opener(refiner, draw)
+    disorder = max(0, draw.uniform(-0.5, 1)) ** 2 * count
+    queue = np.abs(plan[:, SLOT] - opener) + disorder * draw.random(count)
+    used_first = draw.random(count) < draw.uniform(-1, 1) ** 3
     queue[used_first], queue[opener], used_first[opener] = -2, -1, False
-    direction = side * (generator.random(count) < trial.suggest_float("moved", -0.5, 1) ** 3)
+    direction = side * (draw.random(count) < draw.uniform(-0.7, 1.4) ** 3)
     direction[used_first], direction[opener] = 0, side
     if parts.plans:
-        chasing = generator.random(count) < trial.suggest_float("jumping", 0, 2)
-        plan[:, CHASES] = chasing & ~used_first
+        plan[:, CHASES] = (draw.random(count) < draw.uniform(0, 2)) & ~used_first
     if not refiner.problem.on_line:
-        anywhere = generator.integers(len(refiner.frame.distances), size=count)
+        anywhere = draw.integers(len(refiner.frame.distances), size=count)
         plan[:, ANCHOR] = np.where(direction, anywhere, plan[:, ANCHOR])
     elif parts.plans:
-        plan[:, NUDGE] = ACROSS * direction
+        ahead = side * (plan[:, SLOT] - opener) > 0
+        plan[:, NUDGE] = np.where(ahead, draw.choice((ACROSS, SHORT)), ACROSS) * direction
     else:
-        plan[:, ANCHOR] += direction * generator.random(count)
+        plan[:, ANCHOR] += direction * draw.random(count)
     return plan[np.argsort(queue, kind="stable")]
 
 
-def _opener(
-    trial: optuna.Trial, refiner: Refiner, generator: np.random.Generator
-) -> tuple[int, int]:
-    """A slot and a direction. Optuna says how narrow its gap is, and how much lies ahead."""
+def _opener(refiner: Refiner, draw: np.random.Generator) -> tuple[int, int]:
+    """A slot and a direction, drawn by how narrow its gap is and how much lies ahead."""
     widths = np.diff(refiner.slots)
     gaps = np.flatnonzero(widths)
     if not (refiner.problem.on_line and len(gaps)):
-        return int(generator.integers(len(refiner.slots))), 1
-    heading = trial.suggest_float("heading", -1, 1)
+        return int(draw.integers(len(refiner.slots))), 1
+    rightwards = draw.random() < odds.EVENS
     # The share of the line that lies ahead of each gap.
-    ahead = np.linspace(1, 0, len(gaps)) if heading > 0 else np.linspace(0, 1, len(gaps))
-    appeal = -_SHARPNESS * np.abs(ahead - trial.suggest_float("ahead", 0, 1.3))
-    appeal -= trial.suggest_float("narrow", -2, 6) * np.log(widths[gaps])
-    gap = int(gaps[np.argmax(appeal + generator.gumbel(size=len(gaps)))])
-    return (gap, 1) if heading > 0 else (gap + 1, -1)
+    ahead = np.linspace(int(rightwards), int(not rightwards), len(gaps))
+    appeal = -_SHARPNESS * np.abs(ahead - draw.uniform(0, 1.3))
+    appeal -= draw.uniform(-2, 6) * np.log(widths[gaps])
+    gap = int(gaps[np.argmax(appeal + draw.gumbel(size=len(gaps)))])
+    return (gap, 1) if rightwards else (gap + 1, -1)
 
 
 def lifted(plan: Floats, refiner: Refiner) -> Floats:

@@ -5,7 +5,7 @@ import numpy as np
 from adversary.clock import Clock
 from adversary.searching.anneal import ONCE, Schedule, ScoredPlan, anneal
 from adversary.searching.black_box import BlackBox, stand_in
-from adversary.searching.plans import ANCHOR, COLUMNS, SLOT, new_workspace
+from adversary.searching.plans import ANCHOR, COARSE, COLUMNS, FINE, SLOT, new_workspace
 from solvers.algorithms.online import Algorithm
 from solvers.compiled.form import CALLBACK, THRESHOLD, compiled_form
 from solvers.compiled.frame import Frame
@@ -28,7 +28,7 @@ class Refiner:
 
     @property
     def steps(self) -> int:
-        """Evaluations in one trial: enough to pay for Optuna, and few enough to steer often."""
+        """Evaluations in one trial: enough to settle, and few enough to start anew often."""
         length = len(self.slots)
         if self.compiled.form == THRESHOLD:
             return max(100, min(max(200 * length, 10_000), 3_000_000 // length))
@@ -42,19 +42,26 @@ class Refiner:
         plan[:, SLOT], plan[:, ANCHOR] = np.arange(len(self.slots)), self.slots
         return plan
 
-    def refine(self, plan: Floats, schedule: Schedule, clock: Clock) -> ScoredPlan:
+    def refine(self, plans: list[Floats], schedule: Schedule, clock: Clock) -> ScoredPlan:
         compiled = self.compiled.twin()
-        workspace = new_workspace(compiled, self.frame.distances)
+        fine = new_workspace(compiled, self.frame.distances, FINE)
         if self.is_compiled:
-            return anneal(compiled, workspace, plan, schedule, clock)
+            return anneal(compiled, fine, plans, schedule, clock)
         black_box = BlackBox(self.algorithm, self.frame, self._shown, clock)
+        compiled = compiled._replace(callback=black_box.address)
         with self.algorithm.guard(self.patience), silenced():
-            find = anneal(
-                compiled._replace(callback=black_box.address), workspace, plan, schedule, clock
-            )
+            # Questions in Python are dear, so edges are located finely only at the end.
+            find = anneal(compiled, fine._replace(grain=COARSE), plans, schedule, clock)
+            if find.score > 0:
+                settling = schedule._replace(steps=1 + schedule.steps // 20, temperature=0.0)
+                find = max(
+                    find,
+                    anneal(compiled, fine, [find.plan], settling, clock),
+                    key=lambda it: it.score,
+                )
         black_box.close()
         return find
 
     def compile(self) -> None:
         """Compiling happens once on a machine, and must not eat the time limit."""
-        self.refine(self.resting_plan(), ONCE, Clock(deadline=0))
+        self.refine([self.resting_plan()], ONCE, Clock(deadline=0))
