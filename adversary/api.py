@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from adversary.clock import Progress, checked_seconds, interruptible, no_progress
 from adversary.inputs.algorithms import AlgorithmSpec, as_recorded, resolve
 from adversary.inputs.lists import Listing, read_requests
+from adversary.inputs.metrics import Distances
 from adversary.inputs.problems import Capacity, File, build_problem
 from adversary.records.check import Verdict, check, open_record
 from adversary.records.claims import parse_claim
@@ -39,7 +40,7 @@ def search(
     *,
     k: int | None = None,
     servers: Listing | None = None,
-    metric: File | None = None,
+    metric: Distances | None = None,
     capacity: Capacity | None = None,
     seed: int = 0,
     seconds: float | None = None,
@@ -72,7 +73,7 @@ def score(
     *,
     k: int | None = None,
     servers: Listing | None = None,
-    metric: File | None = None,
+    metric: Distances | None = None,
     capacity: Capacity | None = None,
 ) -> Result:
     """Play one sequence exactly, and compare the cost with the offline optimum."""
@@ -88,7 +89,7 @@ def prove(
     *,
     k: int | None = None,
     servers: Listing | None = None,
-    metric: File | None = None,
+    metric: Distances | None = None,
     capacity: Capacity | None = None,
     claim: object = None,
     seconds: float | None = None,
@@ -113,7 +114,7 @@ def game(
     *,
     k: int | None = None,
     servers: Listing | None = None,
-    metric: File | None = None,
+    metric: Distances | None = None,
     capacity: Capacity | None = None,
     seconds: float | None = None,
     progress: Progress = no_progress,
@@ -130,7 +131,7 @@ def solve(
     *,
     k: int | None = None,
     servers: Listing | None = None,
-    metric: File | None = None,
+    metric: Distances | None = None,
     capacity: Capacity | None = None,
     claim: object = None,
     seconds: float | None = None,
@@ -180,10 +181,10 @@ def simulate(
     capacity: Capacity | None = None,
 ) -> "Scores":
     """Estimate `online_cost`, `optimal_cost` and `ratio` for each row of an array, in floats."""
-    from solvers.compiled.simulator import Simulator
+    from adversary.certify.batches import scored_batch
 
     problem = build_problem(k, servers, capacity)
-    return Simulator.of(resolve(algorithm, problem), problem).score(batch)
+    return scored_batch(resolve(algorithm, problem), problem, batch)
 
 
 def play_strategy(strategy: Strategy, algorithm: AlgorithmSpec) -> Result:

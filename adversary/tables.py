@@ -1,29 +1,18 @@
-"""Tables as CSV, Markdown and LaTeX. Whatever a cell holds comes out as text."""
+"""Tables as CSV, Markdown and plain text. Whatever a cell holds comes out as text."""
 
 import re
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
 from adversary.records.files import write_atomically
-from solvers.exact import looks_like_number
+from solvers.exact import decimal_below, looks_like_number
 
 Row = Mapping[str, str]
-_LATEX = {
-    **{letter: f"\\{letter}" for letter in "#$%&_{}"},
-    "\\": r"\textbackslash{}",
-    "^": r"\textasciicircum{}",
-    "~": r"\textasciitilde{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "]": "{]}",
-    "*": "{*}",
-    "√": r"$\surd$",
-    "†": r"\dag{}",
-    "≥": r"$\geq$",
-}
+
+_FRACTION = re.compile(r"-?\d+/[1-9]\d*")
+_CSV_PLACES = 12
 
 
 class Table(NamedTuple):
@@ -52,20 +41,38 @@ def markdown_text(text: str) -> str:
     return escaped.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
 
-def latex_text(text: str) -> str:
-    return "".join(_LATEX.get(letter, letter) for letter in one_line(text))
-
-
 def _csv_text(text: str) -> str:
-    """A spreadsheet takes these first characters for a formula."""
+    """What a spreadsheet takes for neither a date nor a formula, and for a number only if it is."""
+    text = one_line(text)
+    if _FRACTION.fullmatch(text):
+        return decimal_below(Fraction(text), _CSV_PLACES)
+    if re.fullmatch(r"-?\d+\.\d+\.\.\.", text):
+        return text.removesuffix("...")
+    if re.fullmatch(r"\d+([-,:/]\d+)+", text):
+        return f"[{text}]"
     risky = text.lstrip().startswith(("=", "+", "-", "@")) and not looks_like_number(text)
-    return f"'{one_line(text)}" if risky else one_line(text)
+    return f"'{text}" if risky else text
+
+
+def _for_a_spreadsheet(table: Table) -> list[Row]:
+    """A column with fractions gets decimals, and a twin that spells them exactly."""
+    exact = [
+        name for name in table.columns if any(_FRACTION.fullmatch(row[name]) for row in table.rows)
+    ]
+    rows: list[Row] = []
+    for row in table.rows:
+        cells = {**row, **{f"{it} exactly": row.get(f"{it} exactly", row[it]) for it in exact}}
+        for name, text in cells.items():
+            spelled = name.endswith(" exactly") and _FRACTION.fullmatch(text)
+            cells[name] = text.replace("/", " over ") if spelled else _csv_text(text)
+        rows.append(cells)
+    return rows
 
 
 def as_csv(table: Table) -> str:
     import pandas as pd
 
-    frame = pd.DataFrame(list(table.rows), dtype=str).map(_csv_text)
+    frame = pd.DataFrame(_for_a_spreadsheet(table), dtype=str)
     return str(frame.to_csv(index=False, lineterminator="\n"))
 
 
@@ -78,14 +85,6 @@ def as_markdown(table: Table, level: int = 1) -> str:
         + (f"{table.note}\n\n" if table.note else "")
         + grid
     )
-
-
-def as_latex(table: Table) -> str:
-    head, *body = (
-        " & ".join(map(latex_text, line)) + r" \\" for line in [table.columns, *table.cells]
-    )
-    opening = [f"% {one_line(table.title)}", r"\begin{tabular}{" + "l" * len(table.columns) + "}"]
-    return "\n".join([*opening, r"\hline", head, r"\hline", *body, r"\hline", "\\end{tabular}\n"])
 
 
 def as_text(table: Table, leave_out: Sequence[str] = ()) -> str:

@@ -7,7 +7,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Generator, Iterable
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 import cloudpickle
 import joblib
@@ -51,10 +51,10 @@ def in_parallel(
     function: Callable[..., _Value],
     arguments: Iterable[tuple[Any, ...]],
     jobs: int,
-    backend: object = "loky",
+    backend: Literal["loky", "threading"] = "loky",
     in_order: bool = True,
 ) -> Generator[_Value, None, None]:
-    """Yield `function(*each)`. The back end is "loky" (processes), "threading" or a cluster."""
+    """Yield `function(*each)`. The back end "loky" runs processes."""
     if jobs == 1:
         yield from (function(*each) for each in arguments)
         return

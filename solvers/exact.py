@@ -12,14 +12,18 @@ from solvers.errors import InputError, excerpt
 # The only float that a ratio can be is infinity.
 Ratio = Fraction | float
 
-_MINUS_SIGNS = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\uff0d", "-"))
+# Minus signs, and full-width digits with their point.
+_LOOKALIKES = {
+    **dict.fromkeys(map(ord, "\u2212\u2010\u2011\u2012\u2013"), "-"),
+    **{code: chr(code - 0xFEE0) for code in range(0xFF0D, 0xFF1A)},
+}
 _DECIMAL = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _NUMBER = re.compile(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?", re.ASCII)
 _NOT_FINITE = re.compile(r"[+-]?(?:nan|inf|infinity|\u221e)", re.IGNORECASE)
 
 
 def tidy(text: str) -> str:
-    return text.translate(_MINUS_SIGNS).strip()
+    return text.translate(_LOOKALIKES).strip()
 
 
 def looks_like_number(text: str) -> bool:

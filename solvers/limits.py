@@ -6,6 +6,7 @@ SERVERS = 4096
 REQUESTS = 20_000
 CAPACITY = 1_000_000
 METRIC_POINTS = 300
+EDGES = METRIC_POINTS**2
 DIGITS = 200
 EXPONENT = 100
 # Costs sum many fractions, so a record needs longer numbers than a person types.

@@ -1,50 +1,92 @@
-"""A Dask cluster as a joblib back end. Importing this needs the extra `cluster`."""
+"""Running cases on a Dask cluster. Importing this needs the extra `cluster`."""
 
-from collections.abc import Iterator
-from concurrent.futures import Future
-from contextlib import contextmanager
-from typing import Any
+import logging
+import queue
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 
-from distributed import Client
-from joblib._dask import DaskDistributedBackend
+from distributed import Client, Future, KilledWorker
 
+from adversary.campaign.cases import Case
+from adversary.campaign.worker import Outcome, run_case, worker_died
 from solvers.errors import InputError
 
-_CONNECT_SECONDS, _WORKER_SECONDS = 10, 60
+# How long the scheduler may take to answer, and how long the cluster may be without a worker.
+SCHEDULER_SECONDS, WORKER_SECONDS = 15, 60
+_RESUME = "Finished cases are saved, and the same command resumes the campaign."
 
 
-class Cluster(DaskDistributedBackend):  # type: ignore[misc]
-    def effective_n_jobs(self, n_jobs: int) -> int:
-        """With one thread in the cluster, joblib would quietly do the work here."""
-        return max(2, sum(self.client.nthreads().values()))
+def on_cluster(
+    cases: Sequence[Case], address: str, tell: Callable[[str], None]
+) -> Iterator[Outcome]:
+    lost = InputError(f"the Dask scheduler at {address} was lost. {_RESUME}")
+    with _connected(address) as client:
+        # Any call can hang on a scheduler that is gone, so another thread makes them.
+        news: queue.Queue[Outcome | int | None] = queue.Queue()
+        threading.Thread(target=_attend, args=(client, cases, news), daemon=True).start()
+        left, idle_since = len(cases), None
+        while left:
+            try:
+                item = news.get(timeout=SCHEDULER_SECONDS)
+            except queue.Empty:
+                raise lost from None
+            if item is None:
+                raise lost
+            if isinstance(item, Outcome):
+                left -= 1
+                yield item
+            elif item:
+                idle_since = None
+            elif idle_since is None:
+                idle_since = time.monotonic()
+                tell(f"the cluster has no worker; waiting {WORKER_SECONDS} s for one")
+            elif time.monotonic() - idle_since > WORKER_SECONDS:
+                raise InputError(f"no worker joined {address} in {WORKER_SECONDS} s. {_RESUME}")
 
-    def submit(self, func: Any, callback: Any = None) -> Any:
-        """joblib would wait for ever for a task that Dask has given up."""
 
-        def report_failure(done: Future[Any]) -> None:
-            if done.exception():
-                callback(done.exception())
-
-        future = super().submit(func, callback)
-        future.add_done_callback(report_failure)
-        return future
-
-    def fresh(self) -> "Cluster":
-        """A back end for another batch, if the scheduler is still there."""
-        if self.client.status != "running":
-            raise InputError("the Dask scheduler was lost. The same command resumes the campaign.")
-        return Cluster(client=self.client)
+def _attend(client: Client, cases: Sequence[Case], news: queue.Queue[Outcome | int | None]) -> None:
+    """Report each outcome, and now and then the number of workers. None says that it is over."""
+    with suppress(Exception):
+        waiting: dict[str, Future] = {}
+        for case in cases:
+            waiting[case.key] = client.submit(run_case, case, pure=False, priority=-len(waiting))
+            news.put(1)
+        while waiting and client.status == "running":
+            news.put(len(client.nthreads()))
+            for key in [key for key, future in waiting.items() if future.done()]:
+                if waiting[key].cancelled():
+                    raise ConnectionError
+                try:
+                    news.put(waiting[key].result(timeout=SCHEDULER_SECONDS / 3))
+                except TimeoutError:  # its worker went before the result was fetched
+                    break
+                except KilledWorker as error:
+                    news.put(worker_died(key, error))
+                except Exception as error:
+                    if waiting[key].status != "error":
+                        raise
+                    news.put(Outcome(key, None, f"its worker could not run it: {error!r:.200}"))
+                del waiting[key]
+            time.sleep(0.1)
+    news.put(None)
 
 
 @contextmanager
-def connected(address: str) -> Iterator[Cluster]:
+def _connected(address: str) -> Iterator[Client]:
+    """Dask logs a traceback for each broken connection, where one message will do."""
+    log = logging.getLogger("distributed")
+    level = log.level
+    log.setLevel(logging.CRITICAL + 1)
     try:
-        client = Client(address, timeout=_CONNECT_SECONDS)
+        client = Client(address, timeout=SCHEDULER_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:
+        log.setLevel(level)
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=_WORKER_SECONDS)
-        except TimeoutError:
-            raise InputError(f"no worker joined {address} in {_WORKER_SECONDS} s.") from None
-        yield Cluster(client=client)
+    try:
+        yield client
+    finally:
+        with suppress(Exception):
+            client.close(timeout=2)
+        log.setLevel(level)

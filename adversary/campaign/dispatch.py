@@ -5,29 +5,26 @@ from contextlib import closing
 from importlib.util import find_spec
 
 from adversary.campaign.cases import Case
-from adversary.campaign.worker import Outcome, run_case
+from adversary.campaign.worker import Outcome, run_case, worker_died
 from adversary.workers import in_parallel
-from solvers.errors import InputError, excerpt
+from solvers.errors import InputError
 
 
 def outcomes(
-    cases: Sequence[Case], jobs: int, scheduler: str | None
+    cases: Sequence[Case], jobs: int, scheduler: str | None, tell: Callable[[str], None]
 ) -> Generator[Outcome, None, None]:
     """One outcome for each case, as they finish."""
     if scheduler is None:
-        yield from _surviving(cases, jobs, lambda: "loky")
+        yield from _surviving(cases, jobs)
         return
     if not find_spec("distributed"):
         raise InputError('--scheduler needs Dask. Install this package with the extra "cluster".')
-    from adversary.campaign.cluster import connected
+    from adversary.campaign.cluster import on_cluster
 
-    with connected(scheduler) as cluster:
-        yield from _surviving(cases, cluster.effective_n_jobs(-1), cluster.fresh)
+    yield from on_cluster(cases, scheduler, tell)
 
 
-def _surviving(
-    cases: Sequence[Case], jobs: int, backend: Callable[[], object]
-) -> Generator[Outcome, None, None]:
+def _surviving(cases: Sequence[Case], jobs: int) -> Generator[Outcome, None, None]:
     """A worker that dies takes the whole pool with it.
 
     The cases that were under way are then run one at a time, so that only a case that kills its
@@ -37,7 +34,7 @@ def _surviving(
     suspects: list[Case] = []
     while waiting:
         batch = [suspects.pop(0)] if suspects else list(waiting.values())
-        pool = in_parallel(run_case, [(case,) for case in batch], jobs, backend(), in_order=False)
+        pool = in_parallel(run_case, [(case,) for case in batch], jobs, in_order=False)
         try:
             with closing(pool):
                 for outcome in pool:
@@ -47,5 +44,4 @@ def _surviving(
             if len(batch) > 1:
                 suspects = list(waiting.values())[: 2 * jobs]
             else:
-                cause = f"{type(error).__name__}: {excerpt(str(error), 200)}"
-                yield Outcome(waiting.pop(batch[0].key).key, None, f"its worker died ({cause})")
+                yield worker_died(waiting.pop(batch[0].key).key, error)

@@ -68,7 +68,7 @@ def run_campaign(
     )
     contradictions, errors = [], []
     tell(f"running {len(waiting)} cases")
-    with closing(outcomes(waiting, jobs, scheduler)) as stream:
+    with closing(outcomes(waiting, jobs, scheduler, tell)) as stream:
         for done, (key, record, complaint) in enumerate(stream, len(saved) + 1):
             label = cases[key].label
             try:

@@ -10,7 +10,7 @@ from adversary.paper.bounds import published
 from adversary.records.contradictions import contradiction
 from adversary.records.kinds.sequence import Result
 from solvers.algorithms.online import Algorithm
-from solvers.errors import InputError
+from solvers.errors import InputError, excerpt
 
 # Sizes, not times, so that the table is the same on every machine. These take under a second.
 _QUICK_FOR_MPFS, _QUICK_FOR_OTHERS = 11, 3
@@ -21,6 +21,11 @@ class Outcome(NamedTuple):
     record: dict[str, Any] | None
     # A find that is outside the paper's bounds or above the claim; with no record, an error.
     complaint: str = ""
+
+
+def worker_died(key: str, error: BaseException) -> Outcome:
+    cause = f"{type(error).__name__}: {excerpt(str(error), 200)}"
+    return Outcome(key, None, f"its worker died ({cause})")
 
 
 def run_case(case: Case) -> Outcome:

@@ -4,12 +4,14 @@ import os
 import signal
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Annotated
 
 import typer
 
 from adversary.cli import batches, producing, reading
-from adversary.cli.terminal import tell
+from adversary.cli.terminal import tell, telling_what_was_read
 from adversary.records.check import InvalidRecord
 from solvers.errors import InputError, Notice
 
@@ -19,27 +21,47 @@ app = typer.Typer(
     no_args_is_help=True,
     pretty_exceptions_enable=False,
 )
-for _command in (
-    *(
-        producing.search,
-        producing.score,
-        producing.prove,
-        producing.game,
-        producing.solve,
-        producing.design,
+_QUESTIONS: dict[str, tuple[Callable[..., None], ...]] = {
+    "How bad can my algorithm get?": (producing.search, producing.prove, producing.score),
+    "How good can any algorithm be?": (producing.solve, producing.game, producing.play),
+    "Which setting or rule is best?": (producing.design,),
+    "Is this record true, and why?": (reading.verify, reading.explain, reading.report),
+    "What do many cases, or the paper, say?": (
+        batches.campaign,
+        batches.paper,
+        producing.construct,
     ),
-    *(producing.construct, producing.play, reading.verify, reading.explain, reading.report),
-    *(batches.campaign, batches.paper),
-):
-    app.command()(_command)
-app.command("list")(reading.list_algorithms)
+}
+for _question, _commands in _QUESTIONS.items():
+    for _command in _commands:
+        app.command(rich_help_panel=_question)(_command)
+app.command("list", rich_help_panel=next(iter(_QUESTIONS)))(reading.list_algorithms)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"ofal-adversary {version('ofal-adversary')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
 
 
 def run(arguments: Sequence[str]) -> int:
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), telling_what_was_read():
             warnings.simplefilter("always", Notice)
-            warnings.showwarning = lambda message, *_, **__: tell(f"notice: {message}")
+            tell_once = cache(tell)
+            warnings.showwarning = lambda message, *_, **__: tell_once(f"notice: {message}")
             app(arguments, prog_name="adversary")
     except InputError as error:
         tell(f"error: {error}")

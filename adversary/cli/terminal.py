@@ -1,11 +1,13 @@
 """Standard output is for the answer. Progress, and whatever a user's code prints, is not."""
 
+import logging
 import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 
 from adversary.clock import Progress
+from adversary.inputs.sheets import LOG
 from adversary.tables import one_line
 
 _SECONDS_BETWEEN_LINES = 2.0
@@ -13,6 +15,26 @@ _SECONDS_BETWEEN_LINES = 2.0
 
 def tell(message: str) -> None:
     print(one_line(message), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def telling_what_was_read() -> Iterator[None]:
+    """Once for each file, which a campaign may read for many cases."""
+    told, level = set(), LOG.level
+
+    def tell_once(record: logging.LogRecord) -> bool:
+        if (message := record.getMessage()) not in told:
+            tell(message)
+        told.add(message)
+        return False
+
+    LOG.setLevel(logging.INFO)
+    LOG.addFilter(tell_once)
+    try:
+        yield
+    finally:
+        LOG.removeFilter(tell_once)
+        LOG.setLevel(level)
 
 
 @contextmanager

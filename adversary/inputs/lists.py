@@ -2,13 +2,24 @@
 
 import os
 import re
-from collections.abc import Iterable
-from itertools import islice
+from collections.abc import Callable, Iterable, Mapping
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from adversary.inputs.cells import Cell, Row, at, cleaned, read_rows
-from adversary.records.documents import is_json, parse_json
+from adversary.inputs.cells import Cell, Row, at, counts_up, decimal_mark
+from adversary.inputs.columns import CAPACITY, capacity_column, names_values, value_column
+from adversary.inputs.grids import padded, read_rows
+from adversary.inputs.objects import (
+    entries,
+    is_collection,
+    is_frame,
+    read_document,
+    rows_of,
+    typed_cells,
+)
+from adversary.inputs.sheets import Sheet, sheet_of, words
+from adversary.records.documents import is_json
 from solvers import limits
 from solvers.errors import InputError, excerpt
 from solvers.line import Line
@@ -16,9 +27,6 @@ from solvers.problem import Point, Problem, Space
 from solvers.text import read_text
 
 Listing = str | os.PathLike[str] | Iterable[Any]
-
-_VALUE_HEADINGS = ("position", "location", "coordinate", "x", "pos", "point", "server", "request")
-_CAPACITY_HEADINGS = ("capacity", "capacities", "cap", "room")
 
 
 class Columns(NamedTuple):
@@ -30,9 +38,16 @@ def read_list(listing: Listing, what: str, space: Space) -> Columns:
     """`what` is "servers" or "requests"."""
     named = frozenset(() if isinstance(space, Line) else map(str.casefold, space.names))
     if isinstance(listing, os.PathLike) or (isinstance(listing, str) and _is_file(listing, named)):
-        columns = _from_file(Path(listing), what, named)
-    else:
+        path = Path(listing)
+        reader, text = _Reader(str(path), what, named), read_text(path)
+        if is_json(path, text):
+            columns = reader.from_object(read_document(text, str(path)), saved=True)
+        else:
+            columns = reader.from_rows(read_rows(text, str(path)), text)
+    elif isinstance(listing, str):
         columns = Columns(typed_cells(listing, what))
+    else:
+        columns = _Reader(what, what, named).from_object(listing, saved=False)
     if not columns.values:
         raise InputError(f"the list of {what} is empty.")
     limit = limits.SERVERS if what == "servers" else limits.REQUESTS
@@ -51,21 +66,8 @@ def point_in(space: Space, cell: Cell) -> Point:
     if isinstance(space, Line):
         return cell.number()
     with at(cell):
-        return space.point(cell.text)
-
-
-def typed_cells(listing: Any, what: str) -> Row:
-    if isinstance(listing, str):
-        text = listing.strip().removeprefix("[").removesuffix("]")
-        separator = ";" if ";" in text else "," if "," in text else None
-        items: Iterable[Any] = text.strip().rstrip(",;").split(separator) if text else []
-    else:
-        items = listing if isinstance(listing, Iterable) else [listing]
-    limited = list(islice(items, limits.REQUESTS + 1))
-    try:
-        return [Cell(cleaned(str(it)), f"{what}, entry {n}") for n, it in enumerate(limited, 1)]
-    except ValueError:  # Python refuses to print an enormous integer
-        raise InputError(f"{what}: a number has more than {limits.DIGITS} digits.") from None
+        whole = re.fullmatch(r"(\d+)\.0*", cell.text)
+        return space.point(whole[1] if whole and cell.text not in space.index else cell.text)
 
 
 def _is_file(text: str, named: frozenset[str]) -> bool:
@@ -74,95 +76,181 @@ def _is_file(text: str, named: frozenset[str]) -> bool:
     return os.path.isfile(text) or bool(re.search(r"\.[A-Za-z]{2,5}$|^/dev/", text))
 
 
-def _from_file(path: Path, what: str, named: frozenset[str]) -> Columns:
-    text = read_text(path)
-    if is_json(path, text):
-        return _from_json(parse_json(text, str(path)), str(path), what)
+class _Reader(NamedTuple):
+    source: str
+    what: str
+    # The points of a finite metric, and none on a line.
+    named: frozenset[str]
 
-    def is_value(cell: Cell) -> bool:
-        return cell.word in named if named else cell.numeric
+    def is_value(self, cell: Cell) -> bool:
+        return cell.word in self.named if self.named else cell.numeric
 
-    rows = read_rows(text, str(path))
-    if named and all(" ".join(cell.word for cell in row) in named for row in rows[1:] or rows):
-        rows = [[Cell(" ".join(cell.text for cell in row), row[0].place)] for row in rows]
-    heading: Row = []
-    while rows and _is_heading(rows[0], is_value(rows[0][0]), sum(map(is_value, rows[0]))):
-        heading = rows.pop(0)
-    if not rows:
-        cause = f" {heading[0].place} holds {excerpt(heading[0].text)}." if heading else ""
-        raise InputError(f"{path}: the list of {what} is empty.{cause}")
-    if _column_named(rows[0][:1], _VALUE_HEADINGS) == 0 and not is_value(rows[0][0]):
-        heading, rows = [row[0] for row in rows], _transposed(rows)
-    return _columns(heading, rows, what, text)
+    def is_data(self, row: Row) -> bool:
+        """A mistyped or missing first value must be refused, and not skipped as a title."""
+        mistyped = any(re.match(r"[-+\u2212]?\.?\d[^\s]*( \S+)?$", it.text) for it in row[:1])
+        if self.is_value(row[0]) or mistyped or all(it.missing for it in row):
+            return True
+        ends_in_value = any(self.is_value(it) or (it.text and it.missing) for it in row[1:])
+        return ends_in_value or any(re.fullmatch(r"-?[\d.,]+ ?[a-z]+", it.text) for it in row)
+
+    def from_object(self, table: Any, saved: bool) -> Columns:
+        if getattr(getattr(table, "index", None), "name", None) and hasattr(table, "to_frame"):
+            table = table.to_frame()
+        if is_frame(table) or getattr(getattr(table, "dtype", None), "names", None):
+            return self.from_rows(rows_of(table, self.source))
+        if isinstance(table, Mapping):
+            return self._from_mapping(table, saved)
+        if any(map(is_collection, table := entries(table))):
+            return self.from_rows(rows_of(table, self.source))
+        if saved:
+            Sheet(self.source).understood(f"{len(table)} {self.what}")
+        return Columns(typed_cells(table, self.source))
+
+    def _from_mapping(self, table: Mapping[Any, Any], saved: bool) -> Columns:
+        keys = {str(key).casefold(): value for key, value in table.items()}
+        if is_collection(listed := keys.get(self.what, keys.get("positions"))):
+            room = keys.get("capacities", keys.get("capacity"))
+            columns = self.from_object(listed, saved)
+            return columns if room is None else Columns(columns[0], typed_cells(room, self.source))
+        if "kind" in keys and "format" in keys:
+            raise InputError(f'{self.source}: this record has no "{self.what}".')
+        rows = rows_of(table, self.source)
+        if any(map(is_collection, table.values())) or not all(self.is_value(it[0]) for it in rows):
+            return self.from_rows(rows)
+        points, rooms = ([row[n] for row in rows] for n in (0, 1))
+        numbered = counts_up(points) and len(rows) > 1
+        if numbered and (self.what == "requests" or (saved and not self.named)):
+            if self.what == "servers" and all(re.fullmatch(r"[1-9]\d*", x.text) for x in rooms):
+                raise InputError(
+                    f"{self.source}: its keys could be row numbers or positions. "
+                    'Write {"servers": [...], "capacities": [...]}.'
+                )
+            return self.from_rows([[it] for it in rooms])
+        if self.what == "requests":
+            raise InputError(f"{self.source}: requests are a list, in their order of arrival.")
+        Sheet(self.source).understood(f"{len(rows)} servers from the keys, with their capacities")
+        return Columns(points, rooms)
+
+    def from_rows(self, rows: list[Row], text: str = "") -> Columns:
+        if self.named and all(_joined(row, " ").word in self.named for row in rows[1:] or rows):
+            rows = [[_joined(row, " ")] for row in rows]
+        sheet = self._sheet(rows)
+        if not sheet.body:
+            first = sheet.heading[:1]
+            cause = f" {first[0].place} holds {excerpt(first[0].text)}." if first else ""
+            raise InputError(f"{self.source}: the list of {self.what} is empty.{cause}")
+        limits.require_at_most(len(sheet.body), limits.REQUESTS, self.what)
+        self._mend_widths(sheet, text)
+        room = capacity_column(sheet) if self.what == "servers" and sheet.width > 1 else None
+        if len(sheet.body) == 1 and len(sheet.heading) != len(sheet.body[0]) and room is None:
+            _require_no_grouping(sheet.body[0])
+            sheet.passed += ["its title"] * bool(sheet.heading)
+            sheet.understood(f"{len(sheet.body[0])} {self.what} from one row")
+            return Columns(sheet.body[0])
+        if len(sheet.body) == 1 and room is None and _only_numbers_them(sheet.heading):
+            sheet.understood(f"{len(sheet.body[0])} {self.what} from one row")
+            return Columns(sheet.body[0])
+        value = 0
+        if sheet.width > 1 or (counts_up(sheet.column(0)) and not self.named):
+            value = value_column(sheet, self.what[:-1], room, self.is_value, not self.named)
+        wanted = room is None and self.what == "servers"
+        sheet.leave_out({value, room}, ' If it holds capacities, head it "capacity".' * wanted)
+        rooms = "" if room is None else f", capacities from {sheet.name(room)}"
+        sheet.understood(f"{len(sheet.body)} {self.what} from {sheet.name(value)}{rooms}")
+        values = sheet.column(value)
+        _require_no_numbered_heading(sheet, values)
+        return Columns(values, None if room is None else sheet.column(room))
+
+    def _sheet(self, rows: list[Row]) -> Sheet:
+        def is_heading(row: Row) -> bool:
+            title = len(row) == 1 and re.search(r" .*s$", row[0].text)
+            return not title and any(names_values(it) or it.word in CAPACITY for it in row)
+
+        if len(rows) > 1 and len(rows[0]) > 1 and not rows[0][0].text and counts_up(rows[0][1:]):
+            rows = [row[1:] or [Cell("", row[0].place)] for row in rows[1:]]  # pandas' own labels
+        rows = _upright(rows, self.is_value)
+        return sheet_of(rows, self.source, self.is_data, is_heading)
+
+    def _mend_widths(self, sheet: Sheet, text: str) -> None:
+        """Settle or refuse rows that are wider than the heading."""
+        heading, body = sheet.heading, sheet.body
+        widest = max(body, key=len)
+        if len(widest) <= max(len(heading), 1) or (len(body) == 1 and len(heading) != 2):
+            return
+        pair = _joined(widest, ",")
+        decimal = len(widest) == 2 and pair.numeric and pair.text in text and not self.named
+        if decimal and len(heading) == 1 and names_values(heading[0]):
+            joined = [_joined(row, ",") for row in body]
+            mark = decimal_mark([it.text for it in joined], ";")
+            sheet.body = [[it._replace(mark=mark)] for it in joined]
+        elif decimal and len(heading) < 2:
+            number = pair.text.replace(",", ".")
+            raise InputError(
+                f'{pair.place}: "{pair.text}" could be {number} or two numbers. Write {number}, '
+                'or give a heading row with "position" and perhaps "capacity".'
+            )
+        elif _has_row_names(sheet, pair.text in text):
+            sheet.heading = [Cell("", heading[0].place), *heading]
+        elif len(body) > 1 and any(names_values(it) or words(it) & CAPACITY for it in heading[1:]):
+            raise InputError(f"{pair.place}: {len(widest)} cells under {len(heading)} headings.")
+        elif len(body) > 1 or not any(it.word in CAPACITY for it in heading):
+            sheet.passed += ["its title"] * bool(heading)
+            sheet.heading = []
+        else:
+            raise InputError(f"{pair.place}: {len(widest)} cells under {len(heading)} headings.")
 
 
-def _is_heading(row: Row, starts_with_value: bool, values: int) -> bool:
-    """A mistyped first number, such as 1.2.3, must be refused and not skipped as a title."""
-    if starts_with_value or re.match(r"[-+\u2212]?\.?\d|#", row[0].text):
-        return False
-    labelled = _column_named(row[:1], _VALUE_HEADINGS) == 0 and values == len(row) - 1 > 0
-    return not labelled and 2 * values < len(row)
+def _joined(row: Row, separator: str) -> Cell:
+    return row[0]._replace(text=separator.join(it.text for it in row))
 
 
-def _transposed(rows: list[Row]) -> list[Row]:
-    if len({len(row) for row in rows}) > 1:
-        raise InputError(f"{rows[-1][0].place}: the rows differ in length.")
-    return [list(column) for column in zip(*rows, strict=True)][1:]
+def _has_row_names(sheet: Sheet, by_commas: bool) -> bool:
+    """R's write.table puts no heading above them."""
+    one_more = all(len(row) == len(sheet.heading) + 1 for row in sheet.body)
+    return bool(sheet.heading) and one_more and not by_commas and counts_up(sheet.column(0))
 
 
-def _column_named(heading: Row, names: tuple[str, ...]) -> int | None:
-    words = [re.split(r"[\W_]+", cell.word) for cell in heading]
-    for name in names:
-        for column, parts in enumerate(words):
-            if name in parts or f"{name}s" in parts:
-                return column
-    return None
-
-
-def _columns(heading: Row, rows: list[Row], what: str, text: str) -> Columns:
-    widest = max(rows, key=len)
-    room = _column_named(heading, _CAPACITY_HEADINGS) if what == "servers" else None
-    others = [Cell("", "") if n == room else cell for n, cell in enumerate(heading)]
-    value = _column_named(others, _VALUE_HEADINGS)
-    if len(heading) == len(widest) == 2 and room is not None:
-        value = 1 - room
-    promises_room = room is not None and heading[room].word in _CAPACITY_HEADINGS
-    tabular = len(widest) > 1 and (len(rows) > 1 or room is not None)
-    if len(heading) > 1 and value is not None and (tabular or promises_room):
-        for row in rows:
-            if len(row) > len(heading) or len(row) <= max(value, room or 0):
-                raise InputError(f"{row[0].place}: {len(row)} cells under {len(heading)} headings.")
-        capacities = None if room is None else [row[room] for row in rows]
-        return Columns([row[value] for row in rows], capacities)
-    if len(rows) == 1 or len(widest) == 1:
-        return Columns([cell for row in rows for cell in row])
-    pair = ",".join(cell.text for cell in widest)
-    if Cell(pair, "").numeric and pair in text:
-        decimal = pair.replace(",", ".")
-        cause = f'"{pair}" could be {decimal} or two numbers. Write {decimal}, or give'
-    else:
-        cause = "there are several rows and several columns. Give"
-    headings = "position,capacity" if what == "servers" else "request"
-    raise InputError(
-        f'{widest[0].place}: {cause} one row, one column, or a heading row with "{headings}".'
+def _only_numbers_them(heading: Row) -> bool:
+    """Such as s1, s2, s3, or a title that fell into as many cells as the row has."""
+    return (
+        len(heading) > 1
+        and not any(names_values(it) for it in heading[1:])
+        and not (len(heading) == 2 and names_values(heading[0]))
     )
 
 
-def _from_json(document: Any, source: str, what: str) -> Columns:
-    def cells(values: Any) -> Row:
-        return typed_cells(values if isinstance(values, list) else [values], source)
+def _upright(rows: list[Row], is_value: Callable[[Cell], bool]) -> list[Row]:
+    """A table whose headings run down its first column, turned."""
+    labels = [row[0].word for row in rows]
+    for row in rows:
+        label, rest = row[0], row[1:]
+        if not (rest and names_values(label) and not is_value(label) and is_value(rest[0])):
+            continue
+        if labels.count(label.word) == 1 and not any(is_value(it[0]) for it in rows):
+            titles = next(n for n, it in enumerate(rows) if len(it) > 1)
+            lines = [padded(it, max(map(len, rows))) for it in rows[titles:]]
+            return rows[:titles] + [list(column) for column in zip(*lines, strict=True)]
+    return rows
 
-    capacities = None
-    if isinstance(document, dict):
-        capacities = document.get("capacities", document.get("capacity"))
-        document = document.get(what, document.get("positions"))
-    if not isinstance(document, list):
-        raise InputError(f'{source}: expected a list, or an object with the key "{what}".')
-    if document and all(isinstance(entry, dict) for entry in document):
-        keys = list(dict.fromkeys(key for entry in document for key in entry))
-        rows = [
-            [Cell(str(entry.get(key, "")), f"{source}, entry {n}") for key in keys]
-            for n, entry in enumerate(document, 1)
-        ]
-        return _columns(cells(keys), rows, what, "")
-    return Columns(cells(document), None if capacities is None else cells(capacities))
+
+def _require_no_grouping(row: Row) -> None:
+    for first, second in pairwise(row):
+        if re.fullmatch(r"-?[1-9]\d{0,2}", first.text) and re.match(r"0\d\d(\.|$)", second.text):
+            raise InputError(
+                f"{first.place}: {first.text} and {second.text} could be one number. "
+                "Use no thousands separator."
+            )
+
+
+def _require_no_numbered_heading(sheet: Sheet, values: Row) -> None:
+    texts = [it.text for it in values]
+    if (
+        not sheet.heading
+        and texts[0] == "0"
+        and "0.0" in texts
+        and all("." in x for x in texts[1:])
+    ):
+        raise InputError(
+            f'{values[0].place}: "0" could be a value, or the heading that pandas gives a column '
+            'without a name. Write 0.0, or "position".'
+        )

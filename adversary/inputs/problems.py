@@ -4,10 +4,10 @@ import os
 import shlex
 import warnings
 from collections.abc import Iterable
-from pathlib import Path
 
-from adversary.inputs.lists import Columns, Listing, point_in, read_list, typed_cells
-from adversary.inputs.metrics import read_metric
+from adversary.inputs.lists import Columns, Listing, point_in, read_list
+from adversary.inputs.metrics import Distances, read_metric
+from adversary.inputs.objects import typed_cells
 from solvers import limits
 from solvers.errors import InputError, Notice
 from solvers.exact import parse_number, parse_whole
@@ -22,18 +22,19 @@ def build_problem(
     k: int | str | None = None,
     servers: Listing | None = None,
     capacity: Capacity | None = None,
-    metric: File | None = None,
+    metric: Distances | None = None,
 ) -> Problem:
     if (k is None) == (servers is None and metric is None):
         raise InputError("give exactly one of -k K, --servers LIST|FILE and --metric FILE.")
     space: Space = Line()
     listed = Columns([])
     if metric is not None:
-        space, listed = read_metric(Path(metric))
+        space, listed = read_metric(metric)
     if servers is not None:
         listed = read_list(servers, "servers", space)
     if metric is not None and not listed.values:
-        raise InputError(f'{metric} marks no servers. Add "servers" to it, or pass --servers.')
+        name = metric if isinstance(metric, str | os.PathLike) else "the metric"
+        raise InputError(f'{name} marks no servers. Add "servers" to it, or pass --servers.')
     points = [point_in(space, cell) for cell in listed.values]
     if k is not None:
         count = parse_whole(k, "k")

@@ -12,9 +12,10 @@ from adversary.report import overview
 from adversary.report.brackets import brackets_of, by_capacity, by_k
 from adversary.report.drawing import as_image
 from adversary.report.entries import Entries, read_entries
+from adversary.report.latex import as_latex
 from adversary.report.plots import bracket_plots, ratio_plots
 from adversary.report.shapes import COLOURS
-from adversary.tables import Table, as_latex, as_markdown
+from adversary.tables import Table, as_markdown
 from solvers.errors import InputError
 
 _MARK = "<!-- Written by `adversary report`. Edits are lost when it runs again. -->"

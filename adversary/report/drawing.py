@@ -1,15 +1,14 @@
 """Writing a scene as SVG, PDF, PNG or TikZ. The same scene always gives the same bytes."""
 
 import io
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from adversary.records.files import write_atomically
+from adversary.report.latex import latex_text, spelled_out, width_in_digits, within_reach
 from adversary.report.shapes import COLOURS, Scene
-from adversary.tables import latex_text
 from solvers.errors import InputError
 
 if TYPE_CHECKING:
@@ -21,6 +20,8 @@ _UNDATED: dict[str, dict[str, Any]] = {
     "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
     "png": {"Software": None},
 }
+# The text block of an `article`, less an indent and a caption, and a digit in a footnote.
+_PAGE_CM, _DIGIT_CM = (11.5, 17.5), 0.15
 _TIKZ = ("tex", "tikz")
 
 
@@ -46,12 +47,20 @@ def new_figure(width_cm: float, height_cm: float) -> Iterator["Figure"]:
         "font.size": 8.5,
         "pdf.fonttype": 42,
     }
-    with matplotlib.style.context(["default", settings]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")
+    with matplotlib.style.context(["default", settings]):
         yield Figure(figsize=(width_cm / _CM_PER_INCH, height_cm / _CM_PER_INCH))
 
 
 def figure_bytes(figure: "Figure", form: str) -> bytes:
+    from matplotlib.font_manager import FontProperties, findfont, get_font
+    from matplotlib.text import Text
+
+    font = get_font(findfont(FontProperties()))
+    for text in figure.findobj(Text):
+        shown = spelled_out(
+            text.get_text(), lambda it: font.get_char_index(ord(it)) > 0, "the font"
+        )
+        text.set_text(shown)
     buffer = io.BytesIO()
     figure.savefig(buffer, format=form, dpi=200, metadata=_UNDATED[form])
     return buffer.getvalue()
@@ -88,11 +97,21 @@ def as_image(scene: Scene, form: str) -> bytes:
         return figure_bytes(figure, form)
 
 
+def _to_fit_a_page(scene: Scene) -> float:
+    left, right = 0.0, scene.width
+    for (x, _), text, align, _ in scene.labels:
+        width = _DIGIT_CM * width_in_digits(within_reach(text))
+        start = x - width * {"left": 0, "center": 0.5, "right": 1}[align]
+        left, right = min(left, start), max(right, start + width)
+    return min(1, _PAGE_CM[0] / (right - left), _PAGE_CM[1] / scene.height)
+
+
 def as_tikz(scene: Scene) -> str:
     def at(point: tuple[float, float]) -> str:
         return f"({point[0]:.3f},{point[1]:.3f})"
 
-    lines = [r"% Needs \usepackage{tikz}.", r"\begin{tikzpicture}[y=-1cm, font=\footnotesize]"]
+    style = rf"y=-1cm, scale={_to_fit_a_page(scene):.3f}, transform shape, font=\footnotesize"
+    lines = [r"% Needs \usepackage{tikz}.", rf"\begin{{tikzpicture}}[{style}]"]
     lines += [rf"\definecolor{{{name}}}{{HTML}}{{{code[1:]}}}" for name, code in COLOURS.items()]
     for start, end, colour, width in scene.strokes:
         style = f"{colour}, line width={width:.2f}pt" + (

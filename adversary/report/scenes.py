@@ -13,7 +13,7 @@ from solvers.exact import brief, cut_off, decimal_below
 from solvers.problem import Point
 
 _WIDTH, _TALLEST, _ROW, _MARGIN = 7.0, 11.0, 0.55, 0.6
-_MOST_LEAVES = 120
+_MOST_LEAVES = 40
 
 
 def places(result: Result, beside: Result | None = None) -> dict[Point, float]:

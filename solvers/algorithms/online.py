@@ -1,7 +1,7 @@
 """An online algorithm, and playing it on a sequence."""
 
 import copy
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -60,6 +60,10 @@ def play(algorithm: Algorithm, problem: Problem, requests: Iterable[Point]) -> S
     for request in requests:
         state = serve(algorithm, state, request)
     return state
+
+
+def online_cost(algorithm: Algorithm, problem: Problem, requests: Sequence[Point]) -> Fraction:
+    return problem.cost(requests, assignment_of(play(algorithm, problem, requests)))
 
 
 def serve(algorithm: Algorithm, state: State, request: Point) -> State:

@@ -33,21 +33,15 @@ class Simulator:
         self.frame, self.compiled = frame, compiled
 
     @classmethod
-    def of(cls, algorithm: Algorithm, problem: Problem) -> "Simulator":
+    def of(cls, algorithm: Algorithm, problem: Problem) -> "Simulator | None":
+        """None if the algorithm has no compiled form on this problem."""
         frame = Frame(problem)
         compiled = compiled_form(algorithm, frame, min(problem.total_capacity, limits.REQUESTS))
-        if compiled.form == CALLBACK:
-            raise InputError(f"{algorithm.name} has no compiled form on this problem.")
-        return cls(frame, compiled)
+        return None if compiled.form == CALLBACK else cls(frame, compiled)
 
     def score(self, batch: ArrayLike) -> Scores:
         """Score each row of `batch`, a sequence of positions."""
-        try:
-            requests = np.asarray(batch, dtype=np.float64)
-        except (TypeError, ValueError):
-            raise InputError("a batch holds numbers, in rows of one length.") from None
-        if requests.ndim != 2:
-            raise InputError("a batch has two dimensions: one row for each sequence.")
+        requests = checked_batch(batch)
         origin, unit = float(self.frame.origin), float(self.frame.unit)
         if (origin, unit) == (0, 1):
             return self.score_in_frame(requests)
@@ -74,6 +68,16 @@ class Simulator:
             np.divide(online, optimal, out=ratio)
         ratio[online == optimal] = 1
         return Scores(online, optimal, ratio)
+
+
+def checked_batch(batch: ArrayLike) -> Floats:
+    try:
+        requests = np.asarray(batch, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError("a batch holds numbers, in rows of one length.") from None
+    if requests.ndim != 2:
+        raise InputError("a batch has two dimensions: one row for each sequence.")
+    return requests
 
 
 def _require_finite(values: Floats) -> None:

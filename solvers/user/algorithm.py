@@ -20,7 +20,7 @@ from solvers.errors import AlgorithmError, InputError, excerpt
 from solvers.metric import FiniteMetric
 from solvers.problem import Point, Problem
 from solvers.state import opening_state
-from solvers.user.faults import describe_exception, place_of_function, with_sequence
+from solvers.user.faults import describe_exception, is_about_types, place_of_function, with_sequence
 from solvers.user.floats import AS_MEANT, Exact, meant
 from solvers.user.function import CheckedFunction, UserCode, WrongNumbers, in_floats, loaded
 from solvers.user.reach import UNPREDICTABLE, Reach
@@ -94,7 +94,9 @@ def _threshold_rule(function: Callable[..., Any], problem: Problem) -> tuple[Thr
         try:
             try:
                 value = call_watched(function, servers, i, j)
-            except (TypeError, AttributeError):
+            except Exception as error:
+                if not is_about_types(error):
+                    raise
                 value = call_watched(function, tuple(map(float, problem.servers)), i, j)
         except (Exception, SystemExit, Hung) as error:
             doing = f"the boundary of servers {i} and {j}"

@@ -21,6 +21,11 @@ def is_library(file: str) -> bool:
     return file.startswith(_NOT_THE_USERS)
 
 
+def is_about_types(error: BaseException) -> bool:
+    """numba has an error of its own for a fraction that a compiled helper is given."""
+    return isinstance(error, TypeError | AttributeError) or type(error).__name__ == "TypingError"
+
+
 def place_of_exception(error: BaseException, fallback: str) -> str:
     """The innermost line of the traceback that the user wrote."""
     frames = [

@@ -14,7 +14,7 @@ from solvers.errors import AlgorithmError, excerpt
 from solvers.metric import FiniteMetric
 from solvers.problem import Point, Problem, Space
 from solvers.state import State, opening_state
-from solvers.user.faults import describe_exception, place_of_function, with_sequence
+from solvers.user.faults import describe_exception, is_about_types, place_of_function, with_sequence
 from solvers.user.floats import Exact, exact_isclose
 from solvers.user.reach import Reach
 from solvers.user.settings import with_settings
@@ -94,7 +94,7 @@ class CheckedFunction:
                     answer = call_watched(function, *(shown := self._as_exact(state, request)))
         except (Exception, SystemExit, Hung) as error:
             message = describe_exception(error, self.place, "the algorithm")
-            kind = WrongNumbers if isinstance(error, TypeError | AttributeError) else AlgorithmError
+            kind = WrongNumbers if is_about_types(error) else AlgorithmError
             raise kind(with_sequence(message, [*requests_of(state), request])) from None
         if type(answer) is int and 0 <= answer < len(state.remaining) and state.remaining[answer]:
             return answer

@@ -3,11 +3,13 @@
 import ast
 import atexit
 import hashlib
+import importlib.util
 import shutil
 import sys
 import tempfile
 import types
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -15,9 +17,12 @@ from typing import Any
 
 from solvers.errors import AlgorithmError, InputError, unknown
 from solvers.text import read_text
-from solvers.user.faults import describe_exception
+from solvers.user.faults import describe_exception, is_library
 from solvers.user.settings import Setting, with_settings
 from solvers.user.watchdog import Hung, call_watched, guarded
+
+# Those of the files that were loaded so far.
+_folders: set[Path] = set()
 
 
 @dataclass(frozen=True)
@@ -87,8 +92,7 @@ def _module(file: UserFile) -> types.ModuleType:
     folder = Path(file.folder)
     if not all((folder / relative).is_file() for relative, _ in file.neighbours):
         folder = _unpacked(file)
-    if str(folder) not in sys.path:
-        sys.path.append(str(folder))
+    _make_importable(file, folder)
     module = types.ModuleType(f"user_algorithm_{file.digest}")
     module.__file__ = file.path
     sys.modules[module.__name__] = module  # dataclasses look their module up there
@@ -100,6 +104,25 @@ def _module(file: UserFile) -> types.ModuleType:
     except (Exception, SystemExit, Hung) as error:
         raise AlgorithmError(describe_exception(error, file.path, "loading the file")) from None
     return module
+
+
+def _make_importable(file: UserFile, folder: Path) -> None:
+    """A module beside the file may have been edited, or share its name with another file's."""
+    for name, module in list(sys.modules.items()):
+        origin = str(getattr(module, "__dict__", {}).get("__file__") or "")
+        for place in {*_folders, folder} if origin and name != "__main__" else ():
+            if not is_library(origin) and any(
+                origin == str(place / relative) for relative, _ in file.neighbours
+            ):
+                del sys.modules[name]
+                # Python would trust it after an edit within the same second.
+                with suppress(OSError):
+                    Path(importlib.util.cache_from_source(origin)).unlink()
+    earlier = [n for n, it in enumerate(sys.path) if Path(it) in _folders]
+    if str(folder) not in sys.path[: min(earlier, default=len(sys.path)) + 1]:
+        sys.path.insert(min(earlier, default=len(sys.path)), str(folder))
+    _folders.add(folder)
+    importlib.invalidate_caches()
 
 
 def _unpacked(file: UserFile) -> Path:

@@ -42,9 +42,9 @@ def test_names_stay_text_and_invalid_records_are_listed(cli, folder):
         (folder / it).read_text() for it in ("index.html", "README.md", "latex/worst-cases.tex")
     )
     assert "<img" not in page + readme
-    assert r"\textbackslash{}input\{x\}\$\&" in latex
+    assert r"$\backslash$input" in latex
     assert "\\input" not in latex
-    assert "false.json" not in latex
+    assert "1234" not in latex
     assert all(name in text for name in ("false.json", "torn.json") for text in (page, readme))
     table = as_csv(records_table(read_entries(folder)))
     assert "'=1+1" in table
