@@ -25,10 +25,15 @@ bench: $(READY)
 # Each entry is k:capacity:seconds. A saved record is replaced only by a better one.
 BOUNDS ?= 2:1:5 3:1:15 4:1:20 5:1:40 6:1:90 7:1:150 8:1:150 9:1:150 10:1:240 \
 	2:2:5 3:2:15 3:3:15 3:4:15 4:2:30 5:2:60
+# Each entry is k:seconds.
+RANDOMISED ?= 2:2 3:10 4:10 5:40 6:60 7:60 8:60
 bounds: $(READY)
 	for entry in $(BOUNDS); do \
 		set -- $$(echo $$entry | tr : ' '); \
 		$(BIN)/adversary solve -k $$1 --capacity $$2 --seconds $$3 || exit; \
+	done
+	for entry in $(RANDOMISED); do \
+		$(BIN)/adversary game -k $${entry%:*} --randomised --seconds $${entry#*:} || exit; \
 	done
 	$(BIN)/python -m experiments.share_bounds
 	$(BIN)/adversary report results

@@ -23,6 +23,7 @@ from adversary.records.kinds.sequence import OF_WHAT_IT_CARRIES, Result
 from adversary.records.kinds.strategy import Strategy
 from adversary.records.record import Record
 from adversary.records.tree import Node
+from solvers.algorithms.chances import either_way
 from solvers.algorithms.online import requests_of, serve
 from solvers.errors import InputError, excerpt
 from solvers.exact import format_number, parse_whole
@@ -118,10 +119,18 @@ def game(
     capacity: Capacity | None = None,
     seconds: float | None = None,
     progress: Progress = no_progress,
-) -> Strategy:
-    """Find a strategy that forces its `ratio` on every deterministic algorithm."""
+    randomised: bool = False,
+) -> Any:
+    """Find a `Strategy` that forces its `ratio` on every deterministic algorithm.
+
+    With `randomised`, find a distribution over sequences that forces it on every algorithm.
+    """
     problem, seconds = build_problem(k, servers, capacity, metric), checked_seconds(seconds)
     with interruptible() as clock:
+        if randomised:
+            from adversary.mixing.solver import run_mixing
+
+            return run_mixing(problem, clock, seconds, progress)
         from adversary.games.solver import run_game
 
         return run_game(problem, clock, seconds, progress)
@@ -184,7 +193,7 @@ def simulate(
     from adversary.certify.batches import scored_batch
 
     problem = build_problem(k, servers, capacity)
-    return scored_batch(resolve(algorithm, problem), problem, batch)
+    return either_way(resolve(algorithm, problem), lambda it: scored_batch(it, problem, batch))
 
 
 def play_strategy(strategy: Strategy, algorithm: AlgorithmSpec) -> Result:

@@ -12,6 +12,14 @@ class AlgorithmError(InputError):
     """A user's algorithm raised, hung, or gave an answer that is no free server."""
 
 
+class Randomises(AlgorithmError):
+    """An algorithm gave weights to several servers, where one answer was needed."""
+
+
+class TooManyStates(InputError):
+    """A randomised algorithm can be in more states than are followed."""
+
+
 class Notice(UserWarning):
     """The input was accepted, in a way that the user should know of."""
 

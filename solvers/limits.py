@@ -13,6 +13,8 @@ EXPONENT = 100
 RECORD_DIGITS = 4000
 FILE_BYTES = 128 * 2**20
 NESTING = 300
+# The states that a randomised algorithm may be in after one request.
+OUTCOMES = 20_000
 # What the checker takes on for one automaton: loads, states, additions, and their length.
 LOADS = 100_000
 STATES = 1_000_000

@@ -5,7 +5,8 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.algorithms.online import Algorithm, online_cost
+from solvers.algorithms.chances import online_cost
+from solvers.algorithms.online import Algorithm
 from solvers.compiled.simulator import Scores, Simulator, checked_batch
 from solvers.errors import InputError
 from solvers.exact import parse_number, ratio_of

@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 from adversary.certify.cells import PointJudge
 from adversary.certify.linear import NEGATIVE, POSITIVE, ZERO, Linear, Terms
 from adversary.certify.scrutiny import Scrutiny
-from adversary.certify.veil import Veil
 from adversary.clock import Clock
 from solvers.algorithms.automaton import Region
 from solvers.algorithms.online import Algorithm
@@ -22,6 +21,7 @@ from solvers.problem import Point, Problem, Rooms
 from solvers.state import State, state_with_room
 from solvers.user.function import CheckedFunction, fits_floats, in_floats
 from solvers.user.reach import Reach
+from solvers.user.veil import Veil
 
 NO_MEMORY: Hashable = ()
 # Off the middle, where ties tend to be.

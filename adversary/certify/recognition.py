@@ -10,7 +10,6 @@ from itertools import combinations
 
 from adversary.certify.following import NO_MEMORY, Follower, NotFinite
 from adversary.certify.linear import CannotFollow
-from adversary.certify.veil import Peeked
 from adversary.clock import Clock
 from solvers.algorithms.automaton import Automaton, Step, explored, regions_of_rule
 from solvers.algorithms.online import Algorithm, assignment_of, play
@@ -20,6 +19,7 @@ from solvers.problem import Problem, Rooms, one_less
 from solvers.user.algorithm import trial_sequences
 from solvers.user.floats import AS_MEANT
 from solvers.user.function import CheckedFunction
+from solvers.user.veil import Peeked
 
 # A class has a new memory once its instance is made.
 _MOST_MEMORIES_OF_A_RULE = 2

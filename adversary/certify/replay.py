@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from adversary.records.kinds.sequence import Result
+from solvers.algorithms.chances import either_way
 from solvers.algorithms.online import Algorithm
 from solvers.optimum import optimal_assignment
 from solvers.problem import Point, Problem
-from solvers.user.algorithm import given_floats, replayed
+from solvers.user.algorithm import given_floats, replayed_chances
 from solvers.user.floats import AS_MEANT, Exact
 from solvers.user.function import WrongNumbers
 
@@ -16,14 +17,20 @@ def replay(
     algorithm: Algorithm, problem: Problem, requests: Sequence[Point], **details: Any
 ) -> Result:
     """Play the plain form, and have OR-Tools and the space's own method agree on the optimum."""
+    return either_way(algorithm, lambda it: _replay(it, problem, requests, details))
+
+
+def _replay(
+    algorithm: Algorithm, problem: Problem, requests: Sequence[Point], details: dict[str, Any]
+) -> Result:
     floats_met = Exact.floats_met
     with algorithm.guard(None):
         try:
-            assignment = replayed(algorithm, problem, requests)
+            chances, assignment = replayed_chances(algorithm, problem, requests)
         except WrongNumbers as on_fractions:
             try:
                 algorithm = given_floats(algorithm, problem)
-                assignment = replayed(algorithm, problem, requests)
+                chances, assignment = replayed_chances(algorithm, problem, requests)
             except ValueError:
                 raise on_fractions from None
     offline = optimal_assignment(problem, requests)
@@ -32,4 +39,6 @@ def replay(
     known = {**algorithm.identity, **details}
     if Exact.floats_met > floats_met:
         known.setdefault("numbers", AS_MEANT)
-    return Result(problem, algorithm.name, tuple(requests), assignment, offline, _details=known)
+    return Result(
+        problem, algorithm.name, tuple(requests), assignment, offline, None, chances, _details=known
+    )

@@ -17,7 +17,7 @@ from solvers.problem import Point, Problem
 from solvers.state import State
 from solvers.user.faults import is_library, place_of_exception, with_sequence
 from solvers.user.function import CheckedFunction, fits_floats, in_floats
-from solvers.user.reach import Reach
+from solvers.user.reach import CHANCE, Reach
 
 _FOLLOWS = (
     "It follows sums, differences, constant factors, abs, min, max, sorted, comparisons and "
@@ -25,8 +25,12 @@ _FOLLOWS = (
 )
 
 
+_WEIGHTS = "To choose at random, return weights, as in {0: 1, 2: 3}, and use `search`."
+
+
 def cannot_follow(place: str, what: object) -> InputError:
-    return InputError(f"{place}: `prove` cannot follow {what}. {_FOLLOWS}")
+    advice = _WEIGHTS if what == CHANCE else _FOLLOWS
+    return InputError(f"{place}: `prove` cannot follow {what}. {advice}")
 
 
 class Scrutiny:

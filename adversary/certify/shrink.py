@@ -9,6 +9,7 @@ from itertools import combinations
 from adversary.certify.witness import Witness, exact_ratio, near_enough
 from adversary.clock import Clock
 from solvers.algorithms.online import Algorithm, play
+from solvers.errors import TooManyStates
 from solvers.exact import Ratio
 from solvers.problem import Point, Problem
 
@@ -50,7 +51,10 @@ def shrink(
         if estimate and len(requests) > _SHORT and estimate(requests) < min(least, 1e6) * 0.999:
             return False
         budget -= len(requests)
-        ratio = exact_ratio(algorithm, problem, requests)
+        try:
+            ratio = exact_ratio(algorithm, problem, requests)
+        except TooManyStates:
+            return False
         if ratio < least or ratio == above:
             return False
         witness = Witness(requests, ratio, ratio if loosely else max(ratio, witness.limit))
@@ -78,6 +82,8 @@ def _reordered(algorithm: Algorithm, problem: Problem, requests: Requests) -> It
     """Orders that are easier to follow: along the line, or with what costs nothing first."""
     yield tuple(sorted(requests))
     yield tuple(sorted(requests, reverse=True))
+    if algorithm.randomised:
+        return
     history = play(algorithm, problem, requests).history
     idle = sorted(request for request, j in history if request == problem.servers[j])
     yield (*idle, *(request for request, j in history if request != problem.servers[j]))

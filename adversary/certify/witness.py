@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from solvers.algorithms.online import Algorithm, assignment_of, play
+from solvers.algorithms.chances import online_cost
+from solvers.algorithms.online import Algorithm
 from solvers.exact import Ratio, ratio_of
 from solvers.problem import Point, Problem
 
@@ -35,8 +36,7 @@ def near_enough(limit: Ratio, above: Fraction | None = None) -> Fraction:
 
 
 def exact_ratio(algorithm: Algorithm, problem: Problem, requests: Sequence[Point]) -> Ratio:
-    assignment = assignment_of(play(algorithm, problem, requests))
-    return ratio_of(problem.cost(requests, assignment), problem.optimum(requests))
+    return ratio_of(online_cost(algorithm, problem, requests), problem.optimum(requests))
 
 
 def witness_of(algorithm: Algorithm, problem: Problem, requests: Sequence[Point]) -> Witness:

@@ -110,13 +110,23 @@ def game(
     metric: o.Metric = None,
     capacity: o.Capacity = None,
     seconds: o.Seconds = None,
+    randomised: Annotated[
+        bool,
+        typer.Option("--randomised", "--randomized", help="Against every randomised algorithm."),
+    ] = False,
     out: o.Out = None,
     as_json: o.Json = False,
     results: o.Results = o.RESULTS,
 ) -> None:
-    """Find a certified lower bound against every deterministic algorithm."""
+    """Find a certified lower bound against every algorithm."""
     work = partial(
-        api.game, k=k, servers=servers, metric=metric, capacity=capacity, seconds=seconds
+        api.game,
+        randomised=randomised,
+        k=k,
+        servers=servers,
+        metric=metric,
+        capacity=capacity,
+        seconds=seconds,
     )
     produce(lambda progress: work(progress=progress), out, as_json, results)
 

@@ -65,6 +65,7 @@ def compared(result: Result, algorithm: Algorithm | None = None) -> Comparison:
         mpfs = not known.rule.mpfs_violation()
     bounds = published(known.name if known else "", problem, mpfs)
     wanted = known and (algorithm or bounds.lower) and problem.total_capacity <= limits.REQUESTS
+    wanted = wanted and known and not (known.randomised or result.chances)
     return Comparison(
         result, bounds, construction_for(known, problem) if known and wanted else None
     )

@@ -22,8 +22,9 @@ from adversary.searching.proposals import Parts
 from solvers import limits
 from solvers.algorithms.automaton import unrolled
 from solvers.algorithms.catalogue import rule_fields
+from solvers.algorithms.chances import NEEDS_ONE_ANSWER
 from solvers.algorithms.online import Algorithm
-from solvers.errors import InputError
+from solvers.errors import InputError, Randomises
 from solvers.metric import FiniteMetric
 from solvers.problem import Problem, count_pairs
 from solvers.user.floats import AS_MEANT, RULE
@@ -49,6 +50,8 @@ def run_proof(
     progress: Progress = no_progress,
 ) -> Result:
     """The result has a `supremum` only if the proof was completed."""
+    if algorithm.randomised:
+        raise Randomises(f"{algorithm.name}: {NEEDS_ONE_ANSWER}")
     above = claim.value if claim else None
     with algorithm.guard(seconds), silenced():
         seconds = seconds or DEFAULT_SECONDS
@@ -176,6 +179,8 @@ def _prove_black_box(
         trials=_OPENING_TRIALS, seconds=seconds / 4, claim=claim, parts=Parts(recognition=False)
     )
     found = run_search(algorithm, problem, opening, clock)
+    if found.chances:
+        raise Randomises(f"{algorithm.name}: {NEEDS_ONE_ANSWER}")
     start = Witness(found.requests, found.ratio, found.ratio)
     if found.refuted or found.ratio == math.inf:
         return Conclusion(start, found.ratio == math.inf)

@@ -1,6 +1,8 @@
 """What the page's script needs to draw a record. All arithmetic on costs is done here, exactly."""
 
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from fractions import Fraction
 from itertools import accumulate, combinations
 from typing import Any
 
@@ -10,6 +12,7 @@ from adversary.paper.comparison import Comparison
 from adversary.records.kinds.sequence import Result
 from adversary.report.scenes import places
 from adversary.report.words import point_label
+from solvers.algorithms.chances import expected_cost
 from solvers.exact import brief
 from solvers.metric import FiniteMetric
 from solvers.problem import Point
@@ -43,8 +46,9 @@ def sequence_panels(comparison: Comparison) -> Drawable:
 
 
 def _panel(result: Result, title: str, number: dict[Point, int]) -> Drawable:
-    def totals(side: tuple[int, ...]) -> list[str]:
-        costs = map(result.problem.distance, result.requests, side)
+    def totals(chances: Iterable[Mapping[int, Fraction]]) -> list[str]:
+        steps = zip(result.requests, chances, strict=True)
+        costs = (expected_cost(result.problem, [request], (it,)) for request, it in steps)
         return ["0", *map(brief, accumulate(costs))]
 
     return {
@@ -52,8 +56,8 @@ def _panel(result: Result, title: str, number: dict[Point, int]) -> Drawable:
         "requests": [number[request] for request in result.requests],
         "online": result.assignment,
         "offline": result.optimal_assignment,
-        "onlineCosts": totals(result.assignment),
-        "offlineCosts": totals(result.optimal_assignment),
+        "onlineCosts": totals(result.all_chances),
+        "offlineCosts": totals({j: Fraction(1)} for j in result.optimal_assignment),
     }
 
 

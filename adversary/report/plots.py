@@ -93,7 +93,7 @@ def _plot(
             elif not close_up:
                 _draw_series(axes, name, shown, color=_GREY, marker="o", ms=2.5, zorder=1)
         if certified := sorted(it for it in bounds.items() if it[0] <= largest):
-            label = "all algorithms: certified"
+            label = "deterministic: certified"
             axes.plot(*zip(*certified, strict=True), "*", color=_INK, ms=6, label=label)
         axes.plot([], [], "o", color=_INK, ms=4.5, label="filled: proved exactly")
         axes.plot([], [], "o", color=_INK, ms=4.5, mfc="none", label="hollow: found, at least")
@@ -109,7 +109,7 @@ def _draw_published(axes: Any, largest: int) -> None:
     ):
         axes.plot(sizes, ratios, dashes, color="#666666", lw=0.9, label=label, zorder=1)
     cited = [value for _, value in ALL_ALGORITHMS.values()]
-    axes.plot(list(ALL_ALGORITHMS), cited, ":", color=_INK, label="all algorithms: published")
+    axes.plot(list(ALL_ALGORITHMS), cited, ":", color=_INK, label="deterministic: published")
 
 
 def _draw_series(axes: Any, name: str, results: list[Result], **style: Any) -> None:

@@ -47,7 +47,8 @@ def sequence_scene(result: Result, paper: Result | None) -> Scene:
     for panel, title in panels:
         _draw_panel(scene, panel, f"{title}: ratio {brief(panel.ratio)}", place, row)
     y = 1.9 + row * longest + 0.4
-    for x, colour, name in ((_MARGIN, "online", "algorithm"), (3.4, "offline", "optimum")):
+    online = "any choice" if result.chances else "algorithm"
+    for x, colour, name in ((_MARGIN, "online", online), (3.4, "offline", "optimum")):
         scene.strokes.append(Stroke((x, y), (x + 0.6, y), colour))
         scene.labels.append(Label((x + 0.7, y), name))
     scene.labels.append(
@@ -75,13 +76,14 @@ def _draw_panel(
         if x[point] - last_label > 0.25 + LETTER * len(text):
             scene.labels.append(Label((x[point], top - 0.35), text, "center"))
             last_label = x[point]
+    chances = result.all_chances
     for step, request in enumerate(result.requests):
         y = top + 0.3 + row * (step + 0.5)
-        for side, colour, shift in (
-            (result.optimal_assignment, "offline", 1),
-            (result.assignment, "online", -1),
+        for j, colour, shift in (
+            (result.optimal_assignment[step], "offline", 1),
+            *((j, "online", -1) for j in chances[step]),
         ):
-            server, level = servers[side[step]], y + shift * size / 3
+            server, level = servers[j], y + shift * size / 3
             if server != request:
                 scene.strokes.append(
                     Stroke((x[request], level), (x[server], level), colour, min(1.4, row * 8))

@@ -4,10 +4,13 @@ from collections.abc import Sequence
 from fractions import Fraction
 from itertools import groupby
 
+from adversary.records.chances import in_words
 from adversary.records.kinds.sequence import Result
 from adversary.report.words import point_label
 from adversary.tables import Table
+from solvers.algorithms.chances import expected_cost
 from solvers.algorithms.online import Algorithm, resumed, serve
+from solvers.errors import Randomises
 from solvers.exact import brief
 from solvers.problem import Point, Problem
 from solvers.state import State, opening_state, state_after
@@ -42,6 +45,23 @@ def step_table(result: Result, algorithm: Algorithm | None) -> Table:
     return Table("Steps", rows)
 
 
+def chance_table(result: Result) -> Table:
+    problem, rows = result.problem, []
+    steps = zip(result.requests, result.all_chances, result.optimal_assignment, strict=True)
+    for number, (request, chances, t) in enumerate(steps, 1):
+        rows.append(
+            {
+                "step": str(number),
+                "request": point_label(request),
+                "expected cost": brief(expected_cost(problem, [request], (chances,))),
+                "optimum": str(t),
+                "its cost": brief(problem.distance(request, t)),
+                "choice, with its probability": in_words(chances),
+            }
+        )
+    return Table("Steps", rows)
+
+
 def _runs(indexes: Sequence[int]) -> str:
     runs = ([j for _, j in run] for _, run in groupby(enumerate(indexes), lambda it: it[1] - it[0]))
     return ",".join(str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)
@@ -57,6 +77,10 @@ def _tie(
         return f"as near: {_runs(equal)}" if equal else "no" if algorithm else "?"
     for places, verdict in ((40, "yes"), (9, "a hair off")):
         for hair in (problem.smallest_gap / 10**places * sign for sign in (1, -1)):
-            if (other := algorithm.choose(resumed(algorithm, problem, state), request + hair)) != j:
+            try:
+                other = algorithm.choose(resumed(algorithm, problem, state), request + hair)
+            except Randomises:
+                return f"{verdict}, with chance"
+            if other != j:
                 return f"{verdict}, with {other}"
     return "no"

@@ -2,12 +2,15 @@
 
 import ctypes
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from adversary.clock import Clock
+from solvers.algorithms.chances import Branch, LooksBack, advanced, chances_of
 from solvers.algorithms.online import Algorithm, play, resumed
+from solvers.compiled.expectation import NEGLIGIBLE, TOO_MANY_STATES
+from solvers.compiled.form import COSTS, HISTORY, CompiledForm
 from solvers.compiled.frame import Frame
-from solvers.errors import InputError
+from solvers.errors import InputError, TooManyStates
 from solvers.metric import FiniteMetric
 from solvers.problem import Problem
 from solvers.state import State, opening_state, state_after
@@ -28,7 +31,10 @@ def stand_in(algorithm: Algorithm, problem: Problem, exact: bool) -> Problem:
     try:
         fast = in_floats(problem)
         for requests in trial_sequences(problem):
-            play(algorithm, fast, map(float, requests))
+            if algorithm.randomised:
+                chances_of(algorithm, fast, list(map(float, requests[:3])))
+            else:
+                play(algorithm, fast, map(float, requests))
     except InputError:
         return problem
     return fast
@@ -96,10 +102,70 @@ class BlackBox:
         self._stopped = self._clock.expired
         if node.state is None:
             node.state = state_after(node.before, node.request, node.answer)
-        request = self._server_at.get(coordinate)
-        if request is None and self._in_floats:
-            request = self._origin + coordinate * self._unit
-        elif request is None:
-            request = self._frame.to_point(coordinate)
-        state = resumed(self._algorithm, self._shown, node.state)
+        request, state = (
+            self._request(coordinate),
+            resumed(self._algorithm, self._shown, node.state),
+        )
         return _Node(state, request, self._algorithm.choose(state, request))
+
+    def _request(self, coordinate: float) -> Any:
+        if coordinate in self._server_at:
+            return self._server_at[coordinate]
+        if self._in_floats:
+            return self._origin + coordinate * self._unit
+        return self._frame.to_point(coordinate)
+
+
+class _Prefix(NamedTuple):
+    branches: list[Branch]
+    cost: float
+    children: "dict[float, _Prefix]"
+
+
+class RandomisedBox(BlackBox):
+    """Is asked for the expected cost of a whole sequence, which it finds in the compiled form."""
+
+    def __init__(
+        self, algorithm: Algorithm, frame: Frame, shown: Problem, clock: Clock, form: CompiledForm
+    ) -> None:
+        super().__init__(algorithm, frame, shown, clock)
+        self._reals, self._most = form.reals, int(form.weight)
+
+    def _forget(self) -> None:
+        super()._forget()
+        self._root = _Prefix([Branch(opening_state(self._shown), 1.0)], 0.0, {})
+
+    def _answer(self, step: int, previous: float, coordinate: float) -> int:
+        if self._stopped:
+            return -1
+        try:
+            self._reals[COSTS, 0] = self._expected(self._reals[HISTORY, :step].tolist())
+        except TooManyStates:
+            self._reals[COSTS, 0] = TOO_MANY_STATES
+        except BaseException as error:
+            self._error, self._stopped = error, True
+            return -1
+        return 0
+
+    def _expected(self, coordinates: list[float]) -> float:
+        if self._remembered * len(coordinates) > _MOST_REMEMBERED:
+            self._forget()
+        prefix = self._root
+        try:
+            for coordinate in coordinates:
+                if coordinate not in prefix.children:
+                    prefix.children[coordinate] = self._extended(prefix, self._request(coordinate))
+                prefix = prefix.children[coordinate]
+        except LooksBack:
+            self._algorithm = replace(self._algorithm, merges=False)
+            self._forget()
+            return self._expected(coordinates)
+        return prefix.cost / self._unit
+
+    def _extended(self, prefix: _Prefix, request: Any) -> _Prefix:
+        self._stopped, shown = self._clock.expired, self._shown
+        branches, chances = advanced(self._algorithm, shown, prefix.branches, request, self._most)
+        self._remembered += len(branches)
+        cost = sum(chance * shown.distance(request, j) for j, chance in chances.items())
+        likely = [it for it in branches if it.probability > NEGLIGIBLE]
+        return _Prefix(likely, prefix.cost + cost, {})

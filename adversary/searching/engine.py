@@ -23,6 +23,7 @@ from adversary.searching.snap import snapped
 from adversary.searching.trials import plan_trials
 from solvers import limits
 from solvers.algorithms.automaton import States, one_state_per_load, regions_of_rule
+from solvers.algorithms.chances import either_way
 from solvers.algorithms.online import Algorithm
 from solvers.compiled.simulator import Simulator
 from solvers.errors import unknown
@@ -89,6 +90,12 @@ def run_search(
     limits.require_at_most(problem.total_capacity, limits.REQUESTS, "slots to search")
     if settings.sampler not in ("plans", *SAMPLERS):
         raise unknown("sampler", settings.sampler, ["plans", *SAMPLERS])
+    return either_way(algorithm, lambda it: _run(it, problem, settings, clock, progress))
+
+
+def _run(
+    algorithm: Algorithm, problem: Problem, settings: Settings, clock: Clock, progress: Progress
+) -> Result:
     with algorithm.guard(settings.seconds), silenced():
         known = algorithm
         if algorithm.black_box and settings.sampler == "plans" and settings.parts.recognition:
@@ -234,7 +241,7 @@ def _to_stay_above(algorithm: Algorithm, best: Witness, claim: Claim | None) -> 
 
 
 def _estimator(refiner: Refiner) -> Callable[[Sequence[Point]], float] | None:
-    if not (refiner.is_compiled and refiner.problem.on_line):
+    if not (refiner.is_compiled and refiner.problem.on_line) or refiner.algorithm.randomised:
         return None
     simulator = Simulator(refiner.frame, refiner.compiled)
     coordinates: dict[int, tuple[Point, float]] = {}

@@ -10,11 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.compiled.expectation import TOO_MANY_STATES, expected_cost
 from solvers.compiled.form import (
     AUTOMATON,
     CLOSED,
     CUT,
     FREE_BITS,
+    HARMONIC,
+    HISTORY,
     ROOM,
     STATE,
     THRESHOLD,
@@ -34,6 +37,8 @@ ABANDONED = -1.0
 
 # Standing off an edge costs a little, so a ratio that is attained beats one that is approached.
 _HAIR = 1e-9
+# An expected cost may be as small as this hair, and must keep its digits.
+OBLIVIOUS_HAIR = 2.0**-22
 FINE, COARSE = 2.0**-26, 2.0**-9
 _ZERO_COST = 1e-11
 # Among equal ratios, the plan with fewer costly requests wins.
@@ -159,8 +164,43 @@ def _offline_cost(workspace: Workspace) -> float:
 
 
 @inlined
+def _score(workspace: Workspace, online: float, costly: int) -> float:
+    ratio = max(online, _ZERO_COST) / max(_offline_cost(workspace), _ZERO_COST)
+    return ratio * (1 - _PRICE_OF_LENGTH * costly)
+
+
+@inlined
+def _play_obliviously(
+    compiled: CompiledForm, workspace: Workspace, plan: Floats, played: Floats
+) -> float:
+    """Against a randomised algorithm there is no choice to chase, and no edge to look for.
+
+    A nudge is a hair, or half of the way to the next server; chasing then adds the hair.
+    """
+    costly = 0
+    for row in range(len(plan)):
+        slot, request, nudge = int(plan[row, SLOT]), plan[row, ANCHOR], plan[row, NUDGE]
+        beyond = workspace.server_of_slot[slot] + (1 if nudge > 0 else -1)
+        if nudge != 0 and 0 <= beyond < len(compiled.servers):
+            gap = compiled.servers[beyond] - workspace.slots[slot]
+            hair = OBLIVIOUS_HAIR if abs(nudge) == ACROSS or plan[row, CHASES] else 0.0
+            request += gap * (hair + 0.5 * (abs(nudge) == SHORT))
+        for column in range(REQUEST):
+            played[row, column] = plan[row, column]
+        played[row, REQUEST] = workspace.by_slot[slot] = compiled.reals[HISTORY, row] = request
+        costly += request != workspace.slots[slot]
+    online = expected_cost(compiled, len(plan))
+    if online == TOO_MANY_STATES:
+        return 0.0
+    # Rounding makes a hair's cost uneven, and must not pay for more hairs.
+    return ABANDONED if math.isnan(online) else _score(workspace, online, 10**6 * costly)
+
+
+@inlined
 def play_plan(compiled: CompiledForm, workspace: Workspace, plan: Floats, played: Floats) -> float:
     """The plan's score. `played` gets its rows in the order of play, which is the same plan."""
+    if compiled.form >= HARMONIC:
+        return _play_obliviously(compiled, workspace, plan, played)
     for row in range(len(plan)):
         workspace.row_of_slot[int(plan[row, SLOT])], workspace.played[row] = row, 0
     start(compiled)
@@ -197,5 +237,4 @@ def play_plan(compiled: CompiledForm, workspace: Workspace, plan: Floats, played
         taken = workspace.first_slot[j] + compiled.capacities[j] - compiled.counts[ROOM, j]
         commit(compiled, step, request, j)
         row = workspace.row_of_slot[taken]
-    ratio = max(online, _ZERO_COST) / max(_offline_cost(workspace), _ZERO_COST)
-    return ratio * (1 - _PRICE_OF_LENGTH * costly)
+    return _score(workspace, online, costly)

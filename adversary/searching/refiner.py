@@ -4,14 +4,17 @@ import numpy as np
 
 from adversary.clock import Clock
 from adversary.searching.anneal import ONCE, Schedule, ScoredPlan, anneal
-from adversary.searching.black_box import BlackBox, stand_in
+from adversary.searching.black_box import BlackBox, RandomisedBox, stand_in
 from adversary.searching.plans import ANCHOR, COARSE, COLUMNS, FINE, SLOT, new_workspace
 from solvers.algorithms.online import Algorithm
-from solvers.compiled.form import CALLBACK, THRESHOLD, compiled_form
+from solvers.compiled.form import THRESHOLD, compiled_form
 from solvers.compiled.frame import Frame
 from solvers.compiled.jit import Floats
 from solvers.problem import Problem
 from solvers.user.watchdog import silenced
+
+# A sequence that leaves a randomised algorithm more states is too slow to search around.
+_MOST_STATES = 200
 
 
 class Refiner:
@@ -21,8 +24,8 @@ class Refiner:
         """With `exact`, a function is shown fractions even while it is searched."""
         self.algorithm, self.problem, self.patience = algorithm, problem, patience
         self.frame = Frame(problem)
-        self.compiled = compiled_form(algorithm, self.frame, problem.total_capacity)
-        self.is_compiled = self.compiled.form != CALLBACK
+        self.compiled = compiled_form(algorithm, self.frame, problem.total_capacity, _MOST_STATES)
+        self.is_compiled = not self.compiled.calls_back
         self.slots: Floats = np.repeat(self.compiled.servers, self.compiled.capacities)
         self._shown = problem if self.is_compiled else stand_in(algorithm, problem, exact)
 
@@ -32,6 +35,10 @@ class Refiner:
         length = len(self.slots)
         if self.compiled.form == THRESHOLD:
             return max(100, min(max(200 * length, 10_000), 3_000_000 // length))
+        if self.algorithm.randomised:
+            return max(
+                100, min(500 * length, 10_000) if self.is_compiled else min(60 * length, 600)
+            )
         if self.is_compiled:
             return max(100, min(1500 * length, 30_000_000 // length**2))
         return max(100, min(150 * length, 60_000 // length))
@@ -47,7 +54,10 @@ class Refiner:
         fine = new_workspace(compiled, self.frame.distances, FINE)
         if self.is_compiled:
             return anneal(compiled, fine, plans, schedule, clock)
-        black_box = BlackBox(self.algorithm, self.frame, self._shown, clock)
+        given = self.algorithm, self.frame, self._shown, clock
+        black_box = (
+            RandomisedBox(*given, compiled) if self.algorithm.randomised else BlackBox(*given)
+        )
         compiled = compiled._replace(callback=black_box.address)
         with self.algorithm.guard(self.patience), silenced():
             # Questions in Python are dear, so edges are located finely only at the end.

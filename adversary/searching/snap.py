@@ -14,7 +14,7 @@ from solvers.algorithms.automaton import Piece, States
 from solvers.algorithms.online import Algorithm, requests_of, resumed, serve
 from solvers.compiled.frame import Frame
 from solvers.compiled.jit import Floats
-from solvers.errors import AlgorithmError
+from solvers.errors import AlgorithmError, TooManyStates
 from solvers.exact import power_of_ten_below, snap
 from solvers.line import sorted_matching
 from solvers.problem import Problem
@@ -32,6 +32,8 @@ def snapped(refiner: Refiner, plan: Floats, clock: Clock) -> Witness:
     requests = [frame.to_point(coordinate) for coordinate in plan[:, REQUEST].tolist()]
     if not problem.on_line:
         return witness_of(algorithm, problem, requests)
+    if algorithm.randomised:
+        return _snapped_obliviously(refiner, requests, clock)
     if algorithm.rule:
         return tightened(algorithm.rule, problem, choices, sorted_matching(requests, problem.slots))
     if algorithm.automaton:
@@ -50,6 +52,26 @@ def snapped(refiner: Refiner, plan: Floats, clock: Clock) -> Witness:
     # A float function can be nudged no finer than floats go, so the raw sequence may be best.
     raw = witness_of(algorithm, problem, requests)
     return raw if raw.ratio > best.limit * (1 + Fraction(1, 10**11)) else best
+
+
+def _snapped_obliviously(refiner: Refiner, requests: list[Fraction], clock: Clock) -> Witness:
+    """Simple requests, with what is left of each made 0, a hair, or a still finer hair."""
+    scale, candidates = power_of_ten_below(refiner.problem.smallest_gap), [tuple(requests)]
+    for places in (4, 2, 3, 5, 8):
+        simple = [_simplest_near(refiner, it, Fraction(1, 10**places)) for it in requests]
+        rests = [it - near for it, near in zip(requests, simple, strict=True)]
+        signs = [(it > scale / 10**10) - (it < -scale / 10**10) for it in rests]
+        candidates.append(tuple(simple))
+        candidates.append(tuple(a + b * scale / 10**9 for a, b in zip(simple, signs, strict=True)))
+    witnesses: list[Witness] = []
+    for candidate in dict.fromkeys(candidates):
+        if not (witnesses and clock.expired):
+            with suppress(TooManyStates):
+                witnesses.append(witness_of(refiner.algorithm, refiner.problem, candidate))
+    if not witnesses:
+        return witness_of(refiner.algorithm, refiner.problem, requests[:1])
+    least = max(it.ratio for it in witnesses) * (1 - Fraction(1, 10**9))
+    return max((it for it in witnesses if it.ratio >= least), key=lambda it: it.merit[2:])
 
 
 def _path(

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from solvers import limits
 from solvers.algorithms import lookback, mpfs
+from solvers.algorithms.chances import Weighted, harmonic
 from solvers.algorithms.online import Algorithm, Lookback
 from solvers.algorithms.threshold import BoundaryTable, ThresholdRule, Ties, pairs
 from solvers.errors import InputError, excerpt, unknown
@@ -72,6 +73,11 @@ def _robust_matching(problem: Problem, t: Fraction = Fraction(3)) -> Algorithm:
     return Algorithm("", choose, lookback=Lookback("robust-matching", t))
 
 
+def _harmonic(problem: Problem) -> Algorithm:
+    compiled = Lookback("harmonic", Fraction(0))
+    return Algorithm("", Weighted("harmonic", harmonic), lookback=compiled, randomised=True)
+
+
 class Entry(NamedTuple):
     build: Callable[..., Algorithm]
     settings: Mapping[str, Callable[[Any], Any]]
@@ -102,6 +108,9 @@ CATALOGUE = {
     ),
     "robust-matching": Entry(
         _robust_matching, {"t": parse_number}, False, "augments by least t-net cost; t=3"
+    ),
+    "harmonic": Entry(
+        _harmonic, {}, True, "randomised: a free neighbour, in inverse proportion to its distance"
     ),
 }
 _ALIASES = {"optimal-fill": "permutation", "greedy": "grdy"}

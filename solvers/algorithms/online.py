@@ -1,7 +1,7 @@
 """An online algorithm, and playing it on a sequence."""
 
 import copy
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -14,9 +14,9 @@ from solvers.state import State, opening_state, state_after
 
 
 class Lookback(NamedTuple):
-    """Which compiled form fits an algorithm that looks at its history, and with what weight."""
+    """Which compiled form fits an algorithm that is no rule or automaton, and with what weight."""
 
-    form: Literal["work-function", "robust-matching"]
+    form: Literal["work-function", "robust-matching", "harmonic"]
     weight: Fraction
 
 
@@ -50,8 +50,10 @@ class Algorithm:
     # True if it only weighs matchings of all the requests so far, and the distance. Their order
     # then makes no difference, nor does how far one of them lies beyond an end server.
     by_work: bool = False
-    # True if `choose` may return weights over the free servers.
+    # True once it is known to give weights to several servers. `choose` then has `weights`.
     randomised: bool = False
+    # False once it is known to look at which servers the earlier requests went to.
+    merges: bool = True
 
 
 def play(algorithm: Algorithm, problem: Problem, requests: Iterable[Point]) -> State:
@@ -60,10 +62,6 @@ def play(algorithm: Algorithm, problem: Problem, requests: Iterable[Point]) -> S
     for request in requests:
         state = serve(algorithm, state, request)
     return state
-
-
-def online_cost(algorithm: Algorithm, problem: Problem, requests: Sequence[Point]) -> Fraction:
-    return problem.cost(requests, assignment_of(play(algorithm, problem, requests)))
 
 
 def serve(algorithm: Algorithm, state: State, request: Point) -> State:

@@ -13,7 +13,9 @@ from solvers.compiled.frame import Frame
 from solvers.compiled.jit import Floats, Ints
 from solvers.metric import FiniteMetric
 
-THRESHOLD, WORK_FUNCTION, ROBUST_MATCHING, CALLBACK, AUTOMATON = range(5)
+# The last two give an expected cost for a whole sequence. EXPECTATION asks Python for it.
+THRESHOLD, WORK_FUNCTION, ROBUST_MATCHING, CALLBACK, AUTOMATON, HARMONIC, EXPECTATION = range(7)
+_FORMS = {"work-function": WORK_FUNCTION, "robust-matching": ROBUST_MATCHING}
 # Rows of CompiledForm.reals: past requests in time order and sorted, used slots sorted, scratch.
 HISTORY, ORDERED, USED, COSTS = range(4)
 # Rows of CompiledForm.counts: room left, free servers as bits, and Robust-Matching's paths.
@@ -35,6 +37,7 @@ class CompiledForm(NamedTuple):
     # Rows and columns 0 and k + 1 stand for "no free server on that side".
     cuts: Floats
     ties_left: bool
+    # The algorithm's setting, or how many states of a randomised one are followed.
     weight: float
     # Costs that differ by less are a tie.
     tolerance: float
@@ -42,22 +45,30 @@ class CompiledForm(NamedTuple):
     reals: Floats
     counts: Ints
 
+    @property
+    def calls_back(self) -> bool:
+        return self.form in (CALLBACK, EXPECTATION)
+
     def twin(self) -> "CompiledForm":
         """The same algorithm with state of its own, for another thread."""
         return self._replace(reals=self.reals.copy(), counts=self.counts.copy())
 
 
-def compiled_form(algorithm: Algorithm, frame: Frame, length: int) -> CompiledForm:
-    """A form for sequences of up to `length` requests. A CALLBACK one lacks its address."""
+def compiled_form(algorithm: Algorithm, frame: Frame, length: int, states: int) -> CompiledForm:
+    """For up to `length` requests, and `states` at once. One that calls back lacks its address."""
     form, weight, cuts = CALLBACK, 0.0, np.zeros((0, 0))
-    if algorithm.rule:
+    width = max(length, frame.problem.k) + 2
+    if algorithm.randomised:
+        fits_a_word = sum(it.bit_length() for it in frame.problem.capacities) < 63
+        form = HARMONIC if algorithm.lookback and fits_a_word else EXPECTATION
+        width, weight = max(width, 4 * states), states
+    elif algorithm.rule:
         form, cuts = THRESHOLD, _cuts(algorithm.rule, frame)
     elif algorithm.automaton:
         form, cuts = AUTOMATON, _piece_table(algorithm.automaton, frame)
     elif algorithm.lookback and frame.problem.on_line and np.ptp(frame.servers) <= _WIDEST:
-        form = WORK_FUNCTION if algorithm.lookback.form == "work-function" else ROBUST_MATCHING
+        form = _FORMS[algorithm.lookback.form]
         weight = float(min(algorithm.lookback.weight, Fraction(10**100)))
-    width = max(length, frame.problem.k) + 2
     return CompiledForm(
         form=form,
         servers=frame.servers,

@@ -8,12 +8,13 @@ from numpy.typing import ArrayLike
 
 from solvers import limits
 from solvers.algorithms.online import Algorithm
-from solvers.compiled.form import CALLBACK, CompiledForm, compiled_form
+from solvers.compiled.expectation import TOO_MANY_STATES, expected_cost
+from solvers.compiled.form import HARMONIC, HISTORY, CompiledForm, compiled_form
 from solvers.compiled.frame import Frame
 from solvers.compiled.jit import Floats, kernel
 from solvers.compiled.lanes import fits_lanes, new_lanes, score_in_lanes
 from solvers.compiled.steps import ask, commit, prepare, start
-from solvers.errors import InputError
+from solvers.errors import InputError, TooManyStates
 from solvers.problem import Problem
 
 # Requests sorted at a time, so that the copy stays in the processor's cache.
@@ -36,8 +37,9 @@ class Simulator:
     def of(cls, algorithm: Algorithm, problem: Problem) -> "Simulator | None":
         """None if the algorithm has no compiled form on this problem."""
         frame = Frame(problem)
-        compiled = compiled_form(algorithm, frame, min(problem.total_capacity, limits.REQUESTS))
-        return None if compiled.form == CALLBACK else cls(frame, compiled)
+        length = min(problem.total_capacity, limits.REQUESTS)
+        compiled = compiled_form(algorithm, frame, length, limits.OUTCOMES)
+        return None if compiled.calls_back else cls(frame, compiled)
 
     def score(self, batch: ArrayLike) -> Scores:
         """Score each row of `batch`, a sequence of positions."""
@@ -60,7 +62,11 @@ class Simulator:
             _require_finite(online)
         else:
             _require_finite(batch)
-            _online_costs(compiled, batch, online)
+            (_expected_costs if compiled.form == HARMONIC else _online_costs)(
+                compiled, batch, online
+            )
+            if online.min(initial=0) == TOO_MANY_STATES:
+                raise TooManyStates(f"a row has more than {limits.OUTCOMES:,} states, the limit.")
             table, rows = np.empty(len(slots) - length + 1), 1 + _BLOCK // max(length, 1)
             for block in (slice(first, first + rows) for first in range(0, count, rows)):
                 _optimal_costs(np.sort(batch[block]), slots, table, optimal[block])
@@ -97,6 +103,14 @@ def _online_costs(compiled: CompiledForm, batch: Floats, costs: Floats) -> None:
             commit(compiled, step, request, j)
             cost += abs(request - compiled.servers[j])
         costs[row] = cost
+
+
+@kernel
+def _expected_costs(compiled: CompiledForm, batch: Floats, costs: Floats) -> None:
+    for row in range(len(batch)):
+        for step in range(batch.shape[1]):
+            compiled.reals[HISTORY, step] = batch[row, step]
+        costs[row] = expected_cost(compiled, batch.shape[1])
 
 
 @kernel

@@ -7,6 +7,7 @@ import math
 import numbers
 import random
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -14,6 +15,7 @@ from types import CodeType
 from typing import Any
 
 from solvers.algorithms.catalogue import parse_ties
+from solvers.algorithms.chances import Chances, chances_of, either_way
 from solvers.algorithms.online import Algorithm, assignment_of, play, resumed, serve
 from solvers.algorithms.threshold import BoundaryTable, ThresholdRule, pairs
 from solvers.errors import AlgorithmError, InputError, excerpt
@@ -28,7 +30,11 @@ from solvers.user.source import FileFunction
 from solvers.user.watchdog import Hung, call_watched, guarded, silenced
 
 _TRIAL_SEQUENCES = 6
-_TRIAL_LENGTH = 24
+_TRIAL_LENGTH, _WEIGHTED_TRIAL_LENGTH = 24, 3
+_NO_DICE = (
+    "It must be deterministic, with its state in state.memory. To choose at random, draw nothing "
+    "and return weights, as in {0: 1, 2: 3}."
+)
 
 
 def user_algorithm(code: UserCode, name: str, seconds: float | None, problem: Problem) -> Algorithm:
@@ -51,7 +57,8 @@ def user_algorithm(code: UserCode, name: str, seconds: float | None, problem: Pr
             )
         choose = CheckedFunction(code)
         exact = Algorithm(name, choose, None, None, again, True, guard=guarded, identity=identity)
-        return _tried(replace(exact, rounds=choose.reach.makes_floats), problem)
+        exact = replace(exact, rounds=choose.reach.makes_floats)
+        return either_way(exact, partial(_tried, problem=problem))
 
 
 def _digest(function: Callable[..., Any]) -> str:
@@ -143,6 +150,8 @@ def _tried(algorithm: Algorithm, problem: Problem) -> Algorithm:
     assert isinstance(algorithm.choose, CheckedFunction)
     sequences, before = trial_sequences(problem), algorithm.choose.reach
     function = algorithm.choose.function
+    if algorithm.randomised:
+        return _tried_with_weights(algorithm, problem, sequences)
     try:
         algorithm.choose.left_over(problem)  # notes how a first request leaves it when it is new
         answers = [replayed(algorithm, problem, requests) for requests in sequences]
@@ -162,6 +171,49 @@ def _tried(algorithm: Algorithm, problem: Problem) -> Algorithm:
     )
 
 
+def _tried_with_weights(
+    algorithm: Algorithm, problem: Problem, sequences: list[list[Point]]
+) -> Algorithm:
+    """Runs are copied only if the function changes nothing outside a memory that has a copy."""
+    assert isinstance(algorithm.choose, CheckedFunction)
+    function, alone = algorithm.choose.function, replace(algorithm, resumable=False)
+    starts = [it[:_WEIGHTED_TRIAL_LENGTH] for it in sequences]
+    before, unchanged = Reach(function), True
+    try:
+        for requests in (*starts, starts[0][:1], starts[0][:2]):
+            replayed_chances(alone, problem, requests)
+            unchanged = unchanged and Reach(function).changed_since(before) is None
+    except WrongNumbers as on_fractions:
+        if algorithm.choose.float_problem:
+            raise
+        try:
+            return _tried_with_weights(given_floats(algorithm, problem), problem, sequences)
+        except InputError:
+            raise on_fractions from None
+    with suppress(AlgorithmError, TypeError, copy.Error):
+        if unchanged and all(
+            chances_of(algorithm, problem, it)[0] == chances_of(alone, problem, it)[0]
+            for it in starts
+        ):
+            return algorithm
+    return alone
+
+
+def replayed_chances(
+    algorithm: Algorithm, problem: Problem, requests: Sequence[Point]
+) -> tuple[Chances, tuple[int, ...]]:
+    """As `replayed`, with the probabilities. There are none if nothing was left to chance."""
+    if not algorithm.randomised:
+        return (), replayed(algorithm, problem, requests)
+    chances, assignment = chances_of(algorithm, problem, requests)
+    if isinstance(algorithm.choose, CheckedFunction):
+        with silenced():
+            if chances_of(algorithm, problem, requests)[0] != chances:
+                message = f"{algorithm.choose.place}: the weights differ on a replay. {_NO_DICE}"
+                raise AlgorithmError(with_sequence(message, requests))
+    return (chances if any(len(it) > 1 for it in chances) else ()), assignment
+
+
 def replayed(algorithm: Algorithm, problem: Problem, requests: Sequence[Point]) -> tuple[int, ...]:
     """The assignment, from runs that must agree if the algorithm is a user's."""
     assignment = assignment_of(play(algorithm, problem, requests))
@@ -173,8 +225,7 @@ def replayed(algorithm: Algorithm, problem: Problem, requests: Sequence[Point]) 
             message = (
                 f"{place_of_function(algorithm.choose.function)}: the algorithm answers "
                 f"differently on a replay: server {assignment[step]}, then server {again[step]}, "
-                "for the last request. It must be deterministic; keep its state, and any seeded "
-                "generator, in state.memory."
+                f"for the last request. {_NO_DICE}"
             )
             raise AlgorithmError(with_sequence(message, requests[: step + 1]))
     return assignment

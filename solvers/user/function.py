@@ -1,24 +1,27 @@
 """Calling a user's function and checking each answer."""
 
-import operator
+import copy
 import sys
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from types import FrameType
 from typing import Any
 
+from solvers.algorithms.chances import NEEDS_ONE_ANSWER, LooksBack, Weights
 from solvers.algorithms.online import requests_of
-from solvers.errors import AlgorithmError, excerpt
+from solvers.errors import AlgorithmError, Randomises
 from solvers.metric import FiniteMetric
 from solvers.problem import Point, Problem, Space
 from solvers.state import State, opening_state
+from solvers.user.answers import BadAnswer, checked_server, checked_weights
 from solvers.user.faults import describe_exception, is_about_types, place_of_function, with_sequence
 from solvers.user.floats import Exact, exact_isclose
 from solvers.user.reach import Reach
 from solvers.user.settings import with_settings
 from solvers.user.source import FileFunction
+from solvers.user.veil import ChoiceVeil, Peeked
 from solvers.user.watchdog import Hung, call_watched
 
 UserCode = FileFunction | Callable[..., Any]
@@ -83,6 +86,38 @@ class CheckedFunction:
         return now.changed_since(self._memo.setdefault("first request", now))
 
     def __call__(self, state: State, request: Point) -> int:
+        answer = self._answer(state, request)
+        if isinstance(answer, int):
+            return answer
+        if len(answer) > 1:
+            raise Randomises(f"{self.place}: {NEEDS_ONE_ANSWER}")
+        return next(iter(answer))
+
+    def weights(self, state: State, request: Point, merged: bool) -> Weights:
+        """If states are `merged`, the function must do without its earlier choices."""
+        if not (merged and state.history):
+            answer = self._answer(state, request)
+            return {answer: 1} if isinstance(answer, int) else answer
+        blind, veil = self._blind
+        veil.lifted = False
+        try:
+            weights = blind.weights(state, request, False)
+            if state.memory:
+                copy.deepcopy(state.memory)  # touches a choice that it has put away for later
+        except (Peeked, AlgorithmError) as error:
+            if "within the time limit" in str(error):
+                raise
+            raise LooksBack from None
+        if veil.lifted:
+            raise LooksBack
+        return weights
+
+    @cached_property
+    def _blind(self) -> tuple["CheckedFunction", ChoiceVeil]:
+        veil = ChoiceVeil()
+        return replace(self, veil=veil), veil
+
+    def _answer(self, state: State, request: Point) -> int | Weights:
         function, shown = self._veiled if self.veil else self.function, (state, request)
         try:
             if self.float_problem is not None:
@@ -98,17 +133,15 @@ class CheckedFunction:
             raise kind(with_sequence(message, [*requests_of(state), request])) from None
         if type(answer) is int and 0 <= answer < len(state.remaining) and state.remaining[answer]:
             return answer
-        index = _as_index(answer)
-        if index is not None and index in state.free:
-            return index
-        if index is not None and 0 <= index < len(state.servers):
-            fault = f"server {index}, which is full"
-        else:
-            fault = f"{excerpt(answer)}, which is not a server index"
-        message = (
-            f"{self._place_of_return(*shown)}: the algorithm returned {fault}. "
-            f"Return one of state.free, here {list(state.free[:20])}."
-        )
+        try:
+            if isinstance(answer, Mapping):
+                return checked_weights(answer, state, exact=type(request) is not float)
+            return checked_server(answer, state)
+        except BadAnswer as fault:
+            message = (
+                f"{self._place_of_return(*shown)}: the algorithm returned {fault}. Return one of "
+                f"state.free, here {list(state.free[:20])}, or a dict of weights for them."
+            )
         raise AlgorithmError(with_sequence(message, [*requests_of(state), request]))
 
     def _veiled(self, state: State, request: Point) -> Any:
@@ -156,11 +189,3 @@ class CheckedFunction:
 
 def _exact(point: Point) -> Point:
     return Exact(point) if type(point) is Fraction else point
-
-
-def _as_index(answer: Any) -> int | None:
-    """numpy's integers count; True and 1.0 do not."""
-    try:
-        return None if type(answer) is bool else operator.index(answer)
-    except TypeError:
-        return None

@@ -21,11 +21,11 @@ from typing import Any
 from solvers.user.bytecode import Name, Reading, read_code
 from solvers.user.faults import is_library
 
-_CLOCK, _CHANCE, _SELF = "the clock", "random numbers", "a look at the running program"
-UNPREDICTABLE = (_CLOCK, _CHANCE)
+_CLOCK, CHANCE, _SELF = "the clock", "random numbers", "a look at the running program"
+UNPREDICTABLE = (_CLOCK, CHANCE)
 _BY_MODULE = {
     **dict.fromkeys(("time", "datetime", "_datetime", "timeit"), _CLOCK),
-    **dict.fromkeys(("secrets", "uuid"), _CHANCE),
+    **dict.fromkeys(("secrets", "uuid"), CHANCE),
     **dict.fromkeys(("inspect", "traceback", "gc", "importlib"), _SELF),
 }
 _BY_NAME = {
@@ -33,7 +33,7 @@ _BY_NAME = {
     **{f"builtins.{it}": f"{it}()" for it in ("id", "eval", "exec", "globals", "input", "dir")},
     **dict.fromkeys(("builtins.__import__", "sys._getframe", "sys.gettrace"), _SELF),
     **dict.fromkeys(("sys.getsizeof", "sys.getrefcount", "posix.getpid"), _SELF),
-    **dict.fromkeys(("posix.urandom", "posix.getrandom", "nt.urandom"), _CHANCE),
+    **dict.fromkeys(("posix.urandom", "posix.getrandom", "nt.urandom"), CHANCE),
     "posix.times": _CLOCK,
     "time.sleep": "",
 }
@@ -238,12 +238,12 @@ def _escape(value: Any) -> str:
     owner = getattr(value, "__self__", value)
     shared = getattr(sys.modules.get("numpy.random.mtrand"), "_rand", random)
     if owner is not random and (owner is shared or owner is vars(random)["_inst"]):
-        return _CHANCE
+        return CHANCE
     if value is random.SystemRandom or isinstance(owner, random.SystemRandom):
-        return _CHANCE
+        return CHANCE
     if not callable(value):
         return ""
     module = getattr(value, "__module__", None) or getattr(owner, "__module__", "")
     if module == "numpy.random" and getattr(value, "__name__", "") in ("seed", "sample", "ranf"):
-        return _CHANCE
+        return CHANCE
     return _BY_NAME.get(f"{module}.{getattr(value, '__name__', '')}", _BY_MODULE.get(module, ""))

@@ -5,12 +5,13 @@ import math
 import re
 from collections import Counter
 from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, Self
 
 from adversary.clock import INTERRUPTED
 from adversary.records import fields
+from adversary.records.chances import in_words, read_chances, spelled_chances
 from adversary.records.checker.debts import free_sets_of
 from adversary.records.checker.optimum import is_optimal
 from adversary.records.checker.supremum import check_supremum
@@ -26,6 +27,7 @@ from solvers.algorithms.catalogue import (
     is_from_outside,
     table_rule,
 )
+from solvers.algorithms.chances import Chances, chances_of, either_way, expected_cost
 from solvers.algorithms.online import Algorithm, assignment_of, play
 from solvers.errors import InputError
 from solvers.exact import Ratio, brief, format_number, ratio_of
@@ -43,7 +45,7 @@ class Result(Record):
     KIND = "sequence"
     KEYS = (
         *("algorithm", "requests", "assignment", "optimal_assignment"),
-        *("online_cost", "optimal_cost", "ratio", "supremum"),
+        *("online_cost", "optimal_cost", "ratio", "supremum", "chances"),
     )
 
     algorithm: str
@@ -52,9 +54,17 @@ class Result(Record):
     optimal_assignment: tuple[int, ...]
     # The proved competitive ratio, if there is a proof.
     supremum: Ratio | None = None
+    # Of a randomised algorithm. `assignment` is then one of its runs, and its cost an expectation.
+    chances: Chances = field(default=(), hash=False)
+
+    @property
+    def all_chances(self) -> Chances:
+        return self.chances or tuple({j: Fraction(1)} for j in self.assignment)
 
     @property
     def online_cost(self) -> Fraction:
+        if self.chances:
+            return expected_cost(self.problem, self.requests, self.chances)
         return self.problem.cost(self.requests, self.assignment)
 
     @property
@@ -82,6 +92,7 @@ class Result(Record):
             _feasible(record, "assignment", problem, len(requests)),
             _feasible(record, "optimal_assignment", problem, len(requests)),
             fields.ratio_field(record, "supremum") if "supremum" in record else None,
+            read_chances(record, problem) if "chances" in record else (),
         )
         for key in ("online_cost", "optimal_cost", "ratio"):
             fields.require_equal(key, fields.ratio_field(record, key), getattr(result, key))
@@ -94,6 +105,7 @@ class Result(Record):
             **fields.problem_fields(self.problem),
             "requests": [fields.point_text(request) for request in self.requests],
             "assignment": list(self.assignment),
+            **({"chances": spelled_chances(self.chances)} if self.chances else {}),
             "optimal_assignment": list(self.optimal_assignment),
             "online_cost": format_number(self.online_cost),
             "optimal_cost": format_number(self.optimal_cost),
@@ -160,11 +172,13 @@ class Result(Record):
         versions = self._details.get("source_digest"), algorithm.identity.get("source_digest")
         edited = None not in versions and versions[0] != versions[1]
         notes = [f"{algorithm.name} is another version than the record's"] if edited else []
-        for step, j in enumerate(assignment_of(play(algorithm, self.problem, self.requests))):
-            if j != self.assignment[step]:
+        key = "chances" if self.chances else "assignment"
+        stated = self.all_chances
+        for step, true in enumerate(either_way(algorithm, self._chances_of)):
+            if true != stated[step]:
                 fault = (
-                    f'"assignment" gives request {step + 1} (at {self.requests[step]}) to server '
-                    f"{self.assignment[step]}, but {algorithm.name} gives it to server {j}"
+                    f'"{key}" gives request {step + 1} (at {self.requests[step]}) to '
+                    f"{in_words(stated[step])}, but {algorithm.name} gives it to {in_words(true)}"
                 )
                 raise InputError("; ".join([fault, *notes]) + ".")
         if "mpfs" in self._details and algorithm.rule and not edited:
@@ -172,7 +186,15 @@ class Result(Record):
             fields.require_equal("mpfs", self._details["mpfs"], is_mpfs)
         return notes
 
+    def _chances_of(self, algorithm: Algorithm) -> Chances:
+        if algorithm.randomised:
+            return chances_of(algorithm, self.problem, self.requests)[0]
+        run = assignment_of(play(algorithm, self.problem, self.requests))
+        return tuple({j: Fraction(1)} for j in run)
+
     def _check_fit(self, supremum: Ratio) -> None:
+        if self.chances:
+            raise InputError('a randomised algorithm can have no proved "supremum".')
         least = 1 / _APPROACH if supremum == math.inf else supremum * (1 - _APPROACH)
         if not least <= self.ratio <= supremum:
             raise InputError(

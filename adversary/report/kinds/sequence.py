@@ -12,11 +12,11 @@ from adversary.report.anatomy import anatomy, beside_the_paper
 from adversary.report.panels import sequence_panels
 from adversary.report.scenes import sequence_scene
 from adversary.report.shapes import Scene
-from adversary.report.steps import step_table
+from adversary.report.steps import chance_table, step_table
 from adversary.report.view import View
 from adversary.report.words import claim_text, listed, point_label, with_decimal
 from adversary.tables import as_text
-from solvers.exact import readable
+from solvers.exact import brief, readable
 from solvers.user.floats import AS_MEANT, RULE
 
 
@@ -54,6 +54,8 @@ class SequenceView(View[Result]):
         lines["online"] = (
             f"servers {listed(result.assignment)}; cost {readable(result.online_cost)}"
         )
+        if result.chances:
+            lines["online"] = f"expected cost {brief(result.online_cost)}, over all its choices"
         lines["optimum"] = (
             f"servers {listed(result.optimal_assignment)}; cost {readable(result.optimal_cost)}"
         )
@@ -82,6 +84,10 @@ class SequenceView(View[Result]):
 
     def explanation(self) -> Iterator[str]:
         self.algorithm = self.algorithm or self.record.named_algorithm()
+        if self.record.chances or (self.algorithm and self.algorithm.randomised):
+            yield as_text(chance_table(self.record))
+            yield "\nThe sequence is fixed in advance: the adversary does not see the choices."
+            return
         yield as_text(step_table(self.record, self.algorithm))
         yield from (*anatomy(self.record, self.algorithm), "", *beside_the_paper(self.comparison))
 
@@ -92,6 +98,8 @@ class SequenceView(View[Result]):
         status = f"Found: ratio {with_decimal(self.record.ratio)}, a lower bound."
         if self.record.supremum is not None:
             status = f"Proved: {self.facts()['proved']}."
+        if self.record.chances:
+            status += " Costs are expectations; the picture shows one likely run."
         if formula := self.comparison.published.formula:
             status += f" Published: {formula}."
         return {"status": status, **sequence_panels(self.comparison)}

@@ -44,3 +44,13 @@ class Veil:
             return State(state.servers, *seals, state.memory, state.space)
         served = range(sum(state.capacities) - sum(state.remaining))
         return state._replace(history=tuple((_Seal(self), _Seal(self)) for _ in served))
+
+
+class ChoiceVeil(Veil):
+    """Hides only which servers the earlier requests went to."""
+
+    def __init__(self) -> None:
+        super().__init__(hides_load=False)
+
+    def __call__(self, state: State) -> State:
+        return state._replace(history=tuple((it, _Seal(self)) for it, _ in state.history))

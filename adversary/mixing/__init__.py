@@ -1,0 +1,1 @@
+"""`game --randomised`: a distribution over sequences that no algorithm serves well."""

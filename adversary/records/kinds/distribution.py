@@ -1,0 +1,87 @@
+"""A distribution over sequences: a lower bound for every randomised algorithm."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, Self
+
+from adversary.records import fields
+from adversary.records.checker.best_reply import BestReply
+from adversary.records.fields import Fields
+from adversary.records.record import RANDOMISED, Bounds, Record
+from solvers import limits
+from solvers.algorithms.online import Algorithm
+from solvers.errors import InputError, excerpt
+from solvers.exact import Ratio, brief, format_number, ratio_of
+from solvers.problem import Point, Problem
+
+Sequences = tuple[tuple[tuple[Point, ...], Fraction], ...]
+
+
+@dataclass(frozen=True, repr=False)
+class Distribution(Record):
+    KIND = "distribution"
+    KEYS = ("ratio", "sequences")
+
+    ratio: Ratio
+    # Requests, with their probability.
+    sequences: Sequences
+
+    @cached_property
+    def best_reply(self) -> BestReply:
+        return BestReply(self.problem, self.sequences)
+
+    @classmethod
+    def read(cls, record: Fields) -> Self:
+        problem, listed = fields.read_problem(record), fields.field(record, "sequences", list)
+        limits.require_at_most(len(listed), limits.OUTCOMES, "sequences")
+        sequences = tuple(_sequence(it, problem, n) for n, it in enumerate(listed, 1))
+        if (total := sum(weight for _, weight in sequences)) != 1:
+            raise InputError(f"the weights sum to {total}, not to 1.")
+        return cls(problem, fields.ratio_field(record), sequences)
+
+    def own_fields(self) -> dict[str, Any]:
+        return {
+            **fields.problem_fields(self.problem),
+            "ratio": format_number(self.ratio),
+            "sequences": [
+                {"requests": list(map(fields.point_text, requests)), "weight": format_number(it)}
+                for requests, it in self.sequences
+            ],
+        }
+
+    def check(self, algorithm: Algorithm | None, thorough: bool) -> list[str]:
+        true = ratio_of(self.best_reply.online_cost, self.best_reply.optimal_cost)
+        fields.require_equal("ratio", self.ratio, true)
+        return []
+
+    @property
+    def bounds(self) -> Bounds:
+        return Bounds(RANDOMISED, lower=self.ratio)
+
+    @property
+    def merit(self) -> tuple[Any, ...]:
+        return self.ratio, -len(self.sequences)
+
+    @property
+    def family(self) -> str:
+        return "game-randomised"
+
+    def __repr__(self) -> str:
+        return f"<Distribution: k={self.problem.k}, forces {brief(self.ratio)} in expectation>"
+
+
+def _sequence(entry: object, problem: Problem, number: int) -> tuple[tuple[Point, ...], Fraction]:
+    try:
+        if not isinstance(entry, dict):
+            raise InputError(f'{excerpt(entry)} is no object with "requests" and "weight".')
+        requests = fields.points_field(entry, "requests", problem.space)
+        problem.require_room_for(len(requests))
+        if (weight := fields.number_field(entry, "weight")) < 0:
+            raise InputError(f"its weight {weight} is below 0.")
+    except InputError as error:
+        raise InputError(f"sequence {number}: {error}") from None
+    return requests, weight
+
+
+RECORD = Distribution
