@@ -3,7 +3,7 @@
 The names in `__all__` are the whole public interface. Everything else may change.
 """
 
-from adversary.api import design, game, load, prove, score, search, simulate, solve, verify
+from adversary.api import design, game, load, prove, score, search, simulate, solve, tune, verify
 from adversary.records.check import Verdict
 from adversary.records.kinds.sequence import Result
 from adversary.records.kinds.strategy import Strategy
@@ -22,5 +22,6 @@ __all__ = [
     "search",
     "simulate",
     "solve",
+    "tune",
     "verify",
 ]

@@ -10,10 +10,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from adversary.clock import Progress, checked_seconds, interruptible, no_progress
-from adversary.inputs.algorithms import AlgorithmSpec, as_recorded, resolve
+from adversary.inputs.algorithms import AlgorithmSpec, as_recorded, locate, resolve
 from adversary.inputs.lists import Listing, read_requests
 from adversary.inputs.metrics import Distances
 from adversary.inputs.problems import Capacity, File, build_problem
+from adversary.inputs.ranges import read_family
 from adversary.records.check import Verdict, check, open_record
 from adversary.records.claims import parse_claim
 from adversary.records.files import read_record
@@ -25,7 +26,7 @@ from adversary.records.record import Record
 from adversary.records.tree import Node
 from solvers.algorithms.chances import either_way
 from solvers.algorithms.online import requests_of, serve
-from solvers.errors import InputError, excerpt
+from solvers.errors import InputError, excerpt, unknown
 from solvers.exact import format_number, parse_whole
 from solvers.state import opening_state
 from solvers.user.watchdog import silenced
@@ -34,6 +35,8 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from solvers.compiled.simulator import Scores
+
+_SAMPLERS = ("plans", "tpe", "cmaes", "random")
 
 
 def search(
@@ -50,21 +53,35 @@ def search(
     claim: object = None,
     sampler: str = "plans",
     progress: Progress = no_progress,
+    any_layout: bool = False,
 ) -> Result:
     """Look for the worst sequence. Its `ratio` is an exact lower bound on the competitive ratio.
 
     With `claim`, a number or a formula, stop at the first sequence above it: see `refuted`.
+    With `any_layout`, look for the worst layout of k servers too.
     Ctrl-C ends the search early with its best so far.
     """
+    if any_layout and (k is None or servers is not None or metric is not None):
+        raise InputError("--any-layout chooses the servers on a line, so give only -k K.")
     problem = build_problem(k, servers, capacity, metric)
     seed, seconds, trials = _budget(seed, seconds, trials)
     claimed = None if claim is None else parse_claim(claim, problem)
-    target = resolve(algorithm, problem, seconds)
+    if (sampler := sampler.lower()) not in _SAMPLERS:
+        raise unknown("sampler", sampler, _SAMPLERS)
+    setup = locate(algorithm, Path(), seconds)
+    target = setup(problem)
     with interruptible() as clock:
         from adversary.searching.engine import Settings, run_search
         from adversary.workers import job_count
 
-        settings = Settings(seed, seconds, trials, job_count(jobs), claimed, sampler.lower())
+        if any_layout:
+            from adversary.tuning.layouts import run_layout_search
+            from adversary.tuning.loop import Budget
+
+            outer = None if sampler == "plans" else sampler
+            budget = Budget(seed, seconds, trials, job_count(jobs), outer)
+            return run_layout_search(setup, problem, budget, claimed, clock, progress)
+        settings = Settings(seed, seconds, trials, job_count(jobs), claimed, sampler)
         return run_search(target, problem, settings, clock, progress)
 
 
@@ -176,9 +193,39 @@ def design(
     problem = build_problem(k, servers, capacity)
     seed, seconds, trials = _budget(seed, seconds, trials)
     with interruptible() as clock:
-        from adversary.proving.design import run_design
+        from adversary.tuning.loop import Budget
+        from adversary.tuning.rules import run_design
 
-        return run_design(problem, seed, clock, seconds, trials, progress)
+        return run_design(problem, Budget(seed, seconds, trials), clock, progress)
+
+
+def tune(
+    algorithm: AlgorithmSpec,
+    *,
+    k: int | None = None,
+    servers: Listing | None = None,
+    metric: Distances | None = None,
+    capacity: Capacity | None = None,
+    ranges: Mapping[str, Any] | None = None,
+    seed: int = 0,
+    seconds: float | None = None,
+    trials: int | None = None,
+    jobs: int | None = 1,
+    progress: Progress = no_progress,
+) -> Result:
+    """The worst case of the best setting found, which the result's `algorithm` names.
+
+    Give ranges in the name, as in "work-function:gamma=1..10", or as `ranges={"alpha": (0, 1)}`.
+    """
+    problem, family = build_problem(k, servers, capacity, metric), read_family(algorithm, ranges)
+    seed, seconds, trials = _budget(seed, seconds, trials)
+    with interruptible() as clock:
+        from adversary.tuning.loop import Budget
+        from adversary.tuning.settings import run_tuning
+        from adversary.workers import job_count
+
+        budget = Budget(seed, seconds, trials, job_count(jobs))
+        return run_tuning(family, problem, budget, clock, progress)
 
 
 def simulate(

@@ -1,13 +1,12 @@
 import json
 import re
-import shlex
 import subprocess
 
 import pytest
 
 import adversary
+from adversary.report.brackets import brackets_of, by_k
 from adversary.report.entries import read_entries
-from adversary.report.overview import bounds_table
 from tests.references import RESULTS, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -57,11 +56,8 @@ def test_links_lead_somewhere(page):
         assert (page.parent / target).exists(), target
 
 
-def test_the_readmes_bounds_are_those_of_the_records():
-    true = {tuple(row.values()) for row in bounds_table(read_entries(RESULTS)).rows}
-    lines = [it for it in PAGES[0].read_text().splitlines() if it.startswith("| k=")]
-    assert len(lines) >= 7
-    for line in lines:
-        cells = tuple(cell.strip(" `") for cell in line.split("|")[1:-1])
-        assert cells in true
-        assert (ROOT / shlex.split(cells[-1])[-1]).exists()
+def test_the_readmes_brackets_are_those_of_the_records():
+    true = by_k(brackets_of(read_entries(RESULTS))).cells
+    lines = re.findall(r"(?m)^\| \d+ \|.*", PAGES[0].read_text())
+    shown = [[cell.strip() for cell in line.split("|")[1:-2]] for line in lines]
+    assert shown[: len(true)] == [[it.removesuffix(" †") for it in row] for row in true]

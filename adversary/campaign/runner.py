@@ -3,12 +3,13 @@
 import hashlib
 import shutil
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import NamedTuple, cast
 
 from adversary.campaign.cases import Campaign
 from adversary.campaign.dispatch import outcomes
+from adversary.campaign.lifting import lifted_finds
 from adversary.paper import comparison
 from adversary.records.check import check
 from adversary.records.fields import Fields
@@ -84,11 +85,11 @@ def run_campaign(
             except InputError as error:
                 errors.append(f"{label}: {error}")
                 tell(f"[{done}/{len(cases)}] {label}: failed")
-    paths = dict.fromkeys(
-        saved[key]
-        for key in cases
-        if key in saved and saved[key].exists() and saved[key].suffix != ".old"
-    )
+    kept = [it for it in cases if it in saved and saved[it].exists() and saved[it].suffix != ".old"]
+    for case, result in lifted_finds([(cases[it], _result(read_record(saved[it]))) for it in kept]):
+        with suppress(InputError):  # the case's own record then stays
+            saved[case.key] = keep_best(results, result).path
+    paths = dict.fromkeys(saved[key] for key in kept)
     rows = [
         comparison.compared(_result(read_record(path))).row(path.relative_to(results).as_posix())
         for path in paths

@@ -9,8 +9,12 @@ import typer
 from adversary import api
 from adversary.cli import options as o
 from adversary.cli.output import produce
+from adversary.cli.terminal import tell
+from adversary.clock import Progress
 from adversary.inputs.algorithms import resolve
 from adversary.inputs.problems import build_problem
+from adversary.records.files import require_writable
+from adversary.records.kinds.sequence import Result
 from adversary.records.kinds.strategy import Strategy
 from solvers.errors import InputError
 
@@ -32,6 +36,14 @@ def search(
             metavar="NAME", help="plans, or a baseline on raw positions: tpe, cmaes, random."
         ),
     ] = "plans",
+    any_layout: Annotated[
+        bool,
+        typer.Option(
+            "--any-layout",
+            help="Look for the worst layout of K servers too.",
+            rich_help_panel=o.PROBLEM,
+        ),
+    ] = False,
     out: o.Out = None,
     as_json: o.Json = False,
     results: o.Results = o.RESULTS,
@@ -50,6 +62,7 @@ def search(
         jobs=jobs,
         claim=claim,
         sampler=sampler,
+        any_layout=any_layout,
     )
     produce(lambda progress: work(progress=progress), out, as_json, results)
 
@@ -186,6 +199,57 @@ def design(
         trials=trials,
     )
     produce(lambda progress: work(progress=progress), out, as_json, results)
+
+
+def tune(
+    algorithm: Annotated[
+        str, typer.Argument(metavar="ALG", help="With ranges, as in work-function:gamma=1..10.")
+    ],
+    k: o.K = None,
+    servers: o.Servers = None,
+    metric: o.Metric = None,
+    capacity: o.Capacity = None,
+    seed: o.Seed = 0,
+    seconds: o.Seconds = None,
+    trials: o.Trials = None,
+    jobs: o.Jobs = None,
+    figure: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Where the plot goes (default: beside the record)."),
+    ] = None,
+    out: o.Out = None,
+    as_json: o.Json = False,
+    results: o.Results = o.RESULTS,
+) -> None:
+    """Look for an algorithm's best setting, and plot its ratio against the setting."""
+    from adversary.report.settings import plot_path, require_plot_format, save_tuning_plot
+
+    if figure:
+        require_plot_format(figure)
+        require_writable(figure)
+    work = partial(
+        api.tune,
+        algorithm,
+        k=k,
+        servers=servers,
+        metric=metric,
+        capacity=capacity,
+        seed=seed,
+        seconds=seconds,
+        trials=trials,
+        jobs=jobs,
+    )
+
+    def plotted(progress: Progress) -> Result:
+        result = work(progress=progress)
+        try:
+            save_tuning_plot(result, path := figure or plot_path(result, out, results))
+            tell(f"saved {path}")
+        except InputError as error:  # the record matters more
+            tell(f"notice: {error}")
+        return result
+
+    produce(plotted, out, as_json, results)
 
 
 def construct(

@@ -51,8 +51,7 @@ def locate(spec: AlgorithmSpec, folder: Path, seconds: float | None = None) -> S
     if isinstance(spec, Record):
         return partial(_saved, spec.record, "the record")
     if callable(spec):
-        name = getattr(getattr(spec, "func", spec), "__qualname__", type(spec).__name__)
-        return partial(user_algorithm, spec, f"python:{name}", seconds)
+        return partial(user_algorithm, spec, callable_name(spec), seconds)
     if not isinstance(spec, str | os.PathLike):
         raise InputError(f"an algorithm is a name or a function, not {excerpt(spec)}.")
     text = os.fspath(spec).strip()
@@ -68,6 +67,10 @@ def locate(spec: AlgorithmSpec, folder: Path, seconds: float | None = None) -> S
         return partial(_saved, read_record(folder / text), text)
     parse_name(text)
     return partial(built_in, text)
+
+
+def callable_name(code: Callable[..., Any]) -> str:
+    return "python:" + getattr(getattr(code, "func", code), "__qualname__", type(code).__name__)
 
 
 def _saved(keys: fields.Fields, source: str, problem: Problem) -> Algorithm:

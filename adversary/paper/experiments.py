@@ -4,6 +4,7 @@ import random
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import combinations, permutations
 from typing import NamedTuple
 
@@ -15,9 +16,11 @@ from adversary.paper.sequences import coprime_partition, opposite_form, padded
 from adversary.proving.free_sets import prove_rule
 from adversary.proving.prover import run_proof
 from adversary.searching.engine import Settings, run_search
+from adversary.tuning.layouts import run_layout_search
+from adversary.tuning.loop import Budget
 from solvers.algorithms.catalogue import built_in
 from solvers.algorithms.online import assignment_of, play
-from solvers.exact import Ratio, brief, ratio_of
+from solvers.exact import Ratio, brief, decimal_below, ratio_of
 from solvers.metric import checked_metric
 from solvers.optimum import optimal_assignment
 from solvers.problem import Problem
@@ -186,6 +189,24 @@ def finite_metrics(count: int) -> Iterator[Problem]:
 
 def within(name: str, bound: Bound, problems: Iterable[Problem]) -> Outcome:
     return at_most(((_worst(name, it), bound(it)) for it in problems), "proved ratio / bound")
+
+
+def worst_layouts_reach(name: str, bound: Callable[[int], int], sizes: Iterable[int]) -> Outcome:
+    """The bound is looked at only once the engine has chosen the layouts."""
+    finds = [
+        run_layout_search(
+            partial(built_in, name),
+            Problem(tuple(map(Fraction, range(k))), (1,) * k),
+            Budget(trials=150 * k),
+            None,
+            Clock(),
+        )
+        for k in sizes
+    ]
+    last = finds[-1]
+    where = f"found {decimal_below(last.ratio, 3)} on {','.join(map(str, last.problem.servers))}"
+    reached = (it.ratio >= bound(it.problem.k) * Fraction(999, 1000) for it in finds)
+    return Outcome(len(finds), where, all(reached))
 
 
 def reaches_4k_minus_5(

@@ -102,6 +102,13 @@ STATEMENTS = (
         lambda: tests.within("grdy", lambda it: Fraction(2**it.k - 2), layouts(8, 5)),
     ),
     Statement(
+        "Corollary 5.1 is tight",
+        "the engine finds layouts on a line where GRDY reaches 2^k-1, for k = 3...7",
+        partial(tests.worst_layouts_reach, "grdy", lambda k: 2**k - 1, range(3, 8)),
+        "PTCP, searched in the same way",
+        partial(tests.worst_layouts_reach, "ptcp", lambda k: 2**k - 1, [3]),
+    ),
+    Statement(
         "Theorem 5.1",
         "GRDY reaches 4k-5, with each request repeated in a row",
         partial(tests.reaches_4k_minus_5, greedy_sequence),

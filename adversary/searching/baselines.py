@@ -8,8 +8,6 @@ from adversary.searching.anneal import ONCE, ScoredPlan
 from adversary.searching.plans import ANCHOR
 from adversary.searching.refiner import Refiner
 
-SAMPLERS = ("tpe", "cmaes", "random")
-
 
 def raw_trials(
     refiner: Refiner, sampler: str, seed: int, clock: Clock, limit: int | None

@@ -16,7 +16,7 @@ from adversary.clock import Clock, Progress, no_progress
 from adversary.records.claims import ROUNDING, Claim
 from adversary.records.kinds.sequence import Result
 from adversary.searching.anneal import ScoredPlan
-from adversary.searching.baselines import SAMPLERS, raw_trials
+from adversary.searching.baselines import raw_trials
 from adversary.searching.proposals import Parts
 from adversary.searching.refiner import Refiner
 from adversary.searching.snap import snapped
@@ -26,7 +26,6 @@ from solvers.algorithms.automaton import States, one_state_per_load, regions_of_
 from solvers.algorithms.chances import either_way
 from solvers.algorithms.online import Algorithm
 from solvers.compiled.simulator import Simulator
-from solvers.errors import unknown
 from solvers.exact import Ratio
 from solvers.problem import Point, Problem, count_pairs
 from solvers.user.watchdog import silenced
@@ -88,8 +87,6 @@ def run_search(
     progress: Progress = no_progress,
 ) -> Result:
     limits.require_at_most(problem.total_capacity, limits.REQUESTS, "slots to search")
-    if settings.sampler not in ("plans", *SAMPLERS):
-        raise unknown("sampler", settings.sampler, ["plans", *SAMPLERS])
     return either_way(algorithm, lambda it: _run(it, problem, settings, clock, progress))
 
 

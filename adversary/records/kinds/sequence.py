@@ -236,7 +236,8 @@ class Result(Record):
             return "refuted"
         if self.section("proof") and self.supremum is None:
             return "out of time"
-        return "interrupted" if self.section("search").get("stopped") == INTERRUPTED else "done"
+        stops = self.stopped, self.section("search").get("stopped")
+        return "interrupted" if INTERRUPTED in stops else "done"
 
     def __repr__(self) -> str:
         proved = "" if self.supremum is None else f", supremum {self.supremum}"

@@ -46,7 +46,7 @@ class SequenceView(View[Result]):
             )
             status = "attains it" if result.ratio == result.supremum else "approaches it"
             lines["sequence"] = f"{status}, with ratio {with_decimal(result.ratio)}"
-        elif search or proof:
+        elif search or proof or details.keys() & {"tune", "lifted"}:
             lines["found"] = f"ratio {with_decimal(result.ratio)}, a lower bound"
         else:
             lines["ratio"] = with_decimal(result.ratio)
@@ -72,6 +72,7 @@ class SequenceView(View[Result]):
         if details.get("numbers") == AS_MEANT and RULE not in lines.get("covers", ""):
             lines["numbers"] = RULE
         if search:
+            lines["trend"] = _trend(search.get("trend"))
             lines["warning"] = str(search.get("shortfall", ""))
             lines["stopped"] = (
                 f"{search.get('stopped')} "
@@ -79,6 +80,10 @@ class SequenceView(View[Result]):
             )
         elif proof and result.supremum is None and not result.refuted:
             lines["stopped"] = "out of time: this is no proof"
+        if tune := result.section("tune"):
+            lines["tuned"] = (
+                f"the best setting in {tune.get('trials')} trials; an untried one may be better"
+            )
         lines["claim"] = claim_text(result.section("claim"))
         return lines
 
@@ -115,13 +120,23 @@ class SequenceView(View[Result]):
             options = {key: search.get(key) for key in ("seed", "trials", "sampler")}
             options["trials"] = options["trials"] or None
             options["claim"] = record.section("claim").get("formula")
-            commands["Find it again"] = f"search {algorithm} {problem}{_flags(options)}"
+            where = problem
+            if search.get("any_layout"):
+                where = f"-k {record.problem.k} --capacity {record.capacity_text} --any-layout"
+            commands["Find it again"] = f"search {algorithm} {where}{_flags(options)}"
         if design := record.section("design"):
             options = {key: design.get(key) for key in ("seed", "trials")}
             commands["Design it again"] = f"design {problem}{_flags(options)}"
         if record.supremum is not None:
             commands["Prove it again"] = f"prove {algorithm} {problem}"
         return commands
+
+
+def _trend(pairs: object) -> str:
+    if not (isinstance(pairs, list) and all(isinstance(it, list) and len(it) == 2 for it in pairs)):
+        return ""
+    steps = ", ".join(f"{ratio} at {spread}" for spread, ratio in pairs)
+    return f"the ratio grows with the spread (widest gap / narrowest): about {steps}"
 
 
 def _flags(options: dict[str, object]) -> str:

@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 import optuna
 
@@ -10,7 +12,8 @@ from adversary.clock import Clock, Progress, no_progress
 from adversary.proving.free_sets import FreeSetProgram, compile_program
 from adversary.proving.prover import run_proof
 from adversary.records.kinds.sequence import Result
-from adversary.studies import new_study
+from adversary.tuning.loop import Budget, scored_proposals
+from adversary.tuning.scoring import Score
 from solvers import limits
 from solvers.algorithms.catalogue import table_rule
 from solvers.algorithms.threshold import BoundaryTable, Pair, ThresholdRule, monotone_table
@@ -22,44 +25,41 @@ DEFAULT_SECONDS = 45.0
 _MOST_SERVERS = 10
 # Proposed boundaries lie on this many steps per smallest gap, which keeps the integers short.
 _STEPS = 2**24
-_NOTICEABLE = 1e-5
 _PATIENCE, _PATIENCE_PER_BOUNDARY = 150, 30
 
 Table = Mapping[Pair, Fraction]
 
 
 def run_design(
-    problem: Problem,
-    seed: int,
-    clock: Clock,
-    seconds: float | None = None,
-    trials: int | None = None,
-    progress: Progress = no_progress,
+    problem: Problem, budget: Budget, clock: Clock, progress: Progress = no_progress
 ) -> Result:
     if not problem.on_line:
         raise InputError("`design` makes threshold rules, which are defined on a line only.")
     limits.require_at_most(problem.k, _MOST_SERVERS, "servers for `design`")
     compile_program()
-    clock = clock.within(seconds or (math.inf if trials else DEFAULT_SECONDS))
+    clock = clock.within(budget.seconds or (math.inf if budget.trials else DEFAULT_SECONDS))
     boundaries = problem.k * (problem.k - 1) // 2
-    patience = math.inf if seconds or trials else _PATIENCE + _PATIENCE_PER_BOUNDARY * boundaries
     # CMA-ES needs two dimensions or more.
-    sampler = optuna.samplers.CmaEsSampler if boundaries > 1 else optuna.samplers.TPESampler
-    study = new_study(sampler(seed=seed % 2**32))
+    budget = replace(budget, sampler="cmaes" if boundaries > 1 else "tpe")
+    patience = _PATIENCE + _PATIENCE_PER_BOUNDARY * boundaries
     best: Table = {}
     least: Ratio = math.inf
-    done = last_gain = 0
-    while done == 0 or not (clock.expired or done == trials or done - last_gain >= patience):
-        trial, done = study.ask(), done + 1
-        ratio = _worst_case(problem, table := _proposed(trial, problem))
-        study.tell(trial, -math.log(min(ratio, 1e12)))
-        if done == 1 or ratio < least:
-            last_gain = done if ratio < least * (1 - _NOTICEABLE) else last_gain
-            best, least = table, ratio
+    done = 0
+    for table, score in scored_proposals(
+        partial(_proposed, problem=problem),
+        lambda table: (table,),
+        lambda table: Score(_worst_case(problem, table), exact=True),
+        -1,
+        budget,
+        patience,
+        clock,
+    ):
+        if (done := done + 1) == 1 or score.ratio < least:
+            best, least = table, score.ratio
         progress(f"rule {done}, best worst case {float(least):.6f}")
     listed = {f"{i},{j}": at for (i, j), at in _simplified(problem, best, least).items()}
     result = run_proof(table_rule(listed, "left", problem), problem, Clock())
-    return result.with_details(design={"seed": seed, "trials": done})
+    return result.with_details(design={"seed": budget.seed, "trials": done})
 
 
 def _proposed(trial: optuna.Trial, problem: Problem) -> Table:

@@ -1,0 +1,58 @@
+"""An algorithm whose settings are ranges, as in work-function:gamma=1..10."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from adversary.inputs.algorithms import AlgorithmSpec, Setup, callable_name, locate
+from solvers import limits
+from solvers.algorithms.catalogue import with_listed
+from solvers.errors import InputError, excerpt
+from solvers.exact import parse_number
+from solvers.user.algorithm import user_algorithm
+from solvers.user.settings import parse_setting, with_settings
+
+_RANGE = re.compile(r"(?<=[:,])\s*(\w+)\s*=([^,:]*?)\.\.([^,:]*)")
+_MOST_RANGES = 12
+
+
+@dataclass(frozen=True)
+class Family:
+    # A name with its ranges, or a callable.
+    spec: str | Callable[..., Any]
+    ranges: Mapping[str, tuple[Fraction, Fraction]]
+
+    def member(self, values: tuple[Fraction, ...]) -> Setup:
+        chosen = dict(zip(self.ranges, values, strict=True))
+        if isinstance(self.spec, str):
+            return locate(_RANGE.sub(lambda it: f"{it[1]}={chosen[it[1]]}", self.spec), Path())
+        settings = {key: parse_setting(str(value)) for key, value in chosen.items()}
+        name = with_listed(callable_name(self.spec), settings)
+        return partial(user_algorithm, with_settings(self.spec, settings), name, None)
+
+
+def read_family(spec: AlgorithmSpec, ranges: Mapping[str, Any] | None) -> Family:
+    """`ranges` gives more of them, each as two ends."""
+    listed = {}
+    for key, ends in (ranges or {}).items():
+        if len(ends := ends.split("..") if isinstance(ends, str) else tuple(ends)) != 2:
+            raise InputError(f"the range of {key} must have two ends, not {excerpt(ends)}.")
+        listed[key] = "..".join(str(parse_number(it)) for it in ends)
+    own = spec if callable(spec) else str(spec)
+    text = with_listed("", listed)
+    if isinstance(own, str):
+        own = text = own + ("," + text[1:] if text and "=" in own.rpartition(":")[2] else text)
+    found = {}
+    for key, *texts in _RANGE.findall(text):
+        low, high = map(parse_number, texts)
+        if low >= high or key in found:
+            raise InputError(f"give {key} one range, from a smaller number to a larger.")
+        found[key] = low, high
+    if not found:
+        raise InputError("give a setting as a range, as in work-function:gamma=1..10.")
+    limits.require_at_most(len(found), _MOST_RANGES, "ranges")
+    return Family(own, found)

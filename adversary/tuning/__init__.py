@@ -1,0 +1,1 @@
+"""The outer questions, which Optuna asks: which layout, which setting, which rule."""
