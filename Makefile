@@ -43,7 +43,7 @@ paper: $(READY)
 	$(BIN)/adversary report results
 
 # Each entry is k:seconds.
-PRICED ?= 3:30 4:60 5:90 6:120 7:150
+PRICED ?= 3:30 4:60 5:90 6:120 7:480
 open-problem: $(READY)
 	for entry in $(PRICED); do \
 		$(BIN)/adversary solve -k $${entry%:*} --capacity any --seconds $${entry#*:} || exit; \

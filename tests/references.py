@@ -7,10 +7,17 @@ from pathlib import Path
 
 from hypothesis import strategies as st
 
+from adversary.records.files import record_files
 from solvers.problem import Problem
 
 ROOT = Path(__file__).resolve().parents[1]
 RESULTS = ROOT / "results"
+# The large automata take minutes to check, which `adversary verify results` does.
+SMALL_RECORDS = [
+    it
+    for it in record_files(RESULTS)
+    if it.parent.name != "solve" or (it.suffix == ".json" and it.stat().st_size < 130_000)
+]
 EXAMPLES = ROOT / "experiments" / "algorithms"
 NEAREST = f"{EXAMPLES}/nearest.py:nearest"
 STAR = ROOT / "experiments" / "metrics" / "star.csv"

@@ -10,6 +10,7 @@ from itertools import combinations
 
 from adversary.certify.following import NO_MEMORY, Follower, NotFinite
 from adversary.certify.linear import CannotFollow
+from adversary.certify.scrutiny import Scrutiny
 from adversary.clock import Clock
 from solvers.algorithms.automaton import Automaton, Step, explored, regions_of_rule
 from solvers.algorithms.online import Algorithm, assignment_of, play
@@ -38,6 +39,7 @@ def recognised(
     for recognise in (partial(_as_rule, sampled=sampled), _as_automaton):
         with suppress(NotFinite, Peeked, CannotFollow, InputError):
             known = recognise(algorithm, problem, clock, runs)
+            Scrutiny(algorithm, problem)  # raises if following it has left a trace
             twin = replace(known, choose=known.rule or Automaton(known.automaton or ()))
             if all(
                 assignment_of(play(twin, problem, it)) == assignment_of(play(known, problem, it))

@@ -41,7 +41,7 @@ class Refiner:
             )
         if self.is_compiled:
             return max(100, min(1500 * length, 30_000_000 // length**2))
-        return max(100, min(150 * length, 60_000 // length))
+        return max(100, min(max(150, 35 * length) * length, 60_000 // length))
 
     def resting_plan(self) -> Floats:
         """Each slot in turn, requested at its own position."""

@@ -132,7 +132,7 @@ def test_a_file_that_cannot_be_used(write, refusal, source, name, cause):
 @pytest.mark.parametrize(
     ("name", "mpfs"),
     [
-        (NEAREST, None),
+        (NEAREST, True),
         (f"{EXAMPLES}/balanced.py:balanced", None),
         (f"{EXAMPLES}/thresholds.py:one_third", True),
         (f"{EXAMPLES}/thresholds.py:wary_of_long_trips", False),

@@ -9,7 +9,7 @@ import pytest
 
 import adversary
 from tests.processes import eventually, read_until, started, still_running
-from tests.references import NEAREST, RESULTS, STAR
+from tests.references import EXAMPLES, RESULTS, STAR
 
 
 def test_score_prints_the_record(cli):
@@ -83,7 +83,11 @@ def test_light_commands_load_no_heavy_library(arguments):
 
 @pytest.mark.parametrize(
     ("name", "number"),
-    [("grdy", signal.SIGINT), ("grdy", signal.SIGTERM), (NEAREST, signal.SIGINT)],
+    [
+        ("grdy", signal.SIGINT),
+        ("grdy", signal.SIGTERM),
+        (f"{EXAMPLES}/work.py:work", signal.SIGINT),
+    ],
 )
 def test_an_interrupted_search_saves_its_best(tmp_path, name, number):
     with started(f"search {name} -k 5 --seconds 600 --jobs 2 --out best.json") as process:

@@ -12,7 +12,7 @@ from adversary.certify.witness import exact_ratio
 from adversary.inputs.problems import build_problem
 from solvers.algorithms.catalogue import built_in
 from solvers.algorithms.threshold import ThresholdRule
-from tests.references import NEAREST, STAR, UNEVEN_CASES, problems
+from tests.references import EXAMPLES, NEAREST, STAR, UNEVEN_CASES, problems
 
 
 @pytest.fixture
@@ -48,7 +48,7 @@ def test_uneven_layouts(name, servers, ratio):
         ("work-function", 4, "41/7"),
         ("work-function:gamma=3", 3, "25/7"),
         ("work-function:gamma=3", 4, "183/41"),
-        (NEAREST, 4, "11"),
+        (f"{EXAMPLES}/work.py:work:gamma=3", 3, "25/7"),
     ],
 )
 def test_code_is_followed_down_every_branch(no_head_start, name, k, ratio):

@@ -1,5 +1,6 @@
 import copy
 import json
+import shlex
 from fractions import Fraction
 from itertools import permutations
 from pathlib import Path
@@ -9,7 +10,7 @@ from hypothesis import given
 
 import adversary
 from adversary.records.checker.optimum import Distances, is_optimal, no_matching
-from tests.references import RESULTS, ROOT, brute_force_optimum, saved, sequences
+from tests.references import ROOT, SMALL_RECORDS, brute_force_optimum, saved, sequences
 
 FORMAT_1 = ROOT / "tests" / "fixtures" / "format-1"
 
@@ -49,7 +50,7 @@ def test_a_supremum_must_fit_its_sequence(supremum):
 
 
 def test_the_saved_results_are_true(cli):
-    status, out, _ = cli(f"verify {RESULTS}")
+    status, out, _ = cli(f"verify {shlex.join(map(str, SMALL_RECORDS))}")
     assert status == 0
     assert out.endswith("0 invalid, 0 unreadable\n")
 

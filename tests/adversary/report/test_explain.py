@@ -4,9 +4,8 @@ from xml.etree import ElementTree
 import pytest
 
 import adversary
-from adversary.records.files import record_files
 from adversary.report.explain import explained
-from tests.references import RESULTS, STAR
+from tests.references import RESULTS, SMALL_RECORDS, STAR
 
 
 def explanation(name, requests, **problem):
@@ -49,8 +48,8 @@ def test_a_strategy_reads_as_cases():
 
 @pytest.mark.parametrize("half", [0, 1])
 def test_every_saved_record(half):
-    for path in list(record_files(RESULTS))[half::2]:
-        assert re.search("Case 1|Tours of", explained(path)), path
+    for path in SMALL_RECORDS[half::2]:
+        assert re.search("Case 1|Tours of|q0|Draw one", explained(path)), path
 
 
 @pytest.mark.parametrize("name", ["grdy/k4-c2.json", "game/k4-c1.json"])
