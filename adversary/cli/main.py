@@ -25,7 +25,12 @@ _QUESTIONS: dict[str, tuple[Callable[..., None], ...]] = {
     "How bad can my algorithm get?": (producing.search, producing.prove, producing.score),
     "How good can any algorithm be?": (producing.solve, producing.game, producing.play),
     "Which setting or rule is best?": (producing.tune, producing.design),
-    "Is this record true, and why?": (reading.verify, reading.explain, reading.report),
+    "Is this record true, and why?": (
+        reading.verify,
+        reading.explain,
+        reading.export,
+        reading.report,
+    ),
     "What do many cases, or the paper, say?": (
         batches.campaign,
         batches.paper,

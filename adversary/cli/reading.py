@@ -1,5 +1,6 @@
 """The commands that read records."""
 
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -76,6 +77,20 @@ def explain(
     print(text)
     if figure:
         tell(f"saved {figure}")
+
+
+def export(
+    file: Annotated[Path, typer.Argument(help="A strategy or an automaton, on a line.")],
+    out: Annotated[Path, typer.Option(metavar="FILE.v", help="The Coq file to write.")],
+) -> None:
+    """Write a bound and its proof as one file that Coq checks."""
+    from adversary.export.files import export_record
+
+    with working():
+        export_record(file, out)
+    tell(f"saved {out}")
+    if not re.fullmatch(r"[^\W\d][\w']*", out.stem):
+        tell("notice: coqc wants a name of letters, digits and _, so rename it first.")
 
 
 def report(folder: Annotated[Path, typer.Argument()] = o.RESULTS) -> None:

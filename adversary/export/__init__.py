@@ -1,0 +1,1 @@
+"""A certificate as one file that the proof assistant Coq checks."""
