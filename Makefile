@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: search install test lint bench bounds paper open-problem report
+.PHONY: search install test lint bench bounds paper open-problem coq report
 
 search: $(READY)
 	$(BIN)/adversary campaign experiments/standard.toml
@@ -51,6 +51,10 @@ open-problem: $(READY)
 	$(BIN)/python -m experiments.fewest_states
 	$(BIN)/adversary campaign experiments/open-problem.toml
 	$(BIN)/adversary report results
+
+# Needs coqc. RECORDS may name other files.
+coq: $(READY)
+	$(BIN)/python -m experiments.coq $(RECORDS)
 
 report: $(READY)
 	$(BIN)/adversary report results

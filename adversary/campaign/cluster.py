@@ -5,7 +5,7 @@ import queue
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 
 from distributed import Client, Future, KilledWorker
 
@@ -76,17 +76,15 @@ def _attend(client: Client, cases: Sequence[Case], news: queue.Queue[Outcome | i
 @contextmanager
 def _connected(address: str) -> Iterator[Client]:
     """Dask logs a traceback for each broken connection, where one message will do."""
-    log = logging.getLogger("distributed")
-    level = log.level
-    log.setLevel(logging.CRITICAL + 1)
-    try:
-        client = Client(address, timeout=SCHEDULER_SECONDS, set_as_default=False)
-    except (OSError, ValueError, RuntimeError) as error:
-        log.setLevel(level)
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    try:
-        yield client
-    finally:
-        with suppress(Exception):
-            client.close(timeout=2)
-        log.setLevel(level)
+    with ExitStack() as stack:
+        logging.disable()
+        stack.callback(logging.disable, logging.NOTSET)
+        try:
+            client = Client(address, timeout=SCHEDULER_SECONDS, set_as_default=False)
+        except (OSError, ValueError, RuntimeError) as error:
+            raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+        try:
+            yield client
+        finally:
+            with suppress(Exception):
+                client.close(timeout=2)

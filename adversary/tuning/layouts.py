@@ -103,6 +103,7 @@ def run_layout_search(
     seconds = budget.seconds or (math.inf if budget.trials else DEFAULT_SECONDS)
     whole, early = clock.within(seconds), clock.within(seconds * _SHARE_FOR_PROPOSALS)
     trials = _propose(layouts, budget, early, progress)
+    proposed = layouts.ratio
     stopped = "the trials were used up" if budget.trials else "no gain in the last studies"
     stopped = early.why_it_ended if early.expired else stopped
     progress("snapping the layout to small integers")
@@ -114,6 +115,7 @@ def run_layout_search(
         "sampler": budget.sampler or "plans",
         "seed": budget.seed,
         "trials": trials,
+        "best_proposed": f"{proposed:.6g}",
         "stopped": "a layout exceeded the claim" if layouts.refutes else stopped,
         **({"trend": trend} if trend else {}),
     }

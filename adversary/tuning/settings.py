@@ -101,6 +101,7 @@ def run_tuning(
     early, middle = (clock.within(searching * it) for it in (_PROPOSING, _CHALLENGING))
     whole = clock.within(searching)
     trials = _propose(contest, budget, early, progress)
+    proposed = f"{contest.least:.6g}"
     progress("attacking the leading settings again")
     _challenge(contest, middle)
     proofs = clock.within(seconds * (1 - _CHALLENGING)) if budget.trials else whole
@@ -113,7 +114,8 @@ def run_tuning(
         if not it.failed
     ]
     ranges = {key: list(map(str, ends)) for key, ends in family.ranges.items()}
-    tune = {"ranges": ranges, "seed": budget.seed, "trials": trials, "tried": tried}
+    tune: dict[str, object] = {"ranges": ranges, "seed": budget.seed, "trials": trials}
+    tune |= {"best_proposed": proposed, "tried": tried}
     stopped = clock.why_it_ended if clock.was_interrupted else ""
     return replace(result.with_details(tune=tune), stopped=stopped)
 

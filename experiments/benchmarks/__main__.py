@@ -1,21 +1,34 @@
-"""Run the benchmarks that are named, or all of them, and print each as a Markdown table."""
+"""Run the benchmarks that are named, or all, and write their tables into docs/benchmarks.md."""
 
+import re
 import sys
 from collections.abc import Callable
+from pathlib import Path
 
 from adversary.tables import Table, as_markdown
-from experiments.benchmarks import quality, rivals, running, scoring
+from experiments.benchmarks import quality, rivals, running, samplers, scoring
 from solvers.errors import unknown
 
+PAGE = Path(__file__).resolve().parents[2] / "docs" / "benchmarks.md"
 BENCHMARKS: dict[str, Callable[[], Table]] = {
     "batch": scoring.batch,
+    "evaluations": scoring.evaluations,
     "growth": scoring.growth,
     "rivals": rivals.equal_time,
     "commands": running.commands,
     "workers": running.workers,
     "memory": running.memory,
     "quality": quality.ablation,
+    "samplers": samplers.gains,
 }
+
+
+def with_section(page: str, name: str, section: str) -> str:
+    introduction, *parts = re.split(r"(?m)^(?=## )", page)
+    sections = {re.search(r"\(`(\w+)`\)", it)[1]: it for it in parts} | {name: section}
+    ordered = (sections[it] for it in BENCHMARKS if it in sections)
+    return "\n\n".join(it.rstrip() for it in (introduction, *ordered)) + "\n"
+
 
 if __name__ == "__main__":
     names = sys.argv[1:] or list(BENCHMARKS)
@@ -23,4 +36,6 @@ if __name__ == "__main__":
         print(unknown("benchmark", name, BENCHMARKS), file=sys.stderr)
         sys.exit(2)
     for name in names:
-        print(as_markdown(BENCHMARKS[name](), level=2), flush=True)
+        section = as_markdown(BENCHMARKS[name](), level=2).replace("\n", f" (`{name}`)\n", 1)
+        print(section, flush=True)
+        PAGE.write_text(with_section(PAGE.read_text("utf-8"), name, section), "utf-8")

@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Callable
+from pathlib import Path
 from typing import NamedTuple
 
 import adversary
@@ -15,16 +16,19 @@ from adversary.searching.trials import plan_trials
 from adversary.tables import Table
 from adversary.workers import in_parallel, job_count
 from experiments.algorithms.nearest import nearest
+from solvers.algorithms.automaton import Automaton
 
 _SEEDS = range(100, 110)
 _NEAR = 0.999
+# A user's function is questioned in Python throughout, even where it could be recognised.
+_WHOLE = Parts(recognition=False)
 _VARIANTS = {
-    "whole search": Parts(),
-    "random proposals": Parts(learning=False),
-    "no proposals": Parts(proposals=False, learning=False),
-    "no plans": Parts(plans=False),
-    "no raw moves": Parts(raw_moves=False),
+    "whole search": _WHOLE,
+    "no openings": _WHOLE._replace(proposals=False),
+    "no plans": _WHOLE._replace(plans=False),
+    "no raw moves": _WHOLE._replace(raw_moves=False),
 }
+_AUTOMATA = Path(__file__).resolve().parents[2] / "results" / "solve"
 
 
 class _Case(NamedTuple):
@@ -46,6 +50,14 @@ class _Case(NamedTuple):
 
 def _proved_for_grdy(servers: list[int]) -> float:
     return float(adversary.prove("grdy", servers=servers).supremum or 0)
+
+
+def _automaton_as_code(k: int) -> _Case:
+    """Its exact ratio is known, and the search sees only its answers."""
+    record = adversary.load(_AUTOMATA / f"k{k}-c1.json")
+    serve = Automaton(record.states)
+    name, ratio = f"a saved automaton as code, k={k}", float(record.ratio)
+    return _Case(name, serve, k, True, 8, "its exact ratio", lambda _: ratio)
 
 
 _CASES = (
@@ -71,7 +83,7 @@ def _found(case: _Case, parts: Parts, seed: int) -> float:
 
 def ablation() -> Table:
     rows = []
-    for case in _CASES:
+    for case in (*_CASES, *map(_automaton_as_code, (4, 5))):
         found = {
             name: list(in_parallel(_found, [(case, parts, it) for it in _SEEDS], job_count(None)))
             for name, parts in _VARIANTS.items()
@@ -85,5 +97,10 @@ def ablation() -> Table:
             shares = [ratio / target for ratio, target in zip(ratios, targets, strict=True)]
             row[name] = f"{sum(it >= _NEAR for it in shares)} ({sum(shares) / len(shares):.1%})"
         rows.append(row)
-    note = "Runs out of ten that come within 0.1% of the target, and the mean share of it reached."
+    note = (
+        "Runs out of ten that come within 0.1% of the target, and the mean share of it reached. "
+        "Random servers are drawn anew for each seed. The budgets are far below the default, so "
+        "that differences show. With no openings, each trial starts from requests on their own "
+        "slots. Ten seeds cannot tell small differences from chance."
+    )
     return Table("Search quality", rows, note)

@@ -1,29 +1,33 @@
 """The engine against general optimisers on raw positions, in equal time."""
 
+import random
 import time
+from itertools import product
+from statistics import median
 
 from scipy.optimize import differential_evolution
 
 import adversary
 from adversary.inputs.problems import build_problem
 from adversary.tables import Table
+from adversary.workers import in_parallel, job_count
 from solvers.algorithms.catalogue import built_in
 from solvers.compiled.simulator import Simulator
 
-_SECONDS = 4
+_SECONDS, _SEEDS = 2, range(5)
 
 
-def _evolved(k: int) -> float:
+def _evolved(servers: list[int], seed: int) -> float:
     """SciPy's optimiser, given the compiled simulator for a whole generation at a time."""
-    problem = build_problem(k)
+    problem = build_problem(servers=servers)
     simulator = Simulator.of(built_in("grdy", problem), problem)
     deadline = time.monotonic() + _SECONDS
     outcome = differential_evolution(
         lambda columns: -simulator.score(columns.T).ratio,
-        [(0, k - 1)] * k,
+        [(servers[0], servers[-1])] * len(servers),
         maxiter=10**9,
         tol=0,
-        rng=0,
+        rng=seed,
         polish=False,
         vectorized=True,
         updating="deferred",
@@ -32,15 +36,27 @@ def _evolved(k: int) -> float:
     return -float(outcome.fun)
 
 
+def _found(method: str, servers: list[int], seed: int) -> float:
+    if method == "differential evolution":
+        return _evolved(servers, seed)
+    sampler = {"engine": "plans", "TPE": "tpe", "CMA-ES": "cmaes"}[method]
+    result = adversary.search("grdy", servers=servers, seed=seed, seconds=_SECONDS, sampler=sampler)
+    return float(result.ratio)
+
+
 def equal_time() -> Table:
     rows = []
-    for k in (8, 16, 32, 64):
-        row = {"k": str(k), "4k-5": str(4 * k - 5)}
-        for name, sampler in (("engine", "plans"), ("TPE", "tpe"), ("CMA-ES", "cmaes")):
-            found = adversary.search("grdy", k=k, seconds=_SECONDS, sampler=sampler)
-            row[name] = f"{float(found.ratio):.2f}"
-            if sampler != "plans":
-                row[name] += f" (raw {float(found.details['search']['estimates'][-1][1]):.2f})"
-        rows.append({**row, "differential evolution": f"{_evolved(k):.2f}"})
-    note = "raw: the sampler's own best, before the engine snaps it to the nearest worst case."
+    for k, even in product((8, 16, 64), (True, False)):
+        servers = list(range(k)) if even else sorted(random.Random(k).sample(range(1000), k))
+        row = {"k": str(k), "layout": "equidistant" if even else "random"}
+        for method in ("engine", "TPE", "CMA-ES", "differential evolution"):
+            runs = [(method, servers, seed) for seed in _SEEDS]
+            found = sorted(in_parallel(_found, runs, job_count(None)))
+            row[method] = f"{median(found):.1f} ({found[0]:.1f} to {found[-1]:.1f})"
+        rows.append(row)
+    note = (
+        "The median and the range over five seeds. The rivals move raw positions. The finds of TPE "
+        "and CMA-ES are then snapped to the worst case nearby, as the engine's are. Differential "
+        "evolution is SciPy's, on the compiled simulator."
+    )
     return Table(f"Ratio found for GRDY in {_SECONDS} s on one core", rows, note)

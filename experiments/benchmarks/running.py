@@ -27,11 +27,23 @@ _COMMANDS = (
     "search permutation -k 5 --claim k",
     f"search {_NEAREST} -k 16 --trials 16",
     f"prove {_NEAREST} -k 4",
+    f"prove {_NEAREST} -k 12",
+    "prove grdy -k 12",
     "prove grdy -k 13",
     "prove permutation -k 5",
+    "prove permutation -k 6",
+    "search harmonic -k 16",
+    "search grdy -k 7 --any-layout",
+    "tune work-function:gamma=1..10 -k 4",
     "design -k 6",
     "game -k 5",
     "game -k 6",
+    "game -k 4 --randomised",
+    "solve -k 4",
+    "solve -k 5",
+    "solve -k 6",
+    "solve -k 3 --capacity any --claim 4",
+    "solve -k 4 --capacity any --claim 6",
 )
 
 
@@ -55,7 +67,7 @@ def _run(command: str) -> _Run:
         while time.sleep(0.03) or process.poll() is None:
             with suppress(psutil.Error):
                 peak = max(peak, process.memory_info().rss)
-        if process.returncode != ("--claim" in command):
+        if process.returncode != ("--claim k" in command):
             raise RuntimeError(f"`adversary {command}` failed")
         return _Run(time.perf_counter() - start, peak / 2**20, output.read_text())
 
@@ -75,7 +87,9 @@ def commands() -> Table:
                 "MB": f"{run.megabytes:.0f}",
             }
         )
-    return Table("Commands from start to exit", rows)
+    return Table(
+        "Commands from start to exit", rows, "On both cores. MB is the main process's peak."
+    )
 
 
 def workers() -> Table:
@@ -84,7 +98,7 @@ def workers() -> Table:
         {"workers": str(jobs), "seconds": f"{it:.1f}", "speed-up": f"{times[1] / it:.2f}"}
         for jobs, it in times.items()
     ]
-    return Table("The standard campaign", rows)
+    return Table("The standard campaign", rows, "A speed-up above 2 is the machine's noise.")
 
 
 def memory() -> Table:

@@ -8,8 +8,13 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 import adversary
+from adversary.clock import Clock
+from adversary.inputs.algorithms import resolve
 from adversary.inputs.problems import build_problem
+from adversary.searching.proposals import Parts, propose
+from adversary.searching.refiner import Refiner
 from adversary.tables import Table
+from experiments.algorithms.work import work
 from solvers.algorithms.catalogue import built_in
 from solvers.compiled.jit import Floats
 from solvers.compiled.simulator import Simulator
@@ -72,7 +77,41 @@ def batch() -> Table:
         }
         for name, seconds in each.items()
     ]
-    return Table("Batch scoring of GRDY at k=16, on one core", rows)
+    note = (
+        "The compiled figure is that of `simulate`, which scores many sequences side by side; the "
+        "search does not. Each method's best of 30 turns, after a check that they agree."
+    )
+    return Table("Batch scoring of GRDY at k=16, on one core", rows, note)
+
+
+def evaluations() -> Table:
+    k, rows = 16, []
+    problem, batch = build_problem(k), np.random.default_rng(0).uniform(0, k - 1, (300, k))
+    for name, spec in {
+        "GRDY": "grdy",
+        "work function": "work-function:gamma=2",
+        "Harmonic": "harmonic",
+        "work function as a user's code": work,
+    }.items():
+        refiner = Refiner(resolve(spec, problem), problem, None)
+        starts = [propose(refiner, None, seed, Parts()) for seed in range(3)]
+        least = _fastest(
+            {
+                "search": lambda a=refiner, b=starts: [a.refine(*it, Clock()) for it in b],
+                "plain": lambda: plain_python(batch),
+            },
+            3,
+        )
+        each = least["search"] / sum(it.schedule.steps for it in starts)
+        rows.append(
+            {
+                "algorithm": name,
+                "evaluations a second": f"{1 / each:,.0f}",
+                "times plain Python's GRDY": f"{least['plain'] / len(batch) / each:.2f}",
+            }
+        )
+    note = "One evaluation changes a plan, finds its edges, plays it and computes the optimum."
+    return Table("The search's own speed at k=16, on one core", rows, note)
 
 
 def growth() -> Table:
@@ -92,4 +131,5 @@ def growth() -> Table:
                 "ns / (n log2 n)": f"{each * 1e9 / (n * math.log2(n)):.1f}",
             }
         )
-    return Table("Time for one evaluation of n requests", rows)
+    note = "GRDY. Its table of boundaries has k² entries, which shows at large k."
+    return Table("Time to simulate n requests", rows, note)

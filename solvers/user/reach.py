@@ -128,7 +128,11 @@ class Reach:
         else:
             if kind is not tuple:
                 self._seen[id(value)] = len(self._seen), value
-            parts = list(self._parts(value, name))
+            try:
+                parts = list(self._parts(value, name))
+            except Exception:  # an object may answer any attribute with anything
+                parts = []
+                self.escapes.append((name.place, f"{name.text}, whose state is hidden"))
             label = value if isinstance(value, type) else getattr(value, "__code__", kind)
             self.values += [(name.text, label), (name.text, len(parts))]
             self._waiting += [it if isinstance(it, _Named) else (it, name) for it in parts]
@@ -142,6 +146,8 @@ class Reach:
             yield from self._parts_of_function(value, name)
         elif isinstance(value, MethodType):
             yield from (value.__func__, value.__self__)
+        elif type(value).__module__.startswith("numba."):  # its own state is only the compiler's
+            yield from (type(value), getattr(value, "py_func", None))
         elif isinstance(value, partial):
             yield from (value.func, value.args, value.keywords)
         elif isinstance(value, staticmethod | classmethod | property):

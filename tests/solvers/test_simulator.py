@@ -10,7 +10,7 @@ import adversary
 from experiments.benchmarks.scoring import numpy_only, plain_python
 from solvers.compiled.free_set import free_at_or_after, free_at_or_before
 from solvers.state import free_neighbours
-from tests.references import LOOKBACK, RULES, sequences
+from tests.references import LOOKBACK, NEAREST, RULES, sequences
 
 
 def assert_like_the_plain_form(name, batch, **problem):
@@ -74,3 +74,16 @@ def test_the_compiled_free_neighbours(free, first_right):
 @numba.njit
 def both_sides(bits, first_right):
     return free_at_or_before(bits, first_right), free_at_or_after(bits, first_right + 1)
+
+
+def test_a_function_is_simulated_too():
+    batch = np.random.default_rng(0).uniform(0, 3, (5, 4))
+    np.testing.assert_allclose(adversary.simulate(NEAREST, batch, k=4).ratio, plain_python(batch))
+
+
+def test_servers_too_far_off_for_floats():
+    far = 2**63 - 8
+    scores = adversary.simulate(
+        "grdy", [[far + 1, far + 2, far + 4]], servers=[far, far + 2, far + 4]
+    )
+    assert scores.ratio.tolist() == [7]

@@ -209,3 +209,24 @@ def test_an_estimate_that_floats_alone_reach_is_not_dropped_in_silence():
     found = adversary.search(two_faced, k=3, trials=8)
     assert found.ratio == pytest.approx(7)
     assert float(found.details["search"]["estimates"][-1][1]) == pytest.approx(7)
+
+
+def test_a_helper_compiled_by_numba_is_given_floats(write):
+    write(
+        "own.py",
+        """
+        import numba
+        apart = numba.njit(lambda a, b: abs(a - b))
+        def f(state, request):
+            return min(state.free, key=lambda j: apart(request, state.servers[j]))
+        """,
+    )
+    result = adversary.score("own.py:f", "1/2,0", k=2)
+    assert (result.ratio, result.details["numbers"]) == (3, "float")
+
+
+def test_an_edited_module_beside_the_file_is_read_again(write):
+    for folder, end in (("a", 0), ("a", -1), ("b", 0)):
+        write(f"{folder}/own.py", "import side\ndef f(state, request): return state.free[side.END]")
+        write(f"{folder}/side.py", f"END = {end:2}")
+        assert adversary.score(f"{folder}/own.py:f", "0", k=2).assignment == (-end,)

@@ -81,3 +81,17 @@ def test_the_saved_standard_table_has_the_papers_ratios():
         k, ratio = int(row["k"]), open_record(RESULTS / row["record"], thorough=False)[0].ratio
         assert ratio >= 2 * k - 1
         assert ratio == {"grdy": 4 * k - 5, "idas": 2 * k - 1}.get(row["algorithm"], ratio)
+
+
+def test_no_find_falls_as_capacity_rises(cli, write):
+    write(
+        "c.toml",
+        """
+        algorithm = "permutation"
+        k = 6
+        case = [{capacity = 2, trials = 24}, {capacity = 3, trials = 1}]
+    """,
+    )
+    assert cli("campaign c.toml --jobs 1").status == 0
+    less, more = (adversary.load(f"results/permutation/k6-c{it}.json") for it in (2, 3))
+    assert more.ratio >= less.ratio > 7

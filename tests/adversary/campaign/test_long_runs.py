@@ -6,7 +6,7 @@ import re
 import resource
 import signal
 import subprocess
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 
 import pytest
 from distributed import Client
@@ -106,22 +106,30 @@ def test_two_campaigns_share_a_folder(write, results, unbroken):
     assert {path: it for path, it in contents(results).items() if path.stem != "d"} == unbroken
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_same_records(results, unbroken, tmp_path):
-    elsewhere = tmp_path / "elsewhere"
-    elsewhere.mkdir()
-    quiet = {"cwd": elsewhere, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+@contextmanager
+def cluster(folder, size):
+    """The address, the scheduler and the workers, in a folder without the user's files."""
+    folder.mkdir()
+    quiet = {"cwd": folder, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     local = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
-    announced = elsewhere / "scheduler"
+    announced = folder / "scheduler"
     with ExitStack() as stack:
-        scheduler = f"scheduler {local} --port 0 --scheduler-file {announced}"
-        stack.enter_context(started(scheduler, "dask", **quiet))
+        line = f"scheduler {local} --port 0 --scheduler-file {announced}"
+        scheduler = stack.enter_context(started(line, "dask", **quiet))
         eventually(lambda: announced.exists() and announced.read_text().rstrip().endswith("}"))
         address = json.loads(announced.read_text())["address"]
-        worker = f"worker {address} {local} --nthreads 1 --no-nanny"
-        workers = [stack.enter_context(started(worker, "dask", **quiet)) for _ in range(2)]
+        line = f"worker {address} {local} --nthreads 1 --no-nanny"
+        workers = [stack.enter_context(started(line, "dask", **quiet)) for _ in range(size)]
         with Client(address) as client:
-            client.wait_for_workers(2, timeout=60)
-        campaign = stack.enter_context(started(f"campaign c.toml --scheduler {address}"))
+            client.wait_for_workers(size, timeout=60)
+        yield address, scheduler, workers
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_records(results, unbroken, tmp_path):
+    with (
+        cluster(tmp_path / "elsewhere", 2) as (address, _, workers),
+        started(f"campaign c.toml --scheduler {address}") as campaign,
+    ):
         read_until(campaign, "running")
         for name in FILES:  # so that no worker can have read them from the disk
             (tmp_path / name).unlink()
@@ -130,3 +138,23 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_records(results, unbroken,
         _, err = campaign.communicate(timeout=150)
     assert campaign.returncode == 0, err
     assert contents(results) == unbroken
+
+
+@pytest.mark.parametrize("lost", ["scheduler", "worker"])
+def test_a_lost_cluster_is_reported_and_the_campaign_resumes(cli, write, tmp_path, lost):
+    write("slow.toml", 'algorithm = "grdy"\nk = "2..5"\nseconds = 1')
+    impatient = (
+        "from adversary.campaign import cluster; cluster.WORKER_SECONDS = 1;"
+        "from adversary.cli.main import main; main()"
+    )
+    with (
+        cluster(tmp_path / "elsewhere", 1) as (address, scheduler, workers),
+        started(f"-c '{impatient}' campaign slow.toml --scheduler {address}", "python") as campaign,
+    ):
+        read_until(campaign, "[1/4]")
+        (scheduler if lost == "scheduler" else workers[0]).kill()
+        _, err = campaign.communicate(timeout=60)
+    assert (campaign.returncode, "Traceback" in err) == (2, False), err
+    assert ("was lost" if lost == "scheduler" else "has no worker") in err
+    status, _, err = cli("campaign slow.toml --jobs 1")
+    assert (status, "resuming" in err) == (0, True)

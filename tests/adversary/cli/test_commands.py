@@ -9,7 +9,7 @@ import pytest
 
 import adversary
 from tests.processes import eventually, read_until, started, still_running
-from tests.references import EXAMPLES, RESULTS, STAR
+from tests.references import EXAMPLES, RESULTS, ROOT, STAR
 
 
 def test_score_prints_the_record(cli):
@@ -98,3 +98,9 @@ def test_an_interrupted_search_saves_its_best(tmp_path, name, number):
     assert (process.returncode, "Traceback" in err) == (130, False)
     assert adversary.load("best.json").ratio > 1
     assert json.loads((tmp_path / "best.json").read_text())["search"]["stopped"] == "interrupted"
+
+
+def test_the_version_is_the_one_to_cite(cli):
+    name, version = cli("--version").out.split()
+    assert f"title: {name}\n" in (citation := (ROOT / "CITATION.cff").read_text())
+    assert f"\nversion: {version}\n" in citation

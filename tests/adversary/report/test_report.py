@@ -12,6 +12,7 @@ from tests.references import RESULTS, STAR, saved
 HOSTILE = "=1+1</script><img src=x onerror=alert(1)>\\input{x}$&.py:f"
 HOSTILE_FILE = "@<b>#&\\'$.json"
 COPIED = ("grdy/k2-c1", "grdy/k3-c1", "grdy/k3-c4", "grdy/k64-c1", "idas/k8-c1", "game/k4-c1")
+COPIED += ("insensitive/k3", "solve/k4-c1", "game-randomised/k4-c1")
 
 
 @pytest.fixture
@@ -116,7 +117,15 @@ def test_the_page_in_a_browser(cli, folder):
         page.goto(f"{address}#star.json")
         expect(first_panel.locator("svg")).to_contain_text("hub")
 
-        page.click("#bounds a")
+        page.goto(f"{address}#insensitive/k3.json")
+        for request in ("7/11", "0.64"):
+            page.fill("#request", request)
+            page.keyboard.press("Enter")
+        expect(page.locator("#served li").first).to_contain_text("server 0")
+        expect(page.locator("#served li").last).to_contain_text("server 1")
+        page.goto(f"{address}#game-randomised/k4-c1.json")
+        expect(page.locator("#argument")).to_contain_text("Draw one of these")
+        page.click("#bounds a[href='#game/k4-c1.json']")
         leaves = page.locator("#tree .leaf:visible")
         expect(leaves).to_have_count(0)
         page.locator("#tree summary").nth(1).click()
