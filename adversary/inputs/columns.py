@@ -23,6 +23,10 @@ def names_values(cell: Cell) -> bool:
     return bool(own) and own <= known and not any(map(str.isdigit, cell.text))
 
 
+def names_a_column(cell: Cell) -> bool:
+    return not cell.text or names_values(cell) or cell.word in _LABEL | _ORDER | _SECOND_AXIS
+
+
 def capacity_column(sheet: Sheet) -> int | None:
     named = [n for n, it in enumerate(sheet.heading) if words(it) & CAPACITY]
     exact = [n for n in named if sheet.heading[n].word in ("capacity", "capacities", "cap")]
@@ -83,7 +87,7 @@ def _is_label(sheet: Sheet, n: int) -> bool:
         return False
     own = words(sheet.heading[n])
     return bool(own & (_LABEL | _ORDER) and not own & {"of", *LENGTH_UNITS}) or (
-        n == 0 and sheet.heading[0].text in ("", "#")
+        sheet.heading[n].text in ("", "#") and (n == 0 or counts_up(sheet.column(n)))
     )
 
 

@@ -15,7 +15,7 @@ from solvers.metric import FiniteMetric, checked_metric
 
 FROM = {"from", "source", "src", "u", "origin", "start", "tail"}
 TO = {"to", "target", "dst", "v", "destination", "dest", "end", "head"}
-LENGTH = {"weight", "distance", "length", "dist", *LENGTH_UNITS}
+LENGTH = {"weight", "distance", "length", "dist", "w", *LENGTH_UNITS}
 
 Edge = tuple[int, int, Fraction]
 
@@ -30,9 +30,7 @@ def with_plain_lengths(text: str) -> str:
 
 def names_edges(row: Row) -> bool:
     ends = [[it for it in row if words(it) & keys] for keys in (FROM, TO)]
-    if any(it.numeric for it in row) or not all(ends) or ends[0] == ends[1]:
-        return False
-    return len(row) == 2 or len(ends[0][0].text) > 1 or any(words(it) & LENGTH for it in row)
+    return not any(it.numeric for it in row) and all(ends) and ends[0] != ends[1]
 
 
 def from_edge_table(rows: list[Row], source: str, points: Row) -> FiniteMetric:
@@ -40,10 +38,12 @@ def from_edge_table(rows: list[Row], source: str, points: Row) -> FiniteMetric:
     limits.require_at_most(len(rows) - 1, limits.EDGES, "edges")
     mentions = Counter(word for row in rows for word in {it.word for it in row[:2] if it.text})
 
+    width = max(3, *map(len, rows[len(rows) // 2 :]), 0)
+
     def is_edge(row: Row) -> bool:
         """One with a mistyped length is no title: it shares a point with another edge."""
         shares = any(mentions[it.word] > 1 for it in row[:2]) and not names_edges(row)
-        return len(row) > 1 and (shares or (len(row) > 2 and any(it.numeric for it in row)))
+        return len(row) > 1 and (shares or (len(row) > 2 and any(x.numeric for x in row[:width])))
 
     counts = _count_line(rows, source)
     sheet = sheet_of([row for row in rows if row is not counts], source, is_edge, names_edges)

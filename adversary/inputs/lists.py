@@ -8,7 +8,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from adversary.inputs.cells import Cell, Row, at, counts_up, decimal_mark
-from adversary.inputs.columns import CAPACITY, capacity_column, names_values, value_column
+from adversary.inputs.columns import (
+    CAPACITY,
+    capacity_column,
+    names_a_column,
+    names_values,
+    value_column,
+)
 from adversary.inputs.grids import padded, read_rows
 from adversary.inputs.objects import (
     entries,
@@ -18,7 +24,7 @@ from adversary.inputs.objects import (
     rows_of,
     typed_cells,
 )
-from adversary.inputs.sheets import Sheet, sheet_of, words
+from adversary.inputs.sheets import Sheet, is_note, sheet_of, words
 from adversary.records.documents import is_json
 from solvers import limits
 from solvers.errors import InputError, excerpt
@@ -142,12 +148,14 @@ class _Reader(NamedTuple):
         limits.require_at_most(len(sheet.body), limits.REQUESTS, self.what)
         self._mend_widths(sheet, text)
         room = capacity_column(sheet) if self.what == "servers" and sheet.width > 1 else None
-        if len(sheet.body) == 1 and len(sheet.heading) != len(sheet.body[0]) and room is None:
+        if (
+            len(sheet.body) == 1
+            and room is None
+            and (len(sheet.heading) != len(sheet.body[0]) or _names_each(sheet.heading))
+        ):
             _require_no_grouping(sheet.body[0])
-            sheet.passed += ["its title"] * bool(sheet.heading)
-            sheet.understood(f"{len(sheet.body[0])} {self.what} from one row")
-            return Columns(sheet.body[0])
-        if len(sheet.body) == 1 and room is None and _only_numbers_them(sheet.heading):
+            if sheet.heading:
+                sheet.pass_over(sheet.heading)
             sheet.understood(f"{len(sheet.body[0])} {self.what} from one row")
             return Columns(sheet.body[0])
         value = 0
@@ -169,7 +177,13 @@ class _Reader(NamedTuple):
         if len(rows) > 1 and len(rows[0]) > 1 and not rows[0][0].text and counts_up(rows[0][1:]):
             rows = [row[1:] or [Cell("", row[0].place)] for row in rows[1:]]  # pandas' own labels
         rows = _upright(rows, self.is_value)
-        return sheet_of(rows, self.source, self.is_data, is_heading)
+        last = next((it for it in reversed(rows) if self.is_data(it) and not is_note(it)), [])
+
+        def is_data(row: Row) -> bool:
+            """A title may hold a number, but not where the table has any cell."""
+            return self.is_data(row[: len(last)] or row)
+
+        return sheet_of(rows, self.source, is_data, is_heading)
 
     def _mend_widths(self, sheet: Sheet, text: str) -> None:
         """Settle or refuse rows that are wider than the heading."""
@@ -207,16 +221,18 @@ def _joined(row: Row, separator: str) -> Cell:
 def _has_row_names(sheet: Sheet, by_commas: bool) -> bool:
     """R's write.table puts no heading above them."""
     one_more = all(len(row) == len(sheet.heading) + 1 for row in sheet.body)
-    return bool(sheet.heading) and one_more and not by_commas and counts_up(sheet.column(0))
-
-
-def _only_numbers_them(heading: Row) -> bool:
-    """Such as s1, s2, s3, or a title that fell into as many cells as the row has."""
     return (
-        len(heading) > 1
-        and not any(names_values(it) for it in heading[1:])
-        and not (len(heading) == 2 and names_values(heading[0]))
+        bool(sheet.heading)
+        and len(sheet.body) > 1
+        and one_more
+        and not by_commas
+        and counts_up(sheet.column(0))
     )
+
+
+def _names_each(heading: Row) -> bool:
+    """Such as s1, s2, s3 or north, south: the cells of a lone row are then all of one kind."""
+    return len(heading) > 1 and not any(map(names_a_column, heading))
 
 
 def _upright(rows: list[Row], is_value: Callable[[Cell], bool]) -> list[Row]:
@@ -224,11 +240,14 @@ def _upright(rows: list[Row], is_value: Callable[[Cell], bool]) -> list[Row]:
     labels = [row[0].word for row in rows]
     for row in rows:
         label, rest = row[0], row[1:]
-        if not (rest and names_values(label) and not is_value(label) and is_value(rest[0])):
+        is_heading = names_values(label) or label.word in CAPACITY
+        if not (rest and is_heading and not is_value(label) and is_value(rest[0])):
             continue
         if labels.count(label.word) == 1 and not any(is_value(it[0]) for it in rows):
-            titles = next(n for n, it in enumerate(rows) if len(it) > 1)
-            lines = [padded(it, max(map(len, rows))) for it in rows[titles:]]
+            titles = next(
+                n for n, it in enumerate(rows) if len(it) == len(row) or any(map(is_value, it[1:2]))
+            )
+            lines = [padded(it, max(map(len, rows[titles:]))) for it in rows[titles:]]
             return rows[:titles] + [list(column) for column in zip(*lines, strict=True)]
     return rows
 

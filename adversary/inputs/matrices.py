@@ -24,13 +24,16 @@ _FLOAT_ERROR = Fraction(1, 2**48)
 def matrix_in(rows: list[Row]) -> tuple[Row, list[Row]] | None:
     """The names and the rows of distances, if the table has the shape of a matrix."""
     first, below = rows[0], rows[1:]
-    if _has_zero_diagonal(rows) and all(it.numeric or it.missing for it in first):
+    bare = _has_zero_diagonal(rows) and all(it.numeric or it.missing for it in first)
+    if bare and len(first) in (1, len(rows)):
         return typed_cells(range(len(rows)), first[0].place), rows
     names = first[-len(below) :] if below else []
     order, labels = [it.word for it in names], [row[0].word for row in below]
     if below and len(first) <= len(rows) and sorted(order) == sorted(labels):
-        return names, [row[1:] for row in sorted(below, key=lambda it: order.index(it[0].word))]
-    if len(first) == len(below) and _has_zero_diagonal(below) and not below[0][0].text.isalpha():
+        body = [row[1:] for row in sorted(below, key=lambda it: order.index(it[0].word))]
+        three_edges = len(first) == len(rows) == 3 and all(it.numeric for it in first)
+        return None if three_edges and not _has_zero_diagonal(body) else (names, body)
+    if len(first) == len(below) and _has_zero_diagonal(below) and len(below[0]) in (1, len(below)):
         return first, below
     inner, sides = [row[1:] for row in below], (names, [row[0] for row in below])
     if len(first) == len(rows) and _has_zero_diagonal(inner) and not {*order} & {*labels}:

@@ -56,7 +56,9 @@ def _from_rows(rows: list[Row], source: str) -> tuple[FiniteMetric, Columns]:
             for row in rows[:skipped] + rows[end:]:
                 sheet.pass_over(row)
             return from_matrix(*matrix, sheet), marked
-        if names_edges(first) or (len(first) > 2 and any(it.numeric for it in first[1:])):
+        numbers = sum(it.numeric for it in first)
+        is_data = len(first) > 2 and (numbers > 1 or (numbers and len(first) <= len(table[-1])))
+        if names_edges(first) or is_data:
             break
     return from_edge_table(rows, source, []), marked
 

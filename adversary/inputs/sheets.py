@@ -18,7 +18,7 @@ LENGTH_UNITS = {
     *("km", "m", "cm", "mm", "mi", "ft", "mile", "meter", "metre", "kilometer", "kilometre"),
     *("milepost", "chainage"),
 }
-_UNITS = {*LENGTH_UNITS, "unit", "slot", "count", "pcs", "number", "int", "integer", "float"}
+_UNITS = {*LENGTH_UNITS, "unit", "slot", "count", "pc", "text", "number", "int", "integer", "float"}
 TOTAL = re.compile(
     r"(?i)((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|totale|totaal|suma|somme|average|mean"
     r"|合計|合计|итого)\b\W*"
@@ -88,6 +88,10 @@ def sheet_of(
     is_heading: Callable[[Row], bool],
 ) -> Sheet:
     """`is_heading` holds for a row that surely is one, so that a bad value below is no title."""
+
+    def is_lone_value(row: Row) -> bool:
+        return len(row) == 1 and is_data(row)
+
     sheet = Sheet(source)
     start = next((n for n, row in enumerate(rows) if is_data(row)), len(rows))
     sure = [n for n, row in enumerate(rows[:30]) if not is_data(row) and is_heading(row)]
@@ -102,9 +106,9 @@ def sheet_of(
     for row in rows[: max(at, 0)]:
         sheet.pass_over(row)
     sheet.heading, body = (rows[at] if at >= 0 else []), rows[at + 1 :]
-    if sheet.heading and body and holds_units(body[0]):
+    if sheet.heading and body and holds_units(body[0]) and not is_lone_value(body[0]):
         sheet.pass_over(body.pop(0))
-    while len(body) > 1 and is_note(body[-1]):
+    while len(body) > 1 and is_note(body[-1]) and not is_lone_value(body[-1]):
         sheet.pass_over(body.pop())
     for row in body:
         if [it.word for it in row] == [it.word for it in sheet.heading]:
@@ -118,7 +122,8 @@ def sheet_of(
 def holds_units(row: Row) -> bool:
     def is_unit(cell: Cell) -> bool:
         bracketed = re.fullmatch(r"[(\[]\D*[)\]]", cell.text)
-        return bool(bracketed or (words(cell) & _UNITS and not re.search(r"\d", cell.text)))
+        unit = re.sub(r"^in |s$", "", cell.word)
+        return bool(bracketed) or unit in _UNITS
 
     return (len(row) > 1 or is_unit(row[0])) and all(
         is_unit(it) or it.text in ("", "-") for it in row
@@ -126,9 +131,12 @@ def holds_units(row: Row) -> bool:
 
 
 def is_note(row: Row) -> bool:
-    """A remark under the table. A row with a name and a bad value is none."""
-    text = " ".join(it.text for it in row).strip()
-    return bool(_NOTE.fullmatch(text)) and (len(row) == 1 or bool(_LABELLED_NOTE.match(text)))
+    """A remark under the table. A row such as "source,sink,3" or "Page Road,5" is none."""
+    first, text = row[0].text, " ".join(it.text for it in row).strip()
+    if len(row) == 1:
+        return bool(_NOTE.fullmatch(text))
+    wordy = ":" in first or first.count(" ") > 2 or not any(it.numeric or it.missing for it in row)
+    return bool(_LABELLED_NOTE.match(text)) and wordy
 
 
 def _drop_total(sheet: Sheet) -> None:

@@ -1,4 +1,4 @@
-"""How often the refiner makes each move. Set by hand, and judged by the quality benchmark.
+"""How often the refiner makes each move. Chosen by trial, and judged by the quality benchmark.
 
 A row of numbers is cumulative: one draw picks the first move whose number it is below.
 """

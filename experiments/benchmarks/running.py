@@ -106,12 +106,12 @@ def memory() -> Table:
     for search, trials in (
         ("grdy -k 32", 64),
         ("permutation -k 8", 120),
-        (f"{_NEAREST} -k 4", 120),
+        ("experiments/algorithms/work.py:work -k 4", 24),
     ):
         usual, longer = (_run(f"search {search} --jobs 1 --trials {trials * n}") for n in (1, 10))
         rows.append(
             {
-                "search": search.replace(_NEAREST, "nearest.py:nearest"),
+                "search": search.removeprefix("experiments/algorithms/"),
                 "trials": str(trials),
                 "MB": f"{usual.megabytes:.0f}",
                 "MB with ten times the trials": f"{longer.megabytes:.0f}",

@@ -32,6 +32,7 @@ WITH_CAPACITY = [
     'Year,2024\n"position\n(km)",capacity\n0,2\n1.5,1\n4,3\nTotal,6\nSource: a survey\n',
     "server,km,capacity\n1,0,2\n2,1.5,1\n3,4,3\n",
     "position,capacity\n0 km,2\nposition,capacity\n1.5 km,1\n4 km,3\n",
+    "Depots\nStandort;0;1,5;4\ncapacity;2;1;3\n",
     '{"0": 2, "1.5": 1, "4": 3}',
 ]
 WITHOUT = [
@@ -43,6 +44,8 @@ WITHOUT = [
     "north,0\nmiddle,1.5\nsouth,4\n",
     "position\n0\n1,5\n4\n",
     "Server positions\nkm\n0\n1.5\n4\n",
+    "Depots, as of May, 2024\n0\n1.5\n4\n",
+    "name,position\nHigh St,0\nNote Lane,1.5\nPage Road,4\n",
     "s1,s2,s3\n0,1.5,4\n",
     "x,y\n0,7\n1.5,7\n4,7\n",
 ]
@@ -157,6 +160,8 @@ METRICS = {
         pd.DataFrame(PATH).to_csv(),
         pd.DataFrame(PATH).to_csv(index=False),
         "\n".join(" ".join(f"{it:.18e}" for it in row) for row in PATH),
+        "0 1 2\n0 0 2 5\n1 2 0 3\n2 5 3 0\n",
+        "Survey of the river, May 2024\nu v w\n0 1 2\n1 2 3\n",
         "0\n2,0\n5,3,0\n",
         "0.0 1.0 2.0\n1.0 2.0 3.0\n",
     ],
@@ -185,6 +190,12 @@ def test_a_metric(write, names, text):
 def test_a_metric_in_python(table):
     first = "a" if "a" in str(table).replace("array", "") else "0"
     assert list(map(list, build_problem(metric=table, servers=first).space.distances)) == PATH
+
+
+def test_names_that_look_like_remarks_or_units_are_kept(write):
+    edges = write("m.txt", "m a 1\nsource a 2\nsource sink 3\n")
+    problem = build_problem(metric=edges, servers=write("s.txt", "server\nm\nsink\nsource\n"))
+    assert problem.servers == ("m", "sink", "source")
 
 
 def test_a_first_row_that_counts_up_is_still_distances(write):
