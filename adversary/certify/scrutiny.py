@@ -17,7 +17,7 @@ from solvers.problem import Point, Problem
 from solvers.state import State
 from solvers.user.faults import is_library, place_of_exception, with_sequence
 from solvers.user.function import CheckedFunction, fits_floats, in_floats
-from solvers.user.reach import CHANCE, Reach
+from solvers.user.reach import CHANCE, Reach, shared_generators
 
 _FOLLOWS = (
     "It follows sums, differences, constant factors, abs, min, max, sorted, comparisons and "
@@ -131,12 +131,6 @@ class Scrutiny:
             raise cannot_follow(place, what)
 
 
-def _generators() -> object:
-    legacy = sys.modules.get("numpy.random")
-    shared = legacy and legacy.get_state()
-    return random.getstate(), shared and (shared[1].tobytes(), shared[2])
-
-
 @contextmanager
 def _tracing(escapes: list[tuple[str, str]], place: str) -> Iterator[None]:
     """Note what the bytecode cannot show: caught errors, and generators without a seed."""
@@ -160,13 +154,13 @@ def _tracing(escapes: list[tuple[str, str]], place: str) -> Iterator[None]:
                 escapes.append((place, "random numbers"))
         return None
 
-    before, tracer = _generators(), sys.gettrace()
+    before, tracer = shared_generators(), sys.gettrace()
     sys.settrace(on_call)
     try:
         yield
     finally:
         sys.settrace(tracer)
-    if _generators() != before:
+    if shared_generators() != before:
         escapes.append((place, "random numbers"))
 
 

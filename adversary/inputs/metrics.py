@@ -52,7 +52,7 @@ def _from_rows(rows: list[Row], source: str) -> tuple[FiniteMetric, Columns]:
         end -= 1
     for skipped, first in enumerate(rows[: min(end, _MOST_TITLES)]):
         sheet, table = Sheet(source), rows[skipped:end]
-        if matrix := matrix_in(table) or matrix_in(without_margins(table, sheet)):
+        if matrix := matrix_in(without_margins(table, sheet)):
             for row in rows[:skipped] + rows[end:]:
                 sheet.pass_over(row)
             return from_matrix(*matrix, sheet), marked

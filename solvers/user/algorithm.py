@@ -15,7 +15,7 @@ from types import CodeType
 from typing import Any
 
 from solvers.algorithms.catalogue import parse_ties
-from solvers.algorithms.chances import Chances, chances_of, either_way
+from solvers.algorithms.chances import Chances, chances_of, either_way, online_cost
 from solvers.algorithms.online import Algorithm, assignment_of, play, resumed, serve
 from solvers.algorithms.threshold import BoundaryTable, ThresholdRule, pairs
 from solvers.errors import AlgorithmError, InputError, excerpt
@@ -25,7 +25,7 @@ from solvers.state import opening_state
 from solvers.user.faults import describe_exception, is_about_types, place_of_function, with_sequence
 from solvers.user.floats import AS_MEANT, Exact, meant
 from solvers.user.function import CheckedFunction, UserCode, WrongNumbers, in_floats, loaded
-from solvers.user.reach import UNPREDICTABLE, Reach
+from solvers.user.reach import CHANCE, UNPREDICTABLE, Reach, shared_generators
 from solvers.user.source import FileFunction
 from solvers.user.watchdog import Hung, call_watched, guarded, silenced
 
@@ -58,7 +58,21 @@ def user_algorithm(code: UserCode, name: str, seconds: float | None, problem: Pr
         choose = CheckedFunction(code)
         exact = Algorithm(name, choose, None, None, again, True, guard=guarded, identity=identity)
         exact = replace(exact, rounds=choose.reach.makes_floats)
-        return either_way(exact, partial(_tried, problem=problem))
+        algorithm = either_way(exact, partial(_tried, problem=problem))
+        if place := next((at for at, what in choose.reach.escapes if what == CHANCE), None):
+            _require_no_draws(algorithm, problem, place)
+        return algorithm
+
+
+def _require_no_draws(algorithm: Algorithm, problem: Problem, place: str) -> None:
+    """A rare draw would pass the replays. One that seeds the generator itself is deterministic."""
+    for requests in trial_sequences(problem):
+        states = []
+        for _ in range(2):
+            online_cost(algorithm, problem, requests[:_WEIGHTED_TRIAL_LENGTH])
+            states.append(shared_generators())
+        if states[0] != states[1]:
+            raise AlgorithmError(f"{place}: the algorithm draws random numbers. {_NO_DICE}")
 
 
 def _digest(function: Callable[..., Any]) -> str:

@@ -146,7 +146,7 @@ class Reach:
             yield from self._parts_of_function(value, name)
         elif isinstance(value, MethodType):
             yield from (value.__func__, value.__self__)
-        elif type(value).__module__.startswith("numba."):  # its own state is only the compiler's
+        elif str(type(value).__module__).startswith("numba."):  # its state is the compiler's
             yield from (type(value), getattr(value, "py_func", None))
         elif isinstance(value, partial):
             yield from (value.func, value.args, value.keywords)
@@ -233,6 +233,13 @@ class Reach:
 
 class _Named(tuple[object, Name]):
     """A part with a name of its own."""
+
+
+def shared_generators() -> object:
+    """The state of the generators that `random` and `numpy.random` draw from."""
+    legacy = sys.modules.get("numpy.random")
+    shared = legacy and legacy.get_state()
+    return random.getstate(), shared and (shared[1].tobytes(), shared[2])
 
 
 def _is_sink(value: object) -> bool:

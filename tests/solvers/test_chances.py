@@ -105,6 +105,7 @@ def test_equal_states_merge_and_too_many_are_refused():
         ("{0: 1, 1: 1}", "which is full"),
         ("{'a': 1}", "not a server index"),
         ("random.choice(state.free)", "return weights"),
+        ("state.free[-(random.random() < 1e-9)]", "draws random numbers"),
         ("{j: random.random() for j in state.free}", "return weights"),
     ],
 )
