@@ -44,6 +44,13 @@ def test_each_debt_that_is_lowered_is_refused():
             assert "debt" in adversary.verify(changed).reason
 
 
+def test_a_debt_that_is_left_at_the_end_is_refused():
+    record = saved(SMALLEST)
+    end = record["states"].index([])
+    record["debts"][end] = [it and "1/1000" for it in record["debts"][end]]
+    assert "no debt at 0 or below" in adversary.verify(record).reason
+
+
 def test_a_changed_price_a_swapped_link_and_a_lowered_ratio_are_refused():
     priced, swapped = saved(SMALLEST), saved(SMALLEST)
     priced["prices"][0][1] = "7"
