@@ -80,6 +80,7 @@ def keep_best(folder: Path, record: Record) -> Stored:
 def confront(folder: Path, record: Record) -> tuple[bool, list[str]]:
     """Set aside the saved proofs that the record refutes. True if one refutes the record."""
     refuted, messages, bounds = False, [], record.bounds
+    name = str(getattr(record, "algorithm", "")).lower()
     for path in _rivals(folder, record):
         with suppress(InputError):
             keys = read_record(path)
@@ -90,7 +91,8 @@ def confront(folder: Path, record: Record) -> tuple[bool, list[str]]:
                 and "supremum" in keys
                 and fields.ratio_field(keys, "supremum") < bounds.lower
             )
-            if not (too_high or too_low):
+            other = "source_digest" not in keys and str(keys.get("algorithm", name)).lower() != name
+            if (name and other) or not (too_high or too_low):
                 continue
             saved = parse_record(keys)
             if reason := contradiction(saved, record):

@@ -44,23 +44,14 @@ def propose(refiner: Refiner, earlier: ScoredPlan | None, seed: int, parts: Part
     if not parts.proposals:
         plan = earlier.plan if earlier else refiner.resting_plan()
         return Proposal([plan], Schedule(seed, refiner.steps, *_MIDDLING))
-    raw_share = (
-        between(*odds.RAW_SHARES) if parts.plans and parts.raw_moves else float(not parts.plans)
-    )
-    if earlier:
-        plans = [earlier.plan]
-    else:
-        count = draw.choice(
-            (
-                1,
-                min(
-                    refiner.steps // odds.STEPS_PER_OPENING,
-                    4 * len(refiner.slots),
-                    odds.MOST_OPENINGS,
-                ),
-            )
-        )
-        plans = [_opening(refiner, draw, parts) for _ in range(count)]
+    # A rule's worst cases lie on its edges, so neither raw moves nor screening repay their time.
+    rule = refiner.algorithm.rule
+    raw_share = odds.RAW_SHARES[0] if rule else between(*odds.RAW_SHARES)
+    if not (parts.plans and parts.raw_moves):
+        raw_share = float(not parts.plans)
+    many = min(refiner.steps // odds.STEPS_PER_OPENING, 4 * len(refiner.slots), odds.MOST_OPENINGS)
+    count = 1 if rule else draw.choice((1, many))
+    plans = [earlier.plan] if earlier else [_opening(refiner, draw, parts) for _ in range(count)]
     return Proposal(plans, Schedule(seed, refiner.steps, between(*odds.TEMPERATURES), raw_share))
 
 

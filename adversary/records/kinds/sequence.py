@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, Self
 
 from adversary.clock import INTERRUPTED
@@ -61,13 +62,13 @@ class Result(Record):
     def all_chances(self) -> Chances:
         return self.chances or tuple({j: Fraction(1)} for j in self.assignment)
 
-    @property
+    @cached_property
     def online_cost(self) -> Fraction:
         if self.chances:
             return expected_cost(self.problem, self.requests, self.chances)
         return self.problem.cost(self.requests, self.assignment)
 
-    @property
+    @cached_property
     def optimal_cost(self) -> Fraction:
         return self.problem.cost(self.requests, self.optimal_assignment)
 
