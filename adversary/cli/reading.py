@@ -69,7 +69,7 @@ def explain(
         typer.Option(metavar="FILE", help="Also draw it: .svg, .pdf, .png, or .tex for TikZ."),
     ] = None,
 ) -> None:
-    """Say why a sequence is bad, or print a strategy as a case analysis."""
+    """Print a record for a person: its steps, its cases or its rules."""
     from adversary.report.explain import explained
 
     with working():

@@ -49,6 +49,9 @@ _LETTERS = {
 _OTHER_LETTERS = 1.6
 # File names and commands are of no use in a paper.
 _LEFT_OUT = ("record", "check")
+# A wide table has these words shortened, and its decimals that are cut off anyway.
+_MANY_COLUMNS = 8
+_SHORT = {"capacity": "cap.", "construction": "constr.", "equidistant": "even", "requests": "req."}
 
 
 def spelled_out(text: str, can_show: Callable[[str], bool], medium: str) -> str:
@@ -86,6 +89,10 @@ def as_latex(table: Table) -> str:
     """One tabular for each page, in the largest type at which no word has to be broken."""
     table = table._replace(csv_only=(*table.csv_only, *_LEFT_OUT))
     rows = [list(map(within_reach, row)) for row in (table.columns, *table.cells)]
+    if len(table.columns) > _MANY_COLUMNS:
+        rows = [
+            [_SHORT.get(it, re.sub(r"(\.\d{4})\d+\.\.\.$", r"\1...", it)) for it in x] for x in rows
+        ]
     columns = list(zip(*rows, strict=True))
     whole = [max(map(width_in_digits, column)) for column in columns]
     least = [max(width_in_digits(it) for x in column for it in _pieces(x)) for column in columns]

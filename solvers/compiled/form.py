@@ -61,7 +61,7 @@ def compiled_form(algorithm: Algorithm, frame: Frame, length: int, states: int) 
     if algorithm.randomised:
         fits_a_word = sum(it.bit_length() for it in frame.problem.capacities) < 63
         form = HARMONIC if algorithm.lookback and fits_a_word else EXPECTATION
-        width, weight = max(width, 4 * states), states
+        width, weight = max(width, 4 * states), float(states)
     elif algorithm.rule:
         form, cuts = THRESHOLD, _cuts(algorithm.rule, frame)
     elif algorithm.automaton:

@@ -32,10 +32,10 @@ class DistributionView(View[Distribution]):
 
     def explanation(self) -> Iterator[str]:
         problem, reply = self.record.problem, self.record.best_reply
-        online, optimal = brief(reply.online_cost), brief(reply.optimal_cost)
+        online, optimal = reply.online_cost, reply.optimal_cost
         rows = [
             {
-                "probability": brief(weight),
+                "probability": str(weight),
                 "optimum": brief(problem.optimum(requests)),
                 "requests": listed(map(point_label, requests)),
             }
@@ -53,7 +53,7 @@ class DistributionView(View[Distribution]):
         yield f"\n   So every deterministic algorithm pays at least {online} in expectation.\n"
         yield "4. A randomised algorithm is a mixture of deterministic ones, and pays no less."
         yield f"   On one of the sequences its ratio is at least ({online}) / ({optimal}),"
-        yield f"   which is {brief(self.record.ratio)}"
+        yield f"   which is {with_decimal(self.record.ratio)}"
 
     def _replies(self, prefix: Prefix, room: Rooms, indent: str) -> Iterator[str]:
         problem, reply = self.record.problem, self.record.best_reply
@@ -61,7 +61,7 @@ class DistributionView(View[Distribution]):
             j = reply.answer(child, request, room)[1]
             yield (
                 f"{indent}request {point_label(request)} "
-                f"(probability {brief(Fraction(child.weight, reply.unit))}): "
+                f"(probability {Fraction(child.weight, reply.unit)}): "
                 f"server {j}, cost {brief(problem.distance(request, j))}"
             )
             yield from self._replies(child, one_less(room, j), indent + "  ")
