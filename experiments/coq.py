@@ -24,7 +24,9 @@ ASSUMES_NOTHING = "Closed under the global context"
 def accepted(record: Path) -> bool:
     with tempfile.TemporaryDirectory() as folder:
         export_record(record, file := Path(folder, "bound.v"))
-        run = subprocess.run(["coqc", file], capture_output=True, text=True, check=False)
+        run = subprocess.run(
+            ["coqc", file], cwd=folder, capture_output=True, text=True, check=False
+        )
     print(run.stderr, end="", file=sys.stderr)
     return run.returncode == 0 and run.stdout.strip() == ASSUMES_NOTHING
 
