@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
+from functools import cache
 
 from adversary.clock import Progress
 from adversary.inputs.sheets import LOG
@@ -20,12 +21,10 @@ def tell(message: str) -> None:
 @contextmanager
 def telling_what_was_read() -> Iterator[None]:
     """Once for each file, which a campaign may read for many cases."""
-    told, level = set(), LOG.level
+    told, level = cache(tell), LOG.level
 
     def tell_once(record: logging.LogRecord) -> bool:
-        if (message := record.getMessage()) not in told:
-            tell(message)
-        told.add(message)
+        told(record.getMessage())
         return False
 
     LOG.setLevel(logging.INFO)

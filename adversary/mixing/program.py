@@ -26,8 +26,7 @@ class Mixture(NamedTuple):
 class _Prefix(NamedTuple):
     # The variables that flow into each room, and those that have cost something so far.
     inflows: dict[Rooms, list[int]]
-    paying: list[int]
-    costs: list[float]
+    costs: dict[int, float]
 
 
 def hardest(board: Board, sequences: Iterable[Requests], clock: Clock) -> Mixture | None:
@@ -39,7 +38,7 @@ def hardest(board: Board, sequences: Iterable[Requests], clock: Clock) -> Mixtur
     model = request.model
     model.variable.add(lower_bound=1, objective_coefficient=1)
     model.variable.add(lower_bound=1, upper_bound=1)
-    prefixes: dict[Requests, _Prefix] = {(): _Prefix({board.problem.capacities: [1]}, [], [])}
+    prefixes: dict[Requests, _Prefix] = {(): _Prefix({board.problem.capacities: [1]}, {})}
     rows: dict[Requests, int] = {}
     for requests in dict.fromkeys(sequences):
         for length in range(1, len(requests) + 1):
@@ -49,8 +48,8 @@ def hardest(board: Board, sequences: Iterable[Requests], clock: Clock) -> Mixtur
         rows[requests], whole = len(model.constraint), prefixes[requests]
         model.constraint.add(
             upper_bound=0,
-            var_index=[0, *whole.paying],
-            coefficient=[-board.optimum(requests), *whole.costs],
+            var_index=[0, *whole.costs],
+            coefficient=[-board.optimum(requests), *whole.costs.values()],
         )
     response = lp.MPSolutionResponse()
     pywraplp.Solver.SolveWithProto(request, response)
@@ -64,7 +63,7 @@ def hardest(board: Board, sequences: Iterable[Requests], clock: Clock) -> Mixtur
 def _extended(board: Board, model: lp.MPModelProto, before: _Prefix, point: int) -> _Prefix:
     """Where there is one reply, the flow goes on without a variable of its own."""
     inflows: dict[Rooms, list[int]] = {}
-    costs = dict(zip(before.paying, before.costs, strict=True))
+    costs = dict(before.costs)
     for room, entering in before.inflows.items():
         replies = board.replies(point, room)
         flows = [entering]
@@ -83,4 +82,4 @@ def _extended(board: Board, model: lp.MPModelProto, before: _Prefix, point: int)
             inflows.setdefault(left, []).extend(variables)
             for variable in variables if cost else ():
                 costs[variable] = costs.get(variable, 0.0) + cost
-    return _Prefix(inflows, list(costs), list(costs.values()))
+    return _Prefix(inflows, costs)

@@ -20,8 +20,9 @@ def explained(path: Path, own_algorithm: str | None = None, figure: Path | None 
             raise InvalidRecord(path, verdict.reason)
         view = view_of(record, verdict.rechecked)
         view.algorithm = algorithm
-        notes = (f"  {'note':<10}{note}" for note in verdict.notes if note not in view.summary())
-        lines = [view.summary(), *notes, "", *view.explanation()]
+        summary = view.summary()
+        notes = (f"  {'note':<10}{note}" for note in verdict.notes if note not in summary)
+        lines = [summary, *notes, "", *view.explanation()]
         if figure:
             drawing.save_scene(view.scene(), figure)
     return "\n".join(lines)
