@@ -24,11 +24,11 @@ from adversary.records.kinds.sequence import OF_WHAT_IT_CARRIES, Result
 from adversary.records.kinds.strategy import Strategy
 from adversary.records.record import Record
 from adversary.records.tree import Node
-from solvers.algorithms.chances import either_way
 from solvers.algorithms.online import requests_of, serve
+from solvers.algorithms.randomised import either_way
 from solvers.errors import InputError, excerpt, unknown
-from solvers.exact import format_number, parse_whole
-from solvers.state import opening_state
+from solvers.model.numbers import format_number, parse_whole
+from solvers.model.state import opening_state
 from solvers.user.watchdog import silenced
 
 if TYPE_CHECKING:
@@ -71,12 +71,12 @@ def search(
     setup = locate(algorithm, Path(), seconds)
     target = setup(problem)
     with interruptible() as clock:
-        from adversary.searching.engine import Settings, run_search
+        from adversary.engines.search.engine import Settings, run_search
         from adversary.workers import job_count
 
         if any_layout:
-            from adversary.tuning.layouts import run_layout_search
-            from adversary.tuning.loop import Budget
+            from adversary.engines.any_space.layouts import run_layout_search
+            from adversary.engines.tune.optuna_loop import Budget
 
             outer = None if sampler == "plans" else sampler
             budget = Budget(seed, seconds, trials, job_count(jobs), outer)
@@ -97,7 +97,7 @@ def score(
     """Play one sequence exactly, and compare the cost with the offline optimum."""
     problem = build_problem(k, servers, capacity, metric)
     sequence = read_requests(requests, problem)
-    from adversary.certify.replay import replay
+    from adversary.witness.replay import replay
 
     return replay(resolve(algorithm, problem), problem, sequence)
 
@@ -122,7 +122,7 @@ def prove(
     claimed = None if claim is None else parse_claim(claim, problem)
     target = resolve(algorithm, problem, seconds)
     with interruptible() as clock:
-        from adversary.proving.prover import run_proof
+        from adversary.engines.prove.engine import run_proof
         from adversary.workers import job_count
 
         return run_proof(target, problem, clock, seconds, claimed, job_count(jobs), progress)
@@ -145,10 +145,10 @@ def game(
     problem, seconds = build_problem(k, servers, capacity, metric), checked_seconds(seconds)
     with interruptible() as clock:
         if randomised:
-            from adversary.mixing.solver import run_mixing
+            from adversary.engines.game.randomised.engine import run_mixing
 
             return run_mixing(problem, clock, seconds, progress)
-        from adversary.games.solver import run_game
+        from adversary.engines.game.deterministic.engine import run_game
 
         return run_game(problem, clock, seconds, progress)
 
@@ -174,7 +174,7 @@ def solve(
     seconds = checked_seconds(seconds)
     claimed = None if claim is None else parse_claim(claim, problem)
     with interruptible() as clock:
-        from adversary.bracketing.solver import run_solve
+        from adversary.engines.solve.engine import run_solve
 
         return run_solve(problem, any_capacity, clock, seconds, claimed, progress)
 
@@ -193,8 +193,8 @@ def design(
     problem = build_problem(k, servers, capacity)
     seed, seconds, trials = _budget(seed, seconds, trials)
     with interruptible() as clock:
-        from adversary.tuning.loop import Budget
-        from adversary.tuning.rules import run_design
+        from adversary.engines.tune.design import run_design
+        from adversary.engines.tune.optuna_loop import Budget
 
         return run_design(problem, Budget(seed, seconds, trials), clock, progress)
 
@@ -220,8 +220,8 @@ def tune(
     problem, family = build_problem(k, servers, capacity, metric), read_family(algorithm, ranges)
     seed, seconds, trials = _budget(seed, seconds, trials)
     with interruptible() as clock:
-        from adversary.tuning.loop import Budget
-        from adversary.tuning.settings import run_tuning
+        from adversary.engines.tune.engine import run_tuning
+        from adversary.engines.tune.optuna_loop import Budget
         from adversary.workers import job_count
 
         budget = Budget(seed, seconds, trials, job_count(jobs))
@@ -237,14 +237,14 @@ def simulate(
     capacity: Capacity | None = None,
 ) -> "Scores":
     """Estimate `online_cost`, `optimal_cost` and `ratio` for each row of an array, in floats."""
-    from adversary.certify.batches import scored_batch
+    from adversary.witness.batch_scores import scored_batch
 
     problem = build_problem(k, servers, capacity)
     return either_way(resolve(algorithm, problem), lambda it: scored_batch(it, problem, batch))
 
 
 def play_strategy(strategy: Strategy, algorithm: AlgorithmSpec) -> Result:
-    from adversary.certify.replay import replay
+    from adversary.witness.replay import replay
 
     opponent, state = resolve(algorithm, strategy.problem), opening_state(strategy.problem)
     node: Node | None = strategy.tree
@@ -287,7 +287,7 @@ def examine(
             parsed, verdict = check(record, player)
     tied = OF_WHAT_IT_CARRIES in verdict.notes and algorithm is not None
     if prove and verdict and (tied or not verdict.rechecked):
-        from adversary.proving.again import proved_again
+        from adversary.engines.prove.recheck import proved_again
 
         known = (
             result.named_algorithm() if algorithm is None else resolve(algorithm, result.problem)

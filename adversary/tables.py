@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from adversary.records.files import write_atomically
-from solvers.exact import decimal_below, looks_like_number
+from solvers.model.numbers import decimal_below, looks_like_number
 
 Row = Mapping[str, str]
 

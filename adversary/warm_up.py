@@ -1,7 +1,7 @@
 """Compile every kernel now, so that no later command has to: `python -m adversary.warm_up`."""
 
 import adversary
-from adversary.bracketing.solver import compile_solver
+from adversary.engines.solve.engine import compile_solver
 
 if __name__ == "__main__":
     for name in ("grdy", "permutation"):

@@ -12,8 +12,8 @@ from typing import Any, Literal, TypeVar
 import cloudpickle
 import joblib
 
-from solvers.exact import parse_whole
 from solvers.limits import require_at_most
+from solvers.model.numbers import parse_whole
 
 _Value = TypeVar("_Value")
 _MOST_JOBS = 1024

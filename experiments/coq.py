@@ -6,7 +6,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from adversary.export.files import export_record
+from adversary.report.coq.export import export_record
 
 RESULTS = Path("results")
 # Each of these takes coqc under five minutes.

@@ -10,9 +10,9 @@ from itertools import product
 from pathlib import Path
 
 from adversary.clock import Clock
+from adversary.engines.solve.any_capacity.attempt import PricedAttempt
+from adversary.engines.solve.any_capacity.tariff import Rounding
 from adversary.inputs.problems import build_problem
-from adversary.pricing.attempt import PricedAttempt
-from adversary.pricing.tariff import Rounding
 from adversary.records.check import check
 from adversary.records.kinds.priced_automaton import PricedAutomaton
 from solvers.algorithms.automaton import count_pieces

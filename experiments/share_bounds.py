@@ -7,14 +7,14 @@ lower bound falls as k or the capacity grows. `game` and `solve` never see a sav
 from operator import le
 from pathlib import Path
 
-from adversary.games.solver import certified_strategy
-from adversary.games.subproblems import Subproblem
+from adversary.engines.game.deterministic.engine import certified_strategy
+from adversary.engines.game.deterministic.subproblems import Subproblem
 from adversary.records.check import open_record
 from adversary.records.files import record_files
 from adversary.records.kinds.strategy import Strategy
 from adversary.records.store import keep_best
 from adversary.records.tree import Node
-from solvers.state import State, opening_state, state_after, surrounding
+from solvers.model.state import State, opening_state, state_after, surrounding
 
 RESULTS = Path("results")
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from hypothesis import strategies as st
 
 from adversary.records.files import record_files
-from solvers.problem import Problem
+from solvers.model.problem import Problem
 
 ROOT = Path(__file__).resolve().parents[1]
 RESULTS = ROOT / "results"

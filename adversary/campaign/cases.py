@@ -17,8 +17,8 @@ from adversary.records.claims import Claim, parse_claim
 from adversary.records.documents import parse_toml
 from solvers import limits
 from solvers.errors import InputError, excerpt, unknown
-from solvers.exact import looks_like_number, parse_number, parse_whole
-from solvers.problem import Problem
+from solvers.model.numbers import looks_like_number, parse_number, parse_whole
+from solvers.model.problem import Problem
 from solvers.text import read_text
 
 FORMAT = 1

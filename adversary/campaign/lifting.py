@@ -6,10 +6,10 @@ from contextlib import suppress
 from operator import le
 
 from adversary.campaign.cases import Case
-from adversary.certify.replay import replay
 from adversary.records.kinds.sequence import Result
+from adversary.witness.replay import replay
 from solvers.errors import InputError
-from solvers.problem import Problem
+from solvers.model.problem import Problem
 from solvers.user.watchdog import silenced
 
 

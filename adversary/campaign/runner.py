@@ -19,7 +19,7 @@ from adversary.records.kinds.sequence import Result
 from adversary.records.store import keep_best
 from adversary.tables import Table, write_table
 from solvers.errors import InputError
-from solvers.exact import brief
+from solvers.model.numbers import brief
 
 
 class Summary(NamedTuple):

@@ -4,11 +4,11 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from adversary.campaign.cases import Case
-from adversary.certify.witness import near_enough
 from adversary.clock import Clock
 from adversary.paper.bounds import published
 from adversary.records.contradictions import contradiction
 from adversary.records.kinds.sequence import Result
+from adversary.witness.sequence import near_enough
 from solvers.algorithms.online import Algorithm
 from solvers.errors import InputError, excerpt
 
@@ -29,7 +29,7 @@ def worker_died(key: str, error: BaseException) -> Outcome:
 
 
 def run_case(case: Case) -> Outcome:
-    from adversary.searching.engine import Settings, run_search
+    from adversary.engines.search.engine import Settings, run_search
 
     try:
         algorithm = case.setup(case.problem)
@@ -64,7 +64,7 @@ def _to_be_proved(case: Case, algorithm: Algorithm) -> bool:
 
 def _with_proof(found: Result, algorithm: Algorithm) -> Result:
     """The search's own sequence stays in the record unless the proof has a worse one."""
-    from adversary.proving.prover import run_proof
+    from adversary.engines.prove.engine import run_proof
 
     try:
         proof = run_proof(algorithm, found.problem, Clock(), seconds=24 * 3600)

@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from adversary.cli import batches, producing, reading
+from adversary.cli import many_cases, producing, reading
 from adversary.cli.terminal import tell, telling_what_was_read
 from adversary.records.check import InvalidRecord
 from solvers.errors import InputError, Notice
@@ -32,8 +32,8 @@ _QUESTIONS: dict[str, tuple[Callable[..., None], ...]] = {
         reading.report,
     ),
     "What do many cases, or the paper, say?": (
-        batches.campaign,
-        batches.paper,
+        many_cases.campaign,
+        many_cases.paper,
         producing.construct,
     ),
 }

@@ -15,7 +15,7 @@ from adversary.records.files import record_files
 from adversary.tables import Table, as_text, one_line
 from solvers.algorithms.catalogue import CATALOGUE
 from solvers.errors import InputError
-from solvers.exact import brief
+from solvers.model.numbers import brief
 
 _SLOW_TO_CHECK = 100_000
 
@@ -84,7 +84,7 @@ def export(
     out: Annotated[Path, typer.Option(metavar="FILE.v", help="The Coq file to write.")],
 ) -> None:
     """Write a bound and its proof as one file that Coq checks."""
-    from adversary.export.files import export_record
+    from adversary.report.coq.export import export_record
 
     with working():
         export_record(file, out)

@@ -20,7 +20,7 @@ from solvers.algorithms.catalogue import (
 )
 from solvers.algorithms.online import Algorithm
 from solvers.errors import InputError, excerpt
-from solvers.problem import Problem
+from solvers.model.problem import Problem
 from solvers.user.algorithm import given_floats, user_algorithm
 from solvers.user.function import CheckedFunction
 from solvers.user.settings import parse_setting

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from solvers.errors import InputError, excerpt
-from solvers.exact import looks_like_number, parse_number, tidy
+from solvers.model.numbers import looks_like_number, parse_number, tidy
 
 # The decimal mark, if the file's numbers agree on one.
 Mark = Literal[".", ",", "either", "mixed"]

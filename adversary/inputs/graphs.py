@@ -10,8 +10,8 @@ from adversary.inputs.cells import Cell, Row, counts_up
 from adversary.inputs.sheets import LENGTH_UNITS, Sheet, sheet_of, words
 from solvers import limits
 from solvers.errors import InputError, excerpt
-from solvers.exact import common_denominator
-from solvers.metric import FiniteMetric, checked_metric
+from solvers.model.metric import FiniteMetric, checked_metric
+from solvers.model.numbers import common_denominator
 
 FROM = {"from", "source", "src", "u", "origin", "start", "tail"}
 TO = {"to", "target", "dst", "v", "destination", "dest", "end", "head"}

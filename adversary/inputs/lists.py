@@ -28,8 +28,8 @@ from adversary.inputs.sheets import Sheet, is_note, sheet_of, words
 from adversary.records.documents import is_json
 from solvers import limits
 from solvers.errors import InputError, excerpt
-from solvers.line import Line
-from solvers.problem import Point, Problem, Space
+from solvers.model.line import Line
+from solvers.model.problem import Point, Problem, Space
 from solvers.text import read_text
 
 Listing = str | os.PathLike[str] | Iterable[Any]

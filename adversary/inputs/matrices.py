@@ -11,8 +11,8 @@ from adversary.inputs.objects import typed_cells
 from adversary.inputs.sheets import TOTAL, Sheet
 from solvers import limits
 from solvers.errors import InputError, excerpt
-from solvers.exact import power_of_ten_below
-from solvers.metric import FiniteMetric, checked_metric
+from solvers.model.metric import FiniteMetric, checked_metric
+from solvers.model.numbers import power_of_ten_below
 
 Matrix = list[list[Fraction]]
 

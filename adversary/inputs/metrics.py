@@ -15,7 +15,7 @@ from adversary.inputs.sheets import Sheet, is_note
 from adversary.inputs.tsplib import is_tsplib, tsplib_rows
 from adversary.records.documents import is_json
 from solvers.errors import InputError, excerpt
-from solvers.metric import FiniteMetric
+from solvers.model.metric import FiniteMetric
 from solvers.text import read_text
 
 Distances = str | os.PathLike[str] | Iterable[Any]

@@ -10,9 +10,9 @@ from adversary.inputs.metrics import Distances, read_metric
 from adversary.inputs.objects import typed_cells
 from solvers import limits
 from solvers.errors import InputError, Notice
-from solvers.exact import parse_number, parse_whole
-from solvers.line import Line
-from solvers.problem import Point, Problem, Space
+from solvers.model.line import Line
+from solvers.model.numbers import parse_number, parse_whole
+from solvers.model.problem import Point, Problem, Space
 
 Capacity = int | str | Iterable[int]
 File = str | os.PathLike[str]

@@ -12,7 +12,7 @@ from adversary.inputs.algorithms import AlgorithmSpec, Setup, callable_name, loc
 from solvers import limits
 from solvers.algorithms.catalogue import with_listed
 from solvers.errors import InputError, excerpt
-from solvers.exact import parse_number
+from solvers.model.numbers import parse_number
 from solvers.user.algorithm import user_algorithm
 from solvers.user.settings import parse_setting, with_settings
 

@@ -5,7 +5,7 @@ import re
 from adversary.inputs.cells import Cell, Row
 from solvers import limits
 from solvers.errors import InputError, excerpt
-from solvers.exact import parse_whole
+from solvers.model.numbers import parse_whole
 
 # By columns, a triangle has the order that the other has by rows.
 _BY_ROWS = {"UPPER": "LOWER", "LOWER": "UPPER"}

@@ -4,8 +4,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from solvers.algorithms.catalogue import CATALOGUE, parse_name
-from solvers.exact import Ratio
-from solvers.problem import Problem
+from solvers.model.numbers import Ratio
+from solvers.model.problem import Problem
 
 # Itoh, Miyazaki and Satake: every deterministic algorithm on k equidistant servers.
 ALL_ALGORITHMS = {

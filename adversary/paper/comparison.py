@@ -8,7 +8,7 @@ from adversary.paper.constructions import construction_for, likeness
 from adversary.records.kinds.sequence import Result
 from solvers import limits
 from solvers.algorithms.online import Algorithm
-from solvers.exact import brief, format_number
+from solvers.model.numbers import brief, format_number
 
 NOTE = (
     "found: the exact ratio of the saved sequence, a lower bound. proved: the exact competitive "

@@ -4,13 +4,13 @@ from fractions import Fraction
 from itertools import groupby
 from typing import Literal
 
-from adversary.certify.replay import replay
 from adversary.paper.bounds import family, span
 from adversary.records.kinds.sequence import Result
+from adversary.witness.replay import replay
 from solvers.algorithms.online import Algorithm, play, requests_of, resumed, serve
 from solvers.errors import InputError, unknown
-from solvers.problem import Point, Problem
-from solvers.state import State
+from solvers.model.problem import Point, Problem
+from solvers.model.state import State
 from solvers.user.watchdog import silenced
 
 THEOREMS = {"greedy": "Theorem 5.1", "mpfs": "Theorem 6.1"}

@@ -8,22 +8,22 @@ from functools import partial
 from itertools import combinations, permutations
 from typing import NamedTuple
 
-from adversary.certify.replay import replay
 from adversary.clock import Clock
+from adversary.engines.any_space.layouts import run_layout_search
+from adversary.engines.prove.engine import run_proof
+from adversary.engines.prove.free_sets import prove_rule
+from adversary.engines.search.engine import Settings, run_search
+from adversary.engines.tune.optuna_loop import Budget
 from adversary.paper import bounds, tours
 from adversary.paper.constructions import construct
 from adversary.paper.sequences import coprime_partition, opposite_form, padded
-from adversary.proving.free_sets import prove_rule
-from adversary.proving.prover import run_proof
-from adversary.searching.engine import Settings, run_search
-from adversary.tuning.layouts import run_layout_search
-from adversary.tuning.loop import Budget
+from adversary.witness.replay import replay
 from solvers.algorithms.catalogue import built_in
 from solvers.algorithms.online import assignment_of, play
-from solvers.exact import Ratio, brief, decimal_below, ratio_of
-from solvers.metric import checked_metric
-from solvers.optimum import optimal_assignment
-from solvers.problem import Problem
+from solvers.model.metric import checked_metric
+from solvers.model.numbers import Ratio, brief, decimal_below, ratio_of
+from solvers.model.optimum import optimal_assignment
+from solvers.model.problem import Problem
 
 # Gives a whole sequence its servers. Nothing forces it to be online.
 Player = Callable[[Problem, Sequence[Fraction]], tuple[int, ...]]

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 
-from solvers.problem import Point, Problem
+from solvers.model.problem import Point, Problem
 
 
 def padded(problem: Problem, requests: Sequence[Point], offline: Sequence[int]) -> list[Point]:

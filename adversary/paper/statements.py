@@ -12,7 +12,7 @@ from adversary.paper import experiments as tests
 from adversary.paper.constructions import greedy_round, greedy_sequence
 from adversary.paper.experiments import Outcome, layouts, player
 from adversary.tables import Table, write_table
-from solvers.problem import Problem
+from solvers.model.problem import Problem
 
 _RULES = ("grdy", "idas", "ptcp", "random-mpfs:seed=1", "random-mpfs:seed=2")
 _NOT_MPFS = "work-function:gamma=3"

@@ -12,7 +12,7 @@ from adversary.records.kinds import parse_record
 from adversary.records.record import NOT_RECHECKED, Record
 from solvers.algorithms.online import Algorithm
 from solvers.errors import AlgorithmError, InputError
-from solvers.exact import Ratio
+from solvers.model.numbers import Ratio
 
 
 @dataclass(frozen=True)

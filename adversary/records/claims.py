@@ -12,8 +12,8 @@ from typing import NamedTuple
 from adversary.records.fields import Fields, field, number_field, require_equal
 from solvers import limits
 from solvers.errors import InputError, excerpt, unknown
-from solvers.exact import Ratio, format_number, parse_number, tidy
-from solvers.problem import Problem
+from solvers.model.numbers import Ratio, format_number, parse_number, tidy
+from solvers.model.problem import Problem
 
 _LONGEST = 2 * limits.DIGITS
 _PRECISION = 60

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Mapping
 from operator import le
 
 from adversary.records.record import DETERMINISTIC, RANDOMISED, Record
-from solvers.exact import brief
+from solvers.model.numbers import brief
 
 _AGAINST_ALL = (DETERMINISTIC, RANDOMISED)
 

@@ -9,10 +9,10 @@ from typing import Any
 
 from solvers import limits
 from solvers.errors import InputError, excerpt
-from solvers.exact import Ratio, format_number, parse_number, parse_whole
-from solvers.line import Line
-from solvers.metric import checked_metric
-from solvers.problem import Point, Problem, Space
+from solvers.model.line import Line
+from solvers.model.metric import checked_metric
+from solvers.model.numbers import Ratio, format_number, parse_number, parse_whole
+from solvers.model.problem import Point, Problem, Space
 
 FORMAT = 1
 Fields = Mapping[str, Any]

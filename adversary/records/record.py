@@ -15,8 +15,8 @@ from adversary.records.fields import Fields
 from adversary.records.files import write_record
 from solvers.algorithms.online import Algorithm
 from solvers.errors import InputError
-from solvers.exact import Ratio
-from solvers.problem import Problem
+from solvers.model.numbers import Ratio
+from solvers.model.problem import Problem
 
 Ending = Literal["done", "refuted", "out of time", "interrupted"]
 # What a check says when it had to leave an upper bound alone.

@@ -11,8 +11,8 @@ from solvers.algorithms.automaton import Automaton, Piece, Relation, States, cou
 from solvers.algorithms.catalogue import SAVED_AUTOMATON
 from solvers.algorithms.online import Algorithm
 from solvers.errors import InputError, excerpt
-from solvers.exact import parse_whole
-from solvers.problem import Point, Problem
+from solvers.model.numbers import parse_whole
+from solvers.model.problem import Point, Problem
 
 Rows = Sequence[Sequence[Any]]
 # Pieces. A sequence record repeats an automaton this small, so that it can be checked alone.

@@ -17,7 +17,7 @@ from adversary.records.files import NewerFormat, read_record, record_text, write
 from adversary.records.kinds import parse_record
 from adversary.records.record import AUTOMATA, Record
 from solvers.errors import InputError
-from solvers.problem import Problem
+from solvers.model.problem import Problem
 
 _LARGEST_PLAIN_FILE = 1_000_000
 _LONGEST_NAME = 60

@@ -7,7 +7,7 @@ from typing import Any
 from adversary.records.fields import field, point_text
 from solvers import limits
 from solvers.errors import InputError, excerpt
-from solvers.problem import Point, Problem
+from solvers.model.problem import Point, Problem
 
 
 @dataclass(frozen=True, eq=False)

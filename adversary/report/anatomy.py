@@ -3,16 +3,16 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from adversary.certify.replay import replay
 from adversary.paper import tours
 from adversary.paper.comparison import Comparison
 from adversary.paper.constructions import costly_requests, likeness
 from adversary.paper.sequences import coprime_partition, opposite_form, padded
 from adversary.records.kinds.sequence import Result
 from adversary.report.words import listed, point_label
+from adversary.witness.replay import replay
 from solvers import limits
 from solvers.algorithms.online import Algorithm
-from solvers.exact import brief, ratio_of
+from solvers.model.numbers import brief, ratio_of
 
 
 def anatomy(result: Result, algorithm: Algorithm | None) -> Iterator[str]:

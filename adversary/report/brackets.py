@@ -12,8 +12,8 @@ from adversary.records.record import DETERMINISTIC, RANDOMISED, Record
 from adversary.report.entries import Entries
 from adversary.report.words import gap_text
 from adversary.tables import Table
-from solvers.exact import Ratio, decimal_above, decimal_below
-from solvers.problem import Problem
+from solvers.model.numbers import Ratio, decimal_above, decimal_below
+from solvers.model.problem import Problem
 
 
 class Bracket(NamedTuple):

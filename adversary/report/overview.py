@@ -13,8 +13,8 @@ from adversary.report.entries import RANDOM_RULES, Entries
 from adversary.report.view import View
 from adversary.tables import Table
 from solvers.errors import InputError
-from solvers.exact import brief, decimal_above, decimal_below
-from solvers.problem import Problem
+from solvers.model.numbers import brief, decimal_above, decimal_below
+from solvers.model.problem import Problem
 from solvers.text import read_text
 
 

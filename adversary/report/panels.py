@@ -12,10 +12,10 @@ from adversary.paper.comparison import Comparison
 from adversary.records.kinds.sequence import Result
 from adversary.report.scenes import places
 from adversary.report.words import point_label
-from solvers.algorithms.chances import expected_cost
-from solvers.exact import brief
-from solvers.metric import FiniteMetric
-from solvers.problem import Point
+from solvers.algorithms.randomised import expected_cost
+from solvers.model.metric import FiniteMetric
+from solvers.model.numbers import brief
+from solvers.model.problem import Point
 
 Drawable = dict[str, Any]
 # A larger metric shows only the points that the record uses.

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from adversary.inputs.problems import problem_text
 from adversary.records.kinds.sequence import Result
 from adversary.records.kinds.strategy import Strategy
-from adversary.report.cases import Case, case_tree
+from adversary.report.case_analysis import Case, case_tree
 from adversary.report.shapes import LETTER, Label, Mark, Scene, Stroke
 from adversary.report.words import point_label, shortened
-from solvers.exact import brief, cut_off, decimal_below
-from solvers.problem import Point
+from solvers.model.numbers import brief, cut_off, decimal_below
+from solvers.model.problem import Point
 
 _WIDTH, _TALLEST, _ROW, _MARGIN = 7.0, 11.0, 0.55, 0.6
 _MOST_LEAVES = 40

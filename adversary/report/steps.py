@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from fractions import Fraction
 from itertools import groupby
 
-from adversary.records.chances import in_words
 from adversary.records.kinds.sequence import Result
+from adversary.records.probabilities import in_words
 from adversary.report.words import point_label
 from adversary.tables import Table
-from solvers.algorithms.chances import expected_cost
 from solvers.algorithms.online import Algorithm, resumed, serve
+from solvers.algorithms.randomised import expected_cost
 from solvers.errors import Randomises
-from solvers.exact import brief
-from solvers.problem import Point, Problem
-from solvers.state import State, opening_state, state_after
+from solvers.model.numbers import brief
+from solvers.model.problem import Point, Problem
+from solvers.model.state import State, opening_state, state_after
 
 
 def step_table(result: Result, algorithm: Algorithm | None) -> Table:

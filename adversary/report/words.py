@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from adversary.tables import one_line
-from solvers.exact import (
+from solvers.model.numbers import (
     Ratio,
     brief,
     cut_off,
@@ -15,7 +15,7 @@ from solvers.exact import (
     format_number,
     readable,
 )
-from solvers.problem import Point
+from solvers.model.problem import Point
 
 _MOST_LISTED = 24
 

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import adversary
 from adversary.clock import Clock
+from adversary.engines.search.engine import Settings, run_search
+from adversary.engines.search.proposals import Parts
+from adversary.engines.search.refiner import Refiner
+from adversary.engines.search.trials import plan_trials
 from adversary.inputs.algorithms import AlgorithmSpec, resolve
 from adversary.inputs.problems import build_problem
-from adversary.searching.engine import Settings, run_search
-from adversary.searching.proposals import Parts
-from adversary.searching.refiner import Refiner
-from adversary.searching.trials import plan_trials
 from adversary.tables import Table
 from adversary.workers import in_parallel, job_count
 from experiments.algorithms.nearest import nearest

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import psutil
 
 from adversary.tables import Table
-from solvers.exact import brief, parse_number
+from solvers.model.numbers import brief, parse_number
 
 _ROOT = Path(__file__).resolve().parents[2]
 _NEAREST = "experiments/algorithms/nearest.py:nearest"

@@ -5,12 +5,12 @@ from pathlib import Path
 from statistics import mean
 
 from adversary.clock import Clock
+from adversary.engines.any_space.layouts import run_layout_search
+from adversary.engines.tune.engine import run_tuning
+from adversary.engines.tune.optuna_loop import Budget
 from adversary.inputs.problems import build_problem
 from adversary.inputs.ranges import read_family
 from adversary.tables import Table
-from adversary.tuning.layouts import run_layout_search
-from adversary.tuning.loop import Budget
-from adversary.tuning.settings import run_tuning
 from adversary.workers import in_parallel, job_count
 from solvers.algorithms.catalogue import built_in
 

@@ -9,10 +9,10 @@ from scipy.optimize import linear_sum_assignment
 
 import adversary
 from adversary.clock import Clock
+from adversary.engines.search.proposals import Parts, propose
+from adversary.engines.search.refiner import Refiner
 from adversary.inputs.algorithms import resolve
 from adversary.inputs.problems import build_problem
-from adversary.searching.proposals import Parts, propose
-from adversary.searching.refiner import Refiner
 from adversary.tables import Table
 from experiments.algorithms.work import work
 from solvers.algorithms.catalogue import built_in

@@ -9,9 +9,9 @@ from typing import Any, Literal, NamedTuple, TypeVar
 
 from solvers import limits
 from solvers.algorithms.threshold import ThresholdRule
-from solvers.metric import FiniteMetric
-from solvers.problem import Point, Problem, Rooms, one_less
-from solvers.state import State
+from solvers.model.metric import FiniteMetric
+from solvers.model.problem import Point, Problem, Rooms, one_less
+from solvers.model.state import State
 
 Relation = Literal["<", "<=", "=", "else"]
 

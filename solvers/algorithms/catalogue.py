@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 from solvers import limits
 from solvers.algorithms import lookback, mpfs
-from solvers.algorithms.chances import Weighted, harmonic
 from solvers.algorithms.online import Algorithm, Lookback
+from solvers.algorithms.randomised import Weighted, harmonic
 from solvers.algorithms.threshold import BoundaryTable, ThresholdRule, Ties, pairs
 from solvers.errors import InputError, excerpt, unknown
-from solvers.exact import format_number, parse_number, parse_whole
-from solvers.problem import Problem
+from solvers.model.numbers import format_number, parse_number, parse_whole
+from solvers.model.problem import Problem
 
 # The name in a record whose rule is given by its own `boundaries`.
 TABLE_RULE = "threshold-rule"

@@ -3,8 +3,8 @@
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from solvers.problem import Point
-from solvers.state import State
+from solvers.model.problem import Point
+from solvers.model.state import State
 
 
 def _work(state: State, request: Point, j: int) -> Any:

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from solvers.algorithms.threshold import BoundaryTable, Pair, Ties, monotone_table
-from solvers.state import State
+from solvers.model.state import State
 
 
 def grdy(state: State, request: Any, ties: Ties = "right") -> int:

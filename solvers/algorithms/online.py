@@ -9,8 +9,8 @@ from typing import Any, Literal, NamedTuple
 
 from solvers.algorithms.automaton import States
 from solvers.algorithms.threshold import ThresholdRule
-from solvers.problem import Point, Problem
-from solvers.state import State, opening_state, state_after
+from solvers.model.problem import Point, Problem
+from solvers.model.state import State, opening_state, state_after
 
 
 class Lookback(NamedTuple):

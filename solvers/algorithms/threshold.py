@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
-from solvers.state import State, surrounding
+from solvers.model.state import State, surrounding
 
 Ties = Literal["left", "right"]
 Pair = tuple[int, int]

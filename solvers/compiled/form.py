@@ -11,7 +11,7 @@ from solvers.algorithms.online import Algorithm
 from solvers.algorithms.threshold import ThresholdRule, pairs
 from solvers.compiled.frame import Frame
 from solvers.compiled.jit import Floats, Ints
-from solvers.metric import FiniteMetric
+from solvers.model.metric import FiniteMetric
 
 # The last two give an expected cost for a whole sequence. EXPECTATION asks Python for it.
 THRESHOLD, WORK_FUNCTION, ROBUST_MATCHING, CALLBACK, AUTOMATON, HARMONIC, EXPECTATION = range(7)

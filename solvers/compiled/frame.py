@@ -7,8 +7,8 @@ import numpy as np
 
 from solvers.compiled.jit import Floats
 from solvers.errors import InputError
-from solvers.metric import FiniteMetric
-from solvers.problem import Point, Problem
+from solvers.model.metric import FiniteMetric
+from solvers.model.problem import Point, Problem
 
 _FARTHEST = 10**150
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.compiled.jit import Ints
-from solvers.state import free_neighbours
+from solvers.model.state import free_neighbours
 
 
 class Loads(NamedTuple):

@@ -15,7 +15,7 @@ from solvers.compiled.jit import Floats, kernel
 from solvers.compiled.lanes import fits_lanes, new_lanes, score_in_lanes
 from solvers.compiled.steps import ask, commit, prepare, start
 from solvers.errors import InputError, TooManyStates
-from solvers.problem import Problem
+from solvers.model.problem import Problem
 
 # Requests sorted at a time, so that the copy stays in the processor's cache.
 _BLOCK = 16_384

@@ -15,13 +15,13 @@ from types import CodeType
 from typing import Any
 
 from solvers.algorithms.catalogue import parse_ties
-from solvers.algorithms.chances import Chances, chances_of, either_way, online_cost
 from solvers.algorithms.online import Algorithm, assignment_of, play, resumed, serve
+from solvers.algorithms.randomised import Chances, chances_of, either_way, online_cost
 from solvers.algorithms.threshold import BoundaryTable, ThresholdRule, pairs
 from solvers.errors import AlgorithmError, InputError, excerpt
-from solvers.metric import FiniteMetric
-from solvers.problem import Point, Problem
-from solvers.state import opening_state
+from solvers.model.metric import FiniteMetric
+from solvers.model.problem import Point, Problem
+from solvers.model.state import opening_state
 from solvers.user.faults import describe_exception, is_about_types, place_of_function, with_sequence
 from solvers.user.floats import AS_MEANT, Exact, meant
 from solvers.user.function import CheckedFunction, UserCode, WrongNumbers, in_floats, loaded

@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from solvers.algorithms.chances import Weights
+from solvers.algorithms.randomised import Weights
 from solvers.errors import excerpt
-from solvers.state import State
+from solvers.model.state import State
 from solvers.user.floats import Exact, meant
 
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any, ClassVar
 
-from solvers.exact import snap
+from solvers.model.numbers import snap
 
 # What a record's "numbers" says when the rule was used.
 AS_MEANT = "floats as meant"

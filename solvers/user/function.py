@@ -9,12 +9,12 @@ from functools import cached_property
 from types import FrameType
 from typing import Any
 
-from solvers.algorithms.chances import NEEDS_ONE_ANSWER, LooksBack, Weights
 from solvers.algorithms.online import requests_of
+from solvers.algorithms.randomised import NEEDS_ONE_ANSWER, LooksBack, Weights
 from solvers.errors import AlgorithmError, Randomises
-from solvers.metric import FiniteMetric
-from solvers.problem import Point, Problem, Space
-from solvers.state import State, opening_state
+from solvers.model.metric import FiniteMetric
+from solvers.model.problem import Point, Problem, Space
+from solvers.model.state import State, opening_state
 from solvers.user.answers import BadAnswer, checked_server, checked_weights
 from solvers.user.faults import describe_exception, is_about_types, place_of_function, with_sequence
 from solvers.user.floats import Exact, exact_isclose

@@ -8,9 +8,9 @@ from functools import partial
 from typing import Any
 
 from solvers.errors import AlgorithmError, InputError, unknown
-from solvers.exact import looks_like_number, parse_number
-from solvers.problem import Point
-from solvers.state import State
+from solvers.model.numbers import looks_like_number, parse_number
+from solvers.model.problem import Point
+from solvers.model.state import State
 from solvers.user.faults import place_of_function
 
 Setting = int | Fraction | bool | str

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from solvers.state import State
+from solvers.model.state import State
 
 _OPERATIONS = (
     "eq ne lt le gt ge hash bool len iter reversed contains getitem getattr index int float repr "

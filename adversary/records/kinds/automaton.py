@@ -4,16 +4,16 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
+from adversary.checker.automaton_ratio import exact_ratio, levels_of
 from adversary.records import fields
-from adversary.records.checker.worst_case import exact_ratio, levels_of
 from adversary.records.fields import Fields
 from adversary.records.record import AUTOMATA, DETERMINISTIC, NOT_RECHECKED, Bounds, Record
 from adversary.records.states import Rows, checked_rows, read_states, saved_algorithm
 from solvers.algorithms.automaton import States, count_pieces
 from solvers.algorithms.online import Algorithm
 from solvers.errors import InputError
-from solvers.exact import Ratio, brief, format_number
-from solvers.problem import Problem
+from solvers.model.numbers import Ratio, brief, format_number
+from solvers.model.problem import Problem
 
 # Checking this many takes a fraction of a second.
 _MOST_PIECES_IN_PASSING = 3000

@@ -5,15 +5,15 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, Self
 
+from adversary.checker.best_reply import BestReply
 from adversary.records import fields
-from adversary.records.checker.best_reply import BestReply
 from adversary.records.fields import Fields
 from adversary.records.record import RANDOMISED, Bounds, Record
 from solvers import limits
 from solvers.algorithms.online import Algorithm
 from solvers.errors import InputError, excerpt
-from solvers.exact import Ratio, brief, format_number, ratio_of
-from solvers.problem import Point, Problem
+from solvers.model.numbers import Ratio, brief, format_number, ratio_of
+from solvers.model.problem import Point, Problem
 
 Sequences = tuple[tuple[tuple[Point, ...], Fraction], ...]
 

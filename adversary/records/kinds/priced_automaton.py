@@ -5,9 +5,9 @@ from fractions import Fraction
 from functools import cache, cached_property
 from typing import Any, Self
 
+from adversary.checker.automaton_ratio import exact_ratio
+from adversary.checker.debts import Debts, check_debts, free_sets_of
 from adversary.records import fields
-from adversary.records.checker.debts import Debts, check_debts, free_sets_of
-from adversary.records.checker.worst_case import exact_ratio
 from adversary.records.fields import Fields
 from adversary.records.kinds.automaton import AutomatonRecord
 from adversary.records.record import DETERMINISTIC, Bounds
@@ -16,8 +16,8 @@ from solvers import limits
 from solvers.algorithms.automaton import States, unrolled
 from solvers.algorithms.online import Algorithm
 from solvers.errors import InputError
-from solvers.exact import Ratio, brief, parse_number
-from solvers.problem import Problem
+from solvers.model.numbers import Ratio, brief, parse_number
+from solvers.model.problem import Problem
 
 ANY_CAPACITY = "any"
 

@@ -10,16 +10,16 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, Self
 
+from adversary.checker.automaton_ratio import levels_of
+from adversary.checker.debts import free_sets_of
+from adversary.checker.matching import is_optimal
 from adversary.clock import INTERRUPTED
 from adversary.records import fields
-from adversary.records.chances import in_words, read_chances, spelled_chances
-from adversary.records.checker.debts import free_sets_of
-from adversary.records.checker.optimum import is_optimal
-from adversary.records.checker.supremum import check_supremum
-from adversary.records.checker.worst_case import levels_of
 from adversary.records.fields import Fields, digest, spelled
+from adversary.records.probabilities import in_words, read_chances, spelled_chances
 from adversary.records.record import Bounds, Ending, Record
 from adversary.records.states import checked_rows, read_states
+from adversary.records.supremum import check_supremum
 from solvers.algorithms.automaton import Automaton
 from solvers.algorithms.catalogue import (
     SAVED_AUTOMATON,
@@ -28,11 +28,11 @@ from solvers.algorithms.catalogue import (
     is_from_outside,
     table_rule,
 )
-from solvers.algorithms.chances import Chances, chances_of, either_way, expected_cost
 from solvers.algorithms.online import Algorithm, assignment_of, play
+from solvers.algorithms.randomised import Chances, chances_of, either_way, expected_cost
 from solvers.errors import InputError
-from solvers.exact import Ratio, brief, format_number, ratio_of
-from solvers.problem import Point, Problem
+from solvers.model.numbers import Ratio, brief, format_number, ratio_of
+from solvers.model.problem import Point, Problem
 
 # A sequence that cannot attain the supremum comes this near it.
 _APPROACH = Fraction(1, 10**9)

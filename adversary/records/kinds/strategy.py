@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Self
 
+from adversary.checker.matching import Distances, Matching, no_matching
 from adversary.records import fields
-from adversary.records.checker.optimum import Distances, Matching, no_matching
 from adversary.records.fields import Fields
 from adversary.records.record import DETERMINISTIC, Bounds, Record
 from adversary.records.tree import Node, read_tree, tree_fields
 from solvers.algorithms.online import Algorithm
-from solvers.exact import Ratio, brief, format_number, ratio_of
+from solvers.model.numbers import Ratio, brief, format_number, ratio_of
 
 
 @dataclass(frozen=True, repr=False)

@@ -13,8 +13,8 @@ from adversary.report.shapes import Scene
 from adversary.report.view import View
 from adversary.report.words import point_label
 from solvers.algorithms.automaton import count_pieces
-from solvers.exact import decimal_above, format_number
-from solvers.metric import FiniteMetric
+from solvers.model.metric import FiniteMetric
+from solvers.model.numbers import decimal_above, format_number
 
 
 class AutomatonView(View[AutomatonRecord]):

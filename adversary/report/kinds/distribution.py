@@ -5,15 +5,15 @@ from fractions import Fraction
 from itertools import islice
 from typing import Any
 
+from adversary.checker.best_reply import Prefix
 from adversary.inputs.problems import problem_flags, problem_text
-from adversary.records.checker.best_reply import Prefix
 from adversary.records.kinds.distribution import Distribution
 from adversary.report.shapes import LETTER, Label, Scene, Stroke
 from adversary.report.view import View
 from adversary.report.words import listed, point_label, with_decimal
 from adversary.tables import Table, as_text
-from solvers.exact import brief, decimal_below
-from solvers.problem import Rooms, one_less
+from solvers.model.numbers import brief, decimal_below
+from solvers.model.problem import Rooms, one_less
 
 _MOST_LINES, _MOST_DRAWN = 400, 30
 

@@ -16,7 +16,7 @@ from adversary.report.steps import chance_table, step_table
 from adversary.report.view import View
 from adversary.report.words import claim_text, listed, point_label, with_decimal
 from adversary.tables import as_text
-from solvers.exact import brief, readable
+from solvers.model.numbers import brief, readable
 from solvers.user.floats import AS_MEANT, RULE
 
 

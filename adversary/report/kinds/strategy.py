@@ -6,12 +6,12 @@ from typing import Any
 
 from adversary.inputs.problems import problem_flags, problem_text
 from adversary.records.kinds.strategy import Strategy
-from adversary.report.cases import Case, case_lines, case_tree
+from adversary.report.case_analysis import Case, case_lines, case_tree
 from adversary.report.scenes import strategy_scene
 from adversary.report.shapes import Scene
 from adversary.report.view import View
 from adversary.report.words import point_label, with_decimal
-from solvers.exact import brief, decimal_below
+from solvers.model.numbers import brief, decimal_below
 
 
 class StrategyView(View[Strategy]):

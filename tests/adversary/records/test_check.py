@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 
 import adversary
-from adversary.records.checker.optimum import Distances, is_optimal, no_matching
+from adversary.checker.matching import Distances, is_optimal, no_matching
 from tests.references import ROOT, SMALL_RECORDS, brute_force_optimum, saved, sequences
 
 FORMAT_1 = ROOT / "tests" / "fixtures" / "format-1"

@@ -1,0 +1,1 @@
+"""One folder for each command that computes. No engine imports the paper or the saved results."""

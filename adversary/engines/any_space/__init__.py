@@ -1,0 +1,1 @@
+"""`search --any-layout`: the worst servers, as well as the worst requests."""

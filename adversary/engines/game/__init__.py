@@ -1,0 +1,1 @@
+"""`game`: lower bounds that hold for every algorithm, deterministic or randomised."""

@@ -1,0 +1,13 @@
+"""What a method of proof hands back."""
+
+from typing import NamedTuple
+
+from adversary.witness.sequence import Witness
+
+
+class Conclusion(NamedTuple):
+    witness: Witness
+    # True if no sequence has a ratio above `witness.limit`.
+    complete: bool
+    # What the proof took for granted, beyond the problem itself.
+    caveat: str = ""

@@ -1,0 +1,208 @@
+"""`prove`: pick the method, run it, and say what the result covers."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+from adversary.clock import Clock, Progress, no_progress
+from adversary.engines.prove.conclusion import Conclusion
+from adversary.engines.prove.enumeration import prove_by_enumeration
+from adversary.engines.prove.free_sets import MOST_PAIRS, compile_program, prove_rule
+from adversary.engines.search.engine import Settings, run_search
+from adversary.engines.search.proposals import Parts
+from adversary.records.claims import Claim
+from adversary.records.kinds.sequence import Result
+from adversary.records.states import spelled_states
+from adversary.symbolic.guarded_run import Scrutiny
+from adversary.symbolic.recognition import recognised
+from adversary.witness.automaton_worst_case import AutomatonProgram
+from adversary.witness.replay import replay
+from adversary.witness.sequence import Witness, exact_ratio, near_enough
+from adversary.witness.shrink import shrink
+from solvers import limits
+from solvers.algorithms.automaton import unrolled
+from solvers.algorithms.catalogue import rule_fields
+from solvers.algorithms.online import Algorithm
+from solvers.algorithms.randomised import NEEDS_ONE_ANSWER
+from solvers.errors import InputError, Randomises
+from solvers.model.metric import FiniteMetric
+from solvers.model.problem import Problem, count_pairs
+from solvers.user.floats import AS_MEANT, RULE
+from solvers.user.function import CheckedFunction
+from solvers.user.watchdog import silenced
+
+DEFAULT_SECONDS = 600.0
+_MOST_SERVERS_FOR_RULES = 15
+_MOST_SYMBOLIC_REQUESTS = 9
+_MOST_SEQUENCES = 10**11
+_LONGEST_ENUMERATION = 30
+_OPENING_TRIALS = 16
+_QUICK_SYMBOLIC_REQUESTS, _FEW_RUNS, _MOST_RUNS = 4, 3000, 600_000
+
+
+def run_proof(
+    algorithm: Algorithm,
+    problem: Problem,
+    clock: Clock,
+    seconds: float | None = None,
+    claim: Claim | None = None,
+    jobs: int = 1,
+    progress: Progress = no_progress,
+) -> Result:
+    """The result has a `supremum` only if the proof was completed."""
+    if algorithm.randomised:
+        raise Randomises(f"{algorithm.name}: {NEEDS_ONE_ANSWER}")
+    above = claim.value if claim else None
+    with algorithm.guard(seconds), silenced():
+        seconds = seconds or DEFAULT_SECONDS
+        limits.require_at_most(
+            problem.total_capacity, limits.REQUESTS, "slots for `prove` or `search`"
+        )
+        details: dict[str, object] = {}
+        if algorithm.black_box:
+            progress("following the function through its states")
+            algorithm = recognised(algorithm, problem, clock.within(seconds), _runs(problem))
+            details = _carried(algorithm)
+        capacities = _capacities_to_solve(algorithm, problem)
+        every_capacity = algorithm.rule is not None and not algorithm.rule.mpfs_violation()
+        if algorithm.rule:
+            progress("solving the dynamic program")
+            compile_program()
+            method = "dynamic program over free sets"
+            conclusion = prove_rule(
+                algorithm.rule, problem, capacities, clock.within(seconds), above
+            )
+        elif algorithm.automaton:
+            progress("solving the dynamic program")
+            method = "dynamic program over the states of an automaton"
+            program = AutomatonProgram(problem, unrolled(algorithm.automaton, capacities))
+            conclusion = Conclusion(*program.worst_case(clock.within(seconds), above))
+        else:
+            method = "every branch, with z3" if problem.on_line else "enumeration"
+            conclusion = _prove_black_box(algorithm, problem, clock, seconds, claim, jobs, progress)
+        if details and algorithm.identity.get("numbers") == AS_MEANT:
+            conclusion = conclusion._replace(caveat=RULE)
+        witness = _confirmed(algorithm, problem, conclusion, above)
+        witness = shrink(
+            algorithm, problem, witness, Clock().within(10), above, keep_ratio=conclusion.complete
+        )
+        where = "anywhere on the line" if problem.on_line else "at any point of the metric"
+        capacity = (
+            "every capacity (the rule is MPFS)"
+            if every_capacity
+            else f"capacity {problem.capacity_text} only"
+        )
+        proof = {"method": method, "complete": conclusion.complete}
+        if conclusion.complete:
+            proof["covers"] = "; ".join(
+                filter(None, (capacity, f"requests {where}", conclusion.caveat))
+            )
+        details = {"proof": proof, **details}
+        if claim:
+            verdict = "proved" if conclusion.complete else "undecided"
+            reached = witness.limit if conclusion.complete else witness.ratio
+            details["claim"] = claim.judged(witness.ratio, reached, verdict, algorithm.rounds)
+        if conclusion.caveat:
+            details["numbers"] = AS_MEANT
+        result = replay(algorithm, problem, witness.requests, **details)
+    if not conclusion.complete:
+        return result
+    if result.ratio > conclusion.witness.limit:
+        raise _unfaithful(algorithm, witness)
+    return replace(result, supremum=conclusion.witness.limit)
+
+
+def _runs(problem: Problem) -> int:
+    """Few where following every branch is quick anyway, and many where nothing else is left."""
+    few = problem.on_line and problem.total_capacity <= _QUICK_SYMBOLIC_REQUESTS
+    return _FEW_RUNS if few else _MOST_RUNS
+
+
+def _carried(algorithm: Algorithm) -> dict[str, object]:
+    """What lets the checker confirm the proof of a function without its source."""
+    if algorithm.rule:
+        return {"rule": rule_fields(algorithm.rule)}
+    return {"automaton": spelled_states(algorithm.automaton)} if algorithm.automaton else {}
+
+
+def _capacities_to_solve(algorithm: Algorithm, problem: Problem) -> tuple[int, ...]:
+    """Refuses, before any work, a problem that no method would finish."""
+    length, capacities = problem.total_capacity, problem.capacities
+    if algorithm.automaton and not algorithm.rule:
+        return capacities
+    if algorithm.rule:
+        limit = (
+            f"{_MOST_SERVERS_FOR_RULES} servers, or fewer if it is not MPFS and capacity is above 1"
+        )
+        fits = problem.k <= _MOST_SERVERS_FOR_RULES
+        if fits and not algorithm.rule.mpfs_violation():
+            capacities = (1,) * problem.k  # Corollary 3.1
+        fits = fits and count_pairs(capacities, MOST_PAIRS) <= MOST_PAIRS
+    elif isinstance(problem.space, FiniteMetric):
+        limit = f"{_MOST_SEQUENCES:.0e} sequences of at most {_LONGEST_ENUMERATION} requests"
+        fits = (
+            length <= _LONGEST_ENUMERATION and len(problem.space.names) ** length <= _MOST_SEQUENCES
+        )
+    else:
+        limit = f"a total capacity of {_MOST_SYMBOLIC_REQUESTS}, unless it has few states"
+        fits = length <= _MOST_SYMBOLIC_REQUESTS
+    if not fits:
+        raise InputError(
+            f"this problem is too large to prove: the limit for {algorithm.name} is {limit}. "
+            "Use `search` for a lower bound."
+        )
+    return capacities
+
+
+def _prove_black_box(
+    algorithm: Algorithm,
+    problem: Problem,
+    clock: Clock,
+    seconds: float,
+    claim: Claim | None,
+    jobs: int,
+    progress: Progress,
+) -> Conclusion:
+    from adversary.engines.prove.parallel_paths import prove_code, require_followable
+
+    above = claim.value if claim else None
+    if algorithm.black_box:
+        assert isinstance(algorithm.choose, CheckedFunction)
+        if problem.on_line:
+            if algorithm.choose.float_problem:
+                algorithm = replace(algorithm, choose=replace(algorithm.choose, float_problem=None))
+            require_followable(algorithm, problem)
+        else:
+            Scrutiny(algorithm, problem)
+    progress("searching for a lower bound to prune with")
+    opening = Settings(
+        trials=_OPENING_TRIALS, seconds=seconds / 4, claim=claim, parts=Parts(recognition=False)
+    )
+    found = run_search(algorithm, problem, opening, clock)
+    if found.chances:
+        raise Randomises(f"{algorithm.name}: {NEEDS_ONE_ANSWER}")
+    start = Witness(found.requests, found.ratio, found.ratio)
+    if found.refuted or found.ratio == math.inf:
+        return Conclusion(start, found.ratio == math.inf)
+    if problem.on_line:
+        return prove_code(algorithm, problem, start, clock.within(seconds), above, jobs, progress)
+    progress("trying every sequence")
+    return prove_by_enumeration(algorithm, problem, start, clock.within(seconds), above)
+
+
+def _confirmed(
+    algorithm: Algorithm, problem: Problem, conclusion: Conclusion, above: Fraction | None
+) -> Witness:
+    """The plain algorithm must really do on the witness what the method says it does."""
+    witness = conclusion.witness
+    ratio = exact_ratio(algorithm, problem, witness.requests)
+    if ratio < min(witness.ratio, near_enough(witness.limit, above)):
+        raise _unfaithful(algorithm, witness)
+    return Witness(witness.requests, ratio, max(ratio, witness.limit))
+
+
+def _unfaithful(algorithm: Algorithm, witness: Witness) -> InputError:
+    return InputError(
+        f"{algorithm.name} does not do on the requests {','.join(map(str, witness.requests))} "
+        "what exact arithmetic says, so nothing is proved. Write constants as fractions."
+    )

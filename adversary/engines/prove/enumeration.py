@@ -1,0 +1,62 @@
+"""The exact ratio on a finite metric, by trying every sequence that could beat the best."""
+
+import math
+from fractions import Fraction
+
+from adversary.clock import Clock
+from adversary.engines.prove.conclusion import Conclusion
+from adversary.engines.prove.gain_bound import GainBound
+from adversary.symbolic.guarded_run import Scrutiny
+from adversary.witness.sequence import Witness
+from solvers.algorithms.online import Algorithm, requests_of
+from solvers.model.metric import FiniteMetric
+from solvers.model.numbers import ratio_of
+from solvers.model.problem import Problem, Rooms, one_less
+from solvers.model.state import State, opening_state
+
+
+def prove_by_enumeration(
+    algorithm: Algorithm, problem: Problem, start: Witness, clock: Clock, above: Fraction | None
+) -> Conclusion:
+    assert isinstance(problem.space, FiniteMetric)
+    points = problem.space.names
+    whole = Problem(problem.servers, problem.capacities, problem.space.in_integers)
+    shown = problem if algorithm.black_box else whole
+    gain_bound, best = GainBound(whole), start
+    scrutiny = Scrutiny(algorithm, shown)
+
+    def visit(state: State, online: int, offline: dict[Rooms, int]) -> bool:
+        """`offline` has the optimum's least cost for each room that it may leave."""
+        nonlocal best
+        for point in points:
+            if clock.expired:
+                return False
+            after = scrutiny.serve(state, point)
+            paid = online + whole.distance(point, after.history[-1][1])
+            costs = _extended(offline, [whole.distance(point, j) for j in range(problem.k)])
+            if (ratio := ratio_of(Fraction(paid), Fraction(min(costs.values())))) > best.ratio:
+                best = Witness(requests_of(after), ratio, ratio)
+            if isinstance(best.ratio, float) or (above is not None and best.ratio > above):
+                return False
+            top, bottom = best.ratio.as_integer_ratio()
+            hopeful = {
+                room: cost
+                for room, cost in costs.items()
+                if (paid + gain_bound.gain(after.remaining, room)) * bottom > cost * top
+            }
+            if hopeful and not visit(after, paid, hopeful):
+                return False
+        return True
+
+    finished = visit(opening_state(shown), 0, {problem.capacities: 0})
+    return Conclusion(best, finished or best.ratio == math.inf)
+
+
+def _extended(offline: dict[Rooms, int], distances: list[int]) -> dict[Rooms, int]:
+    extended: dict[Rooms, int] = {}
+    for room, cost in offline.items():
+        for j, distance in enumerate(distances):
+            if room[j]:
+                left = one_less(room, j)
+                extended[left] = min(cost + distance, extended.get(left, cost + distance))
+    return extended

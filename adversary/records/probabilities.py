@@ -1,0 +1,43 @@
+"""A randomised algorithm's probabilities as a record spells them."""
+
+from collections import Counter
+from collections.abc import Mapping
+from fractions import Fraction
+
+from adversary.records import fields
+from adversary.records.fields import Fields
+from solvers.algorithms.randomised import Chances
+from solvers.errors import InputError
+from solvers.model.numbers import brief, format_number, parse_whole
+from solvers.model.problem import Problem
+
+
+def spelled_chances(chances: Chances) -> list[dict[str, str]]:
+    return [{str(j): format_number(it) for j, it in step.items()} for step in chances]
+
+
+def read_chances(record: Fields, problem: Problem) -> Chances:
+    """They must be those of some feasible runs, "assignment" among them."""
+    steps, run = fields.field(record, "chances", list), fields.wholes_field(record, "assignment", 0)
+    if len(steps) != len(run) or not all(isinstance(it, dict) for it in steps):
+        raise InputError('"chances" must hold one object for each request.')
+    chances = tuple(
+        {parse_whole(j, 'a server in "chances"', 0): fields.number_field(step, j) for j in step}
+        for step in steps
+    )
+    loads: Counter[int] = Counter()
+    for number, (step, j) in enumerate(zip(chances, run, strict=True), 1):
+        if sum(step.values()) != 1 or min(step.values()) <= 0 or max(step) >= problem.k:
+            raise InputError(f'"chances" of request {number} are no probabilities of servers.')
+        if j not in step:
+            raise InputError(f'"assignment" gives request {number} a server that has no chance.')
+        loads.update(step)
+    if overfull := [j for j, load in loads.items() if load > problem.capacities[j]]:
+        raise InputError(f'"chances" load server {overfull[0]} above its capacity.')
+    return chances
+
+
+def in_words(step: Mapping[int, Fraction]) -> str:
+    if len(step) == 1:
+        return f"server {next(iter(step))}"
+    return " or ".join(f"server {j} ({brief(chance)})" for j, chance in step.items())

@@ -1,0 +1,61 @@
+"""Proving a sequence record's supremum again, where its algorithm has finitely many states."""
+
+from functools import partial
+
+from adversary.checker.automaton_ratio import exact_ratio
+from adversary.records.fields import require_equal
+from adversary.records.record import NOT_RECHECKED
+from solvers.algorithms.automaton import (
+    Region,
+    States,
+    one_state_per_load,
+    regions_of_rule,
+    unrolled,
+)
+from solvers.algorithms.online import Algorithm
+from solvers.errors import InputError
+from solvers.model.metric import FiniteMetric
+from solvers.model.numbers import Ratio
+from solvers.model.problem import Problem, Rooms, count_pairs
+from solvers.model.state import state_with_room
+
+# Pairs of the algorithm's and the optimum's loads. At capacity 1 these are k=9 and k=7.
+_MOST_PAIRS, _MOST_PAIRS_IN_PASSING = 50_000, 4000
+
+
+def check_supremum(
+    problem: Problem,
+    supremum: Ratio,
+    every_capacity: bool,
+    algorithm: Algorithm | None,
+    thorough: bool,
+) -> list[str]:
+    rule = algorithm.rule if algorithm else None
+    if rule and every_capacity and rule.mpfs_violation():
+        raise InputError('"proof" covers every capacity, but the rule is not MPFS.')
+    if algorithm and not (rule or algorithm.black_box) and every_capacity:
+        raise InputError('"proof" covers every capacity, but the algorithm is no threshold rule.')
+    most = _MOST_PAIRS if thorough else _MOST_PAIRS_IN_PASSING
+    if rule and problem.k < most.bit_length() and not rule.mpfs_violation():
+        problem = problem.at_capacity_one()  # the paper's Corollary 3.1
+    states = count_pairs(problem.capacities, most) <= most and _states(algorithm, problem)
+    if not states:
+        return [f"the supremum fits the sequence, but was {NOT_RECHECKED}; --prove does that"]
+    require_equal("supremum", supremum, exact_ratio(problem, states, supremum))
+    return []
+
+
+def _states(algorithm: Algorithm | None, problem: Problem) -> States | None:
+    if algorithm and algorithm.rule:
+        return one_state_per_load(problem.capacities, partial(regions_of_rule, algorithm.rule))
+    if algorithm and algorithm.automaton:
+        return unrolled(algorithm.automaton, problem.capacities)
+    if not (algorithm and algorithm.memoryless and isinstance(problem.space, FiniteMetric)):
+        return None
+    points = problem.space.names
+
+    def regions(room: Rooms) -> list[Region]:
+        state = state_with_room(problem, room)
+        return [Region("=", point, algorithm.choose(state, point)) for point in points]
+
+    return one_state_per_load(problem.capacities, regions)

@@ -1,0 +1,1 @@
+"""Symbolic execution: running an algorithm on linear expressions in place of numbers."""

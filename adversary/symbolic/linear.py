@@ -1,0 +1,270 @@
+"""Linear expressions in the requests: the third kind of number that an algorithm can run on."""
+
+import fractions
+import math
+import numbers
+import sys
+from abc import ABC, abstractmethod
+from fractions import Fraction
+from operator import add, mul, neg, sub
+from typing import Any, NoReturn
+
+from adversary.symbolic.rounded import Rounded, Rounding
+from solvers.model.problem import Problem
+from solvers.user.faults import is_library
+from solvers.user.floats import meant
+
+# A constant, then one whole coefficient for each request.
+Terms = tuple[int, ...]
+# Sets of signs, as bits.
+NEGATIVE, ZERO, POSITIVE, ANY_SIGN = 1, 2, 4, 7
+_ARITHMETIC = (fractions.__file__, __file__)
+_MIRRORED = (0, 4, 2, 6, 1, 5, 3, 7)
+
+
+class CannotFollow(BaseException):
+    """The code did something that is not linear. Not an Exception: it must not be swallowed."""
+
+
+class Judge(ABC):
+    """Says how comparisons come out. Its questions are about terms in `normal_form`."""
+
+    # Kept, since the code may catch what was raised.
+    refusal: BaseException | None = None
+    saw_float = False
+    saw_tie = False
+    # What `isinstance` takes a request for, and the first line that asked.
+    poses_as: type = Fraction
+    type_asked_at = ""
+    # Whether text that is made from a request can go nowhere but to a printer.
+    text_is_printed = True
+
+    @abstractmethod
+    def has_sign(self, terms: Terms, signs: int) -> bool: ...
+
+    @abstractmethod
+    def leans(self, terms: Terms) -> int:
+        """1 if the value is now known to be at least 0, or -1 if at most 0."""
+
+
+def normal_form(terms: Terms, signs: int) -> tuple[Terms, int]:
+    """The same condition with coprime terms, of which the last that is not 0 is positive."""
+    divisor = math.gcd(*terms) or 1
+    if next(filter(None, reversed(terms)), 0) < 0:
+        divisor, signs = -divisor, _MIRRORED[signs]
+    return (terms if divisor == 1 else tuple([term // divisor for term in terms])), signs
+
+
+def sign_of(value: float | Fraction) -> int:
+    return POSITIVE if value > 0 else NEGATIVE if value < 0 else ZERO
+
+
+def _refusing(what: str) -> Any:
+    def refuse(self: "Linear", *_: object) -> NoReturn:
+        self.refuse(what)
+
+    return refuse
+
+
+class Linear:
+    """The number `terms` / `scale`. Comparing two asks the judge, which may branch."""
+
+    __slots__ = ("judge", "scale", "terms")
+
+    def __init__(self, terms: Terms, scale: int, judge: Judge) -> None:
+        self.terms, self.scale, self.judge = terms, scale, judge
+
+    def refuse(self, what: str) -> NoReturn:
+        self.judge.refusal = CannotFollow(what)
+        raise self.judge.refusal
+
+    def _constant(self, other: Any, what: str) -> tuple[int, int]:
+        if type(other) is Linear:
+            return self.refuse(what) if any(other.terms[1:]) else (other.terms[0], other.scale)
+        if type(other) is Fraction or isinstance(other, numbers.Rational):
+            return int(other.numerator), int(other.denominator)
+        if not (isinstance(other, numbers.Real) and math.isfinite(other)):
+            self.refuse(what)
+        self.judge.saw_float = True
+        return meant(float(other)).as_integer_ratio()
+
+    def _combined(self, other: Any, operation: Any) -> Any:
+        mine, scale = self.terms, self.scale
+        if type(other) is Linear:
+            if other.scale == scale:
+                return Linear(tuple(map(operation, mine, other.terms)), scale, self.judge)
+            common = math.lcm(scale, other.scale)
+            a, b = common // scale, common // other.scale
+            terms = [operation(a * x, b * y) for x, y in zip(mine, other.terms, strict=True)]
+            return Linear(tuple(terms), common, self.judge)
+        if type(other) is Rounded:
+            other = other.value()
+        if isinstance(other, float) and math.isinf(other):
+            return operation(0, other)
+        if type(other) is not Fraction and not isinstance(other, numbers.Number):
+            return NotImplemented  # an array, which will come back for each of its entries
+        top, bottom = self._constant(other, f"arithmetic with {type(other).__name__}")
+        if scale % bottom:
+            factor = bottom // math.gcd(scale, bottom)
+            mine, scale = tuple([term * factor for term in mine]), scale * factor
+        return Linear((operation(mine[0], top * (scale // bottom)), *mine[1:]), scale, self.judge)
+
+    def __add__(self, other: Any) -> Any:
+        return self._combined(other, add)
+
+    def __sub__(self, other: Any) -> Any:
+        return self._combined(other, sub)
+
+    def __rsub__(self, other: Any) -> Any:
+        return (-self)._combined(other, add)
+
+    def __neg__(self) -> "Linear":
+        return Linear(tuple(map(neg, self.terms)), self.scale, self.judge)
+
+    def __pos__(self) -> "Linear":
+        return self
+
+    def __mul__(self, other: Any) -> Any:
+        if type(other) is Linear and not any(self.terms[1:]):
+            self, other = other, self
+        if not isinstance(other, Linear | numbers.Number):
+            return NotImplemented
+        top, bottom = self._constant(other, "a product of two requests")
+        return Linear(tuple([term * top for term in self.terms]), self.scale * bottom, self.judge)
+
+    def __truediv__(self, other: Any) -> Any:
+        if not isinstance(other, Linear | numbers.Number):
+            return NotImplemented
+        top, bottom = self._constant(other, "a division by a request")
+        return self * Fraction(bottom, top)
+
+    def __abs__(self) -> "Linear":
+        if not any(self.terms[1:]):
+            return self if self.terms[0] >= 0 else -self
+        terms, signs = normal_form(self.terms, POSITIVE)
+        return self if (self.judge.leans(terms) > 0) == (signs == POSITIVE) else -self
+
+    def _compares(self, other: Any, signs: int) -> Any:
+        difference = self._combined(other, sub)
+        if type(difference) is not Linear:
+            return difference if difference is NotImplemented else bool(sign_of(difference) & signs)
+        if not any(difference.terms[1:]):
+            self.judge.saw_tie |= not difference.terms[0]
+            return bool(sign_of(difference.terms[0]) & signs)
+        return self.judge.has_sign(*normal_form(difference.terms, signs))
+
+    def __lt__(self, other: Any) -> Any:
+        return self._compares(other, NEGATIVE)
+
+    def __le__(self, other: Any) -> Any:
+        return self._compares(other, NEGATIVE | ZERO)
+
+    def __gt__(self, other: Any) -> Any:
+        return self._compares(other, POSITIVE)
+
+    def __ge__(self, other: Any) -> Any:
+        return self._compares(other, POSITIVE | ZERO)
+
+    def __eq__(self, other: Any) -> Any:
+        # Two questions, since "not equal" is no convex set of requests.
+        return self._compares(other, POSITIVE | ZERO) and self._compares(other, NEGATIVE | ZERO)
+
+    def __bool__(self) -> bool:
+        return not self == 0  # noqa: SIM201
+
+    def __deepcopy__(self, _memo: object = None) -> "Linear":
+        return self
+
+    def __floor__(self) -> Any:
+        return Rounded(Rounding(lambda n: self >= n, self.refuse))
+
+    def __ceil__(self) -> Any:
+        return Rounded(Rounding(lambda n: self > n - 1, self.refuse))
+
+    def __trunc__(self) -> Any:
+        return math.floor(self) if self >= 0 else math.ceil(self)
+
+    def __int__(self) -> int:
+        return int(self.__trunc__())
+
+    def __round__(self, digits: int | None = None) -> Any:
+        if digits is not None:
+            return round(self * Fraction(10) ** digits) / Fraction(10) ** digits
+        twice = self * 2  # a half goes to the even side
+        return Rounded(
+            Rounding(lambda n: twice > 2 * n - 1 if n % 2 else twice >= 2 * n - 1, self.refuse)
+        )
+
+    def __floordiv__(self, other: Any) -> Any:
+        return math.floor(self / other)
+
+    def __mod__(self, other: Any) -> Any:
+        return self - (self // other) * other
+
+    def __divmod__(self, other: Any) -> Any:
+        return self // other, self % other
+
+    def at(self, point: tuple[Fraction, ...]) -> Fraction:
+        return Fraction(sum(map(mul, self.terms, (1, *point))), self.scale)
+
+    def _as_key(self) -> tuple[Terms, int]:
+        divisor = math.gcd(self.scale, *self.terms)
+        return tuple([term // divisor for term in self.terms]), self.scale // divisor
+
+    def _label(self) -> str:
+        return "+".join(f"r{n}" for n, term in enumerate(self.terms) if n and term) or "constant"
+
+    def __repr__(self) -> str:
+        """Printing is harmless. Any other use of the digits would escape the proof."""
+        if not self.judge.text_is_printed:
+            self.refuse("turning a request into text, except inside a call that prints it")
+        return f"<{self._label()}>"
+
+    def __format__(self, _specification: str) -> str:
+        return repr(self)
+
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        """`isinstance` reads this. Arithmetic must learn the truth, and an algorithm must not."""
+        frame: Any = sys._getframe(1)
+        if frame.f_code.co_name == "__instancecheck__":
+            frame = frame.f_back
+        if frame.f_code.co_filename in _ARITHMETIC:
+            return Linear
+        while frame.f_back and is_library(frame.f_code.co_filename):
+            frame = frame.f_back
+        place = f"{frame.f_code.co_filename}, line {frame.f_lineno}"
+        self.judge.type_asked_at = self.judge.type_asked_at or place
+        return self.judge.poses_as
+
+    def __getattr__(self, name: str) -> NoReturn:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        self.refuse(f"`.{name}` of a request")
+
+    __radd__, __rmul__ = __add__, __mul__
+    __hash__ = _refusing("hashing a request")
+    __float__ = _refusing("float() of a request, which `math` and numpy also take")
+    __copy__ = __deepcopy__
+    __reduce_ex__ = _refusing("pickling a request")
+    __index__ = _refusing("a request as an index")
+    __pow__ = __rpow__ = _refusing("a power of a request")
+    __rtruediv__ = __rfloordiv__ = __rmod__ = __rdivmod__ = _refusing("a division by a request")
+
+
+def unknown_requests(problem: Problem, count: int, judge: Judge) -> list[Linear]:
+    """Request i is the first server's position plus variable i times the smallest gap."""
+    variables = (
+        Linear(tuple(int(n == i) for n in range(count + 1)), 1, judge) for i in range(1, count + 1)
+    )
+    return [variable * problem.smallest_gap + problem.servers[0] for variable in variables]
+
+
+def variables_at(problem: Problem, requests: tuple[Fraction, ...]) -> tuple[Fraction, ...]:
+    origin, unit = problem.servers[0], problem.smallest_gap
+    return tuple((request - origin) / unit for request in requests)
+
+
+def requests_at(problem: Problem, point: tuple[Fraction, ...]) -> tuple[Fraction, ...]:
+    origin, unit = problem.servers[0], problem.smallest_gap
+    return tuple(origin + unit * value for value in point)

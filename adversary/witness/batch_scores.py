@@ -1,0 +1,41 @@
+"""`simulate`: compiled where floats will do, and else each row in exact arithmetic."""
+
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers.algorithms.online import Algorithm
+from solvers.algorithms.randomised import online_cost
+from solvers.compiled.simulator import Scores, Simulator, checked_batch
+from solvers.errors import InputError
+from solvers.model.numbers import parse_number, ratio_of
+from solvers.model.problem import Problem
+from solvers.user.watchdog import silenced
+
+# In smallest gaps. From here on a float keeps too few bits of a position.
+_FAR_OFF = 2**40
+
+
+def scored_batch(algorithm: Algorithm, problem: Problem, batch: ArrayLike) -> Scores:
+    near = max(map(abs, problem.servers)) <= problem.smallest_gap * _FAR_OFF
+    if near and (simulator := Simulator.of(algorithm, problem)):
+        return simulator.score(batch)
+    floats = checked_batch(batch)
+    if not np.isfinite(floats).all():
+        raise InputError("a request in the batch is NaN or infinite.")
+    problem.require_room_for(floats.shape[1])
+    figures = []
+    with algorithm.guard(None), silenced():
+        for row in np.asarray(batch, dtype=object).tolist():
+            requests = [_position(it) for it in row]
+            costs = online_cost(algorithm, problem, requests), problem.optimum(requests)
+            figures.append([*map(float, costs), float(ratio_of(*costs))])
+    return Scores(*np.array(figures).reshape(-1, 3).T)
+
+
+def _position(value: object) -> Fraction:
+    """A large float prints fewer digits than it has."""
+    if isinstance(value, float) and value.is_integer():
+        return Fraction(value)
+    return parse_number(value)

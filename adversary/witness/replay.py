@@ -1,0 +1,44 @@
+"""The exact replay that every reported sequence goes through."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from adversary.records.kinds.sequence import Result
+from solvers.algorithms.online import Algorithm
+from solvers.algorithms.randomised import either_way
+from solvers.model.optimum import optimal_assignment
+from solvers.model.problem import Point, Problem
+from solvers.user.algorithm import given_floats, replayed_chances
+from solvers.user.floats import AS_MEANT, Exact
+from solvers.user.function import WrongNumbers
+
+
+def replay(
+    algorithm: Algorithm, problem: Problem, requests: Sequence[Point], **details: Any
+) -> Result:
+    """Play the plain form, and have OR-Tools and the space's own method agree on the optimum."""
+    return either_way(algorithm, lambda it: _replay(it, problem, requests, details))
+
+
+def _replay(
+    algorithm: Algorithm, problem: Problem, requests: Sequence[Point], details: dict[str, Any]
+) -> Result:
+    floats_met = Exact.floats_met
+    with algorithm.guard(None):
+        try:
+            chances, assignment = replayed_chances(algorithm, problem, requests)
+        except WrongNumbers as on_fractions:
+            try:
+                algorithm = given_floats(algorithm, problem)
+                chances, assignment = replayed_chances(algorithm, problem, requests)
+            except ValueError:
+                raise on_fractions from None
+    offline = optimal_assignment(problem, requests)
+    if problem.cost(requests, offline) != problem.optimum(requests):
+        raise RuntimeError(f"two exact solvers disagree on the optimum of {requests}")
+    known = {**algorithm.identity, **details}
+    if Exact.floats_met > floats_met:
+        known.setdefault("numbers", AS_MEANT)
+    return Result(
+        problem, algorithm.name, tuple(requests), assignment, offline, None, chances, _details=known
+    )

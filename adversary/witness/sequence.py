@@ -1,0 +1,44 @@
+"""A sequence with its exact ratio, and how near it must come to a ratio that it cannot attain."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from solvers.algorithms.online import Algorithm
+from solvers.algorithms.randomised import online_cost
+from solvers.model.numbers import Ratio, ratio_of
+from solvers.model.problem import Point, Problem
+
+_CLOSE = Fraction(1, 10**10)
+_HUGE = Fraction(10**10)
+
+
+class Witness(NamedTuple):
+    requests: tuple[Point, ...]
+    ratio: Ratio
+    # What the ratio tends to as the requests move onto their ties; `ratio` if it is attained.
+    limit: Ratio
+
+    @property
+    def merit(self) -> tuple[Ratio, bool, int, int]:
+        """Larger is better: the higher limit, then attaining it, then simplicity."""
+        digits = sum(getattr(request, "denominator", 1).bit_length() for request in self.requests)
+        return self.limit, self.ratio == self.limit, -len(self.requests), -digits
+
+
+def near_enough(limit: Ratio, above: Fraction | None = None) -> Fraction:
+    """The least ratio that may stand for `limit`. It exceeds `above` if the limit does."""
+    if limit == math.inf:
+        return _HUGE if above is None else max(_HUGE, 2 * above)
+    room = _CLOSE if above is None or limit <= above else min(_CLOSE, (limit - above) / 2)
+    return Fraction(limit - room)
+
+
+def exact_ratio(algorithm: Algorithm, problem: Problem, requests: Sequence[Point]) -> Ratio:
+    return ratio_of(online_cost(algorithm, problem, requests), problem.optimum(requests))
+
+
+def witness_of(algorithm: Algorithm, problem: Problem, requests: Sequence[Point]) -> Witness:
+    ratio = exact_ratio(algorithm, problem, requests)
+    return Witness(tuple(requests), ratio, ratio)

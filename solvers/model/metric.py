@@ -1,0 +1,115 @@
+"""A finite metric space with named points."""
+
+import operator
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from solvers import limits
+from solvers.errors import InputError, excerpt, unknown
+from solvers.model.numbers import common_denominator
+
+
+@dataclass(frozen=True)
+class FiniteMetric:
+    """Points are names."""
+
+    names: tuple[str, ...]
+    distances: tuple[tuple[Any, ...], ...]
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {name: index for index, name in enumerate(self.names)}
+
+    def point(self, value: object, digits: int = limits.DIGITS) -> str:
+        name = str(value).strip()
+        if name in self.index:
+            return name
+        matches = [known for known in self.names if known.casefold() == name.casefold()]
+        if len(matches) != 1:
+            raise unknown("point", name, self.names)
+        return matches[0]
+
+    def distance(self, a: str, b: str) -> Any:
+        return self.distances[self.index[a]][self.index[b]]
+
+    def matching_cost(self, requests: Sequence[str], slots: Sequence[str]) -> Any:
+        """The cheapest way to give each request a slot of its own."""
+        return _hungarian([[self.distance(r, s) for s in slots] for r in requests])
+
+    def optimum(
+        self, requests: Sequence[str], servers: Sequence[str], capacities: Sequence[int]
+    ) -> Fraction:
+        rooms = (min(capacity, len(requests)) for capacity in capacities)
+        slots = [s for s, room in zip(servers, rooms, strict=True) for _ in range(room)]
+        return Fraction(self.in_integers.matching_cost(requests, slots), self.scale)
+
+    @cached_property
+    def scale(self) -> int:
+        return common_denominator(d for row in self.distances for d in row)
+
+    @cached_property
+    def in_integers(self) -> "FiniteMetric":
+        """The same space, stretched by `scale`: as exact as fractions and much faster."""
+        rows = tuple(tuple(int(d * self.scale) for d in row) for row in self.distances)
+        return FiniteMetric(self.names, rows)
+
+
+def checked_metric(names: Sequence[str], rows: Sequence[Sequence[Fraction]]) -> FiniteMetric:
+    """Build a space, or name the points that keep the matrix from being a metric."""
+    size = len(names)
+    limits.require_at_most(size, limits.METRIC_POINTS, "points in the metric")
+    if len(set(names)) < size:
+        twice = next(name for name in names if names.count(name) > 1)
+        raise InputError(f"the point {excerpt(twice)} is listed twice.")
+    if size == 0 or len(rows) != size or any(len(row) != size for row in rows):
+        raise InputError(f"the matrix must have one row and one column for each of {size} points.")
+    metric = FiniteMetric(tuple(names), tuple(map(tuple, rows)))
+    d = metric.in_integers.distances
+
+    def shown(a: int, b: int) -> str:
+        return f"d({names[a]}, {names[b]}) = {rows[a][b]}"
+
+    for a in range(size):
+        if d[a][a] != 0:
+            raise InputError(f"not a metric: {shown(a, a)}, but it must be 0.")
+        for b in range(a):
+            if d[a][b] != d[b][a]:
+                raise InputError(f"not a metric: {shown(b, a)}, but {shown(a, b)}.")
+            if d[a][b] <= 0:
+                raise InputError(f"not a metric: {shown(b, a)}, but it must be positive.")
+    for a in range(size):
+        for b in range(a):
+            if min(map(operator.add, d[a], d[b])) < d[a][b]:
+                via = next(c for c in range(size) if d[a][c] + d[c][b] < d[a][b])
+                raise InputError(
+                    f"not a metric: {shown(b, a)} is more than {shown(b, via)} plus "
+                    f"{shown(via, a)}, which breaks the triangle inequality."
+                )
+    return metric
+
+
+def _hungarian(costs: list[list[Any]]) -> Any:
+    """Least cost of giving each row its own column, by shortest paths under column prices."""
+    width = len(costs[0]) if costs else 0
+    price = [0] * width
+    owner: list[int | None] = [None] * width
+    for row, row_costs in enumerate(costs):
+        reach = [cost - paid for cost, paid in zip(row_costs, price, strict=True)]
+        before: list[int | None] = [None] * width
+        waiting, settled = set(range(width)), []
+        while (holder := owner[column := min(waiting, key=reach.__getitem__)]) is not None:
+            waiting.remove(column)
+            settled.append(column)
+            base = reach[column] - costs[holder][column] + price[column]
+            for other in waiting:
+                if (through := base + costs[holder][other] - price[other]) < reach[other]:
+                    reach[other], before[other] = through, column
+        for other in settled:
+            price[other] += reach[other] - reach[column]
+        while (previous := before[column]) is not None:
+            owner[column], column = owner[previous], previous
+        owner[column] = row
+    return sum(costs[row][column] for column, row in enumerate(owner) if row is not None)

@@ -1,0 +1,54 @@
+"""What an online algorithm sees when a request arrives."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from solvers.model.problem import Point, Problem, Rooms, Space
+
+
+class State(NamedTuple):
+    servers: tuple[Point, ...]
+    capacities: tuple[int, ...]
+    remaining: tuple[int, ...]
+    free: tuple[int, ...]
+    history: tuple[tuple[Point, int], ...]
+    memory: dict[Any, Any]
+    space: Space
+
+    def distance(self, request: Point, j: int) -> Any:
+        return self.space.distance(request, self.servers[j])
+
+
+def opening_state(problem: Problem) -> State:
+    return state_with_room(problem, problem.capacities)
+
+
+def state_with_room(problem: Problem, room: Rooms) -> State:
+    """With no history, which an algorithm without memory does not miss."""
+    free = tuple(j for j, left in enumerate(room) if left)
+    return State(problem.servers, problem.capacities, room, free, (), {}, problem.space)
+
+
+def state_after(state: State, request: Point, j: int) -> State:
+    """The state once server j has taken the request. It shares `memory` with the old one."""
+    servers, capacities, remaining, free, history, memory, space = state
+    if remaining[j] == 1:
+        at = free.index(j)
+        free = free[:at] + free[at + 1 :]
+    remaining = (*remaining[:j], remaining[j] - 1, *remaining[j + 1 :])
+    return State(servers, capacities, remaining, free, (*history, (request, j)), memory, space)
+
+
+def free_neighbours(free: Sequence[int], first_right: int) -> tuple[int | None, int | None]:
+    """The last free server before the index `first_right`, and the first from there on."""
+    at = bisect_left(free, first_right)
+    return free[at - 1] if at else None, free[at] if at < len(free) else None
+
+
+def surrounding(state: State, request: Point) -> tuple[int, ...]:
+    """The nearest free server on each side, or the one under the request (Definition 6.1)."""
+    left, right = free_neighbours(state.free, bisect_left(state.servers, request))
+    if right is not None and state.servers[right] <= request:
+        return (right,)
+    return tuple(j for j in (left, right) if j is not None)

@@ -1,0 +1,171 @@
+import math
+from fractions import Fraction
+from itertools import product
+
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+import adversary
+from adversary.inputs.problems import build_problem
+from adversary.witness.replay import replay
+from adversary.witness.sequence import exact_ratio
+from solvers.algorithms.catalogue import built_in
+from solvers.algorithms.threshold import ThresholdRule
+from tests.references import EXAMPLES, NEAREST, STAR, UNEVEN_CASES, problems
+
+
+@pytest.fixture
+def no_head_start(monkeypatch):
+    """Without the opening search's find, a prover that merely repeated it would report 1."""
+
+    def trivial(algorithm, problem, *_):
+        return replay(algorithm, problem, problem.servers[:1])
+
+    monkeypatch.setattr("adversary.engines.prove.engine.run_search", trivial)
+
+
+@pytest.mark.parametrize("k", range(2, 11))
+def test_the_papers_ratios(k):
+    assert adversary.prove("grdy", k=k).supremum == 4 * k - 5
+    assert adversary.prove("idas", k=k, capacity=3).supremum == 2 * k - 1
+    assert adversary.prove("ptcp", k=k).supremum == 2 * k - 1
+
+
+@pytest.mark.parametrize(("name", "servers", "ratio"), UNEVEN_CASES)
+def test_uneven_layouts(name, servers, ratio):
+    proof = adversary.prove(name, servers=servers)
+    assert proof.supremum == ratio
+    assert adversary.verify(proof)
+
+
+@pytest.mark.parametrize(
+    ("name", "k", "ratio"),
+    [
+        ("permutation", 3, "4"),
+        ("permutation", 4, "5"),
+        ("work-function", 3, "13/3"),
+        ("work-function", 4, "41/7"),
+        ("work-function:gamma=3", 3, "25/7"),
+        ("work-function:gamma=3", 4, "183/41"),
+        (f"{EXAMPLES}/work.py:work:gamma=3", 3, "25/7"),
+    ],
+)
+def test_code_is_followed_down_every_branch(no_head_start, name, k, ratio):
+    proof = adversary.prove(name, k=k)
+    assert proof.supremum == Fraction(ratio)
+    assert 0 <= 1 - proof.ratio / proof.supremum < 1e-9
+    assert "capacity 1 only" in proof.details["proof"]["covers"]
+
+
+def test_workers_share_a_proof(no_head_start):
+    assert adversary.prove(NEAREST, k=2, capacity="2,3", jobs=2).supremum == 3
+
+
+@st.composite
+def rules(draw):
+    """Any table of boundaries, MPFS or not, with some of them on a server."""
+    problem = draw(problems(most_servers=4, most_slots=4).filter(lambda it: it.k > 1))
+    eighths = st.sampled_from([4, 1, 2, 3, 5, 6, 7, 2, 4, 6, 0, 8])
+    shares = {pair: Fraction(draw(eighths), 8) for pair in product(range(problem.k), repeat=2)}
+
+    def boundary(servers, i, j):
+        return servers[i] + (servers[j] - servers[i]) * shares[i, j]
+
+    boundary.ties = draw(st.sampled_from(["left", "right"]))
+    return problem, boundary
+
+
+@settings(max_examples=15, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(case=rules())
+def test_both_methods_agree_and_the_search_stays_below(no_head_start, case):
+    problem, boundary = case
+    where = {"servers": problem.servers, "capacity": problem.capacities}
+    rule = ThresholdRule(problem.servers, lambda *it: boundary(problem.servers, *it), boundary.ties)
+    by_program = adversary.prove(boundary, **where).supremum
+    assert (
+        adversary.prove(lambda state, request: rule(state, request), **where).supremum == by_program
+    )
+    assert adversary.search(boundary, trials=4, **where).ratio <= by_program
+
+
+@settings(max_examples=8)
+@given(problems(most_servers=3, most_slots=4), st.sampled_from(["permutation", "robust-matching"]))
+def test_a_longer_search_never_exceeds_a_proof(problem, name):
+    where = {"servers": problem.servers, "capacity": problem.capacities}
+    found = adversary.search(name, seed=5, trials=24, **where)
+    assert found.ratio <= adversary.prove(name, **where).supremum
+
+
+def test_a_single_bad_point_is_not_missed():
+    def nearest_but_once(state, request):
+        if request == Fraction(1, 1009):
+            return state.free[-1]
+        return min(state.free, key=lambda j: abs(request - state.servers[j]))
+
+    assert adversary.prove(nearest_but_once, k=2).supremum == 2 * 1009 - 1
+
+
+def test_requests_far_outside_the_servers_are_covered(no_head_start):
+    def lost_when_far(state, request):
+        return state.free[0 if request > 100 else -1 if request > Fraction(1, 2) else 0]
+
+    assert adversary.prove(lost_when_far, k=2).supremum == 3
+    assert adversary.prove(lambda state, request: state.free[0], k=2).supremum == math.inf
+
+
+@pytest.mark.parametrize(
+    ("expression", "cause"),
+    [
+        ("request * request", "product of two requests"),
+        ("float(request)", "float()"),
+        ("{request: 1}", "hashing"),
+        ("int(request)", "no bound"),
+        ("len(str(request))", "into text"),
+    ],
+)
+def test_what_it_cannot_follow_is_refused_with_the_line(write, refusal, expression, cause):
+    answer = "state.free[0 if 2 * request < 1 else -1]"
+    write("own.py", f"def f(state, request):\n    {expression}\n    return {answer}\n")
+    message = refusal("prove own.py:f -k 2")
+    assert "own.py, line 2" in message
+    assert cause in message
+
+
+def test_enumeration_equals_trying_every_sequence(no_head_start, write):
+    path = write("m.csv", "a,b,2\nb,c,3\nc,d,1\nd,a,4\nb,d,2\nservers,a,c,d\n")
+    problem = build_problem(metric=path, capacity="1,2,1")
+    for name in ("grdy", "work-function"):
+        every = product(problem.space.names, repeat=4)
+        worst = max(exact_ratio(built_in(name, problem), problem, it) for it in every)
+        assert adversary.prove(name, metric=path, capacity="1,2,1").supremum == worst
+
+
+def test_a_users_function_on_a_metric(no_head_start):
+    def nearest(state, request):
+        return min(state.free, key=lambda j: state.distance(request, j))
+
+    assert adversary.prove(nearest, metric=STAR).supremum == 7
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "verdict"),
+    [
+        ("idas -k 4 --claim 2*k-1", 0, "proved"),
+        ("grdy -k 4 --claim 2*k-1", 1, "refuted"),
+        ("permutation -k 3 --claim 4", 0, "proved"),
+        ("permutation -k 3 --claim 4-1e-30", 1, "refuted"),
+        ("permutation -k 7 --claim 9 --seconds 1 --jobs 1", 3, "undecided"),
+    ],
+)
+def test_claims(cli, arguments, status, verdict):
+    outcome = cli(f"prove {arguments} --json")
+    record = outcome.record
+    assert (outcome.status, record["claim"]["verdict"]) == (status, verdict)
+    assert (Fraction(record["ratio"]) > Fraction(record["claim"]["value"])) == (status == 1)
+    assert status != 3 or "supremum" not in record
+
+
+@pytest.mark.parametrize("arguments", ["grdy -k 40", "permutation -k 12"])
+def test_a_problem_too_large_points_to_search(refusal, arguments):
+    assert "`search`" in refusal(f"prove {arguments}")
