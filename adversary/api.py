@@ -14,7 +14,7 @@ from adversary.inputs.algorithms import AlgorithmSpec, as_recorded, locate, reso
 from adversary.inputs.lists import Listing, read_requests
 from adversary.inputs.metrics import Distances
 from adversary.inputs.problems import Capacity, File, build_problem
-from adversary.inputs.ranges import read_family
+from adversary.inputs.ranges import read_tunable
 from adversary.records.check import Verdict, check, open_record
 from adversary.records.claims import parse_claim
 from adversary.records.files import read_record
@@ -25,11 +25,11 @@ from adversary.records.kinds.strategy import Strategy
 from adversary.records.record import Record
 from adversary.records.tree import Node
 from solvers.algorithms.online import requests_of, serve
-from solvers.algorithms.randomised import either_way
+from solvers.algorithms.randomised import retry_if_randomised
 from solvers.errors import InputError, excerpt, unknown
 from solvers.model.numbers import format_number, parse_whole
-from solvers.model.state import opening_state
-from solvers.user.watchdog import silenced
+from solvers.model.state import initial_state
+from solvers.user.watchdog import output_suppressed
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -145,9 +145,9 @@ def game(
     problem, seconds = build_problem(k, servers, capacity, metric), checked_seconds(seconds)
     with interruptible() as clock:
         if randomised:
-            from adversary.engines.game.randomised.engine import run_mixing
+            from adversary.engines.game.randomised.engine import run_randomised_game
 
-            return run_mixing(problem, clock, seconds, progress)
+            return run_randomised_game(problem, clock, seconds, progress)
         from adversary.engines.game.deterministic.engine import run_game
 
         return run_game(problem, clock, seconds, progress)
@@ -217,7 +217,7 @@ def tune(
 
     Give ranges in the name, as in "work-function:gamma=1..10", or as `ranges={"alpha": (0, 1)}`.
     """
-    problem, family = build_problem(k, servers, capacity, metric), read_family(algorithm, ranges)
+    problem, tunable = build_problem(k, servers, capacity, metric), read_tunable(algorithm, ranges)
     seed, seconds, trials = _budget(seed, seconds, trials)
     with interruptible() as clock:
         from adversary.engines.tune.engine import run_tuning
@@ -225,7 +225,7 @@ def tune(
         from adversary.workers import job_count
 
         budget = Budget(seed, seconds, trials, job_count(jobs))
-        return run_tuning(family, problem, budget, clock, progress)
+        return run_tuning(tunable, problem, budget, clock, progress)
 
 
 def simulate(
@@ -237,18 +237,20 @@ def simulate(
     capacity: Capacity | None = None,
 ) -> "Scores":
     """Estimate `online_cost`, `optimal_cost` and `ratio` for each row of an array, in floats."""
-    from adversary.witness.batch_scores import scored_batch
+    from adversary.witness.batch_scores import score_batch
 
     problem = build_problem(k, servers, capacity)
-    return either_way(resolve(algorithm, problem), lambda it: scored_batch(it, problem, batch))
+    return retry_if_randomised(
+        resolve(algorithm, problem), lambda it: score_batch(it, problem, batch)
+    )
 
 
 def play_strategy(strategy: Strategy, algorithm: AlgorithmSpec) -> Result:
     from adversary.witness.replay import replay
 
-    opponent, state = resolve(algorithm, strategy.problem), opening_state(strategy.problem)
+    opponent, state = resolve(algorithm, strategy.problem), initial_state(strategy.problem)
     node: Node | None = strategy.tree
-    with opponent.guard(None), silenced():
+    with opponent.guard(None), output_suppressed():
         while node:
             state = serve(opponent, state, node.request)
             node = node.replies[state.history[-1][1]]
@@ -287,12 +289,12 @@ def examine(
             parsed, verdict = check(record, player)
     tied = OF_WHAT_IT_CARRIES in verdict.notes and algorithm is not None
     if prove and verdict and (tied or not verdict.rechecked):
-        from adversary.engines.prove.recheck import proved_again
+        from adversary.engines.prove.recheck import recheck_supremum
 
         known = (
             result.named_algorithm() if algorithm is None else resolve(algorithm, result.problem)
         )
-        verdict = proved_again(result, known, verdict)
+        verdict = recheck_supremum(result, known, verdict)
     return (parsed if verdict else None), verdict
 
 

@@ -27,7 +27,7 @@ def job_count(jobs: int | None) -> int:
     return count
 
 
-def can_travel(value: object) -> bool:
+def is_picklable(value: object) -> bool:
     try:
         pickle.loads(cloudpickle.dumps(value))
     except Exception:

@@ -14,7 +14,7 @@ from adversary.records.files import record_files
 from adversary.records.kinds.strategy import Strategy
 from adversary.records.store import keep_best
 from adversary.records.tree import Node
-from solvers.model.state import State, opening_state, state_after, surrounding
+from solvers.model.state import State, initial_state, state_after, surrounding
 
 RESULTS = Path("results")
 
@@ -40,7 +40,7 @@ if __name__ == "__main__":
             if it.problem.k <= whole.k and all(map(le, it.problem.capacities, whole.capacities))
         ]
         best = max(fitting, key=lambda it: (it.ratio, it.problem == whole))
-        tree = _planned(best.tree, opening_state(best.problem))
+        tree = _planned(best.tree, initial_state(best.problem))
         lifted = Subproblem(best.problem, 0, 0, 0).lifted(tree, whole)
         path, written, _ = keep_best(RESULTS, certified_strategy(whole, lifted))
         print("saved" if written else "kept", path, flush=True)

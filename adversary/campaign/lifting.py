@@ -10,7 +10,7 @@ from adversary.records.kinds.sequence import Result
 from adversary.witness.replay import replay
 from solvers.errors import InputError
 from solvers.model.problem import Problem
-from solvers.user.watchdog import silenced
+from solvers.user.watchdog import output_suppressed
 
 
 def lifted_finds(finds: list[tuple[Case, Result]]) -> Iterator[tuple[Case, Result]]:
@@ -23,7 +23,7 @@ def lifted_finds(finds: list[tuple[Case, Result]]) -> Iterator[tuple[Case, Resul
         if best.ratio > own.ratio and own.supremum is None and not case.claim:
             spare = (problem.servers[j] for j in problem.filling(best.problem.capacities))
             origin = {"from_capacity": best.problem.capacity_text}
-            with suppress(InputError), silenced():
+            with suppress(InputError), output_suppressed():
                 again = replay(
                     case.setup(problem), problem, (*spare, *best.requests), lifted=origin
                 )

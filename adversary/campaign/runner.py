@@ -91,7 +91,9 @@ def run_campaign(
             saved[case.key] = keep_best(results, result).path
     paths = dict.fromkeys(saved[key] for key in kept)
     rows = [
-        comparison.compared(_result(read_record(path))).row(path.relative_to(results).as_posix())
+        comparison.compare_with_paper(_result(read_record(path))).row(
+            path.relative_to(results).as_posix()
+        )
         for path in paths
     ]
     table = Table(campaign.title, rows, comparison.NOTE, comparison.CSV_ONLY)

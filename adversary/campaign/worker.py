@@ -8,7 +8,7 @@ from adversary.clock import Clock
 from adversary.paper.bounds import published
 from adversary.records.contradictions import contradiction
 from adversary.records.kinds.sequence import Result
-from adversary.witness.sequence import near_enough
+from adversary.witness.sequence import least_ratio_close_to
 from solvers.algorithms.online import Algorithm
 from solvers.errors import InputError, excerpt
 
@@ -74,6 +74,6 @@ def _with_proof(found: Result, algorithm: Algorithm) -> Result:
         return found
     if reason := contradiction(proof, found):
         return found.with_details(proof={"complete": False, "refused": f"set aside: {reason}"})
-    if found.ratio < near_enough(proof.supremum):
+    if found.ratio < least_ratio_close_to(proof.supremum):
         return proof
     return replace(found, supremum=proof.supremum).with_details(proof=proof.details["proof"])

@@ -14,7 +14,7 @@ from solvers.algorithms.automaton import Piece, States, piece_for
 from solvers.errors import InputError
 from solvers.model.metric import FiniteMetric
 from solvers.model.numbers import Ratio, common_denominator
-from solvers.model.problem import Problem, Rooms, one_less, rooms_by_level
+from solvers.model.problem import Problem, Rooms, after_serving, rooms_by_level
 
 # What the algorithm and the optimum pay for one request.
 Costs = tuple[int, int]
@@ -30,7 +30,7 @@ def levels_of(problem: Problem, states: States) -> list[list[int]]:
             for piece in states[state]:
                 if not room_at[state][piece.server]:
                     raise InputError(f"state {state} uses server {piece.server}, which is full.")
-                left, following = one_less(room_at[state], piece.server), piece.with_room
+                left, following = after_serving(room_at[state], piece.server), piece.with_room
                 if following not in room_at:
                     assert following is not None
                     room_at[following] = left
@@ -92,7 +92,7 @@ class PieceCosts:
             yield piece, [(int(abs(x - own)), int(abs(x - server))) for x, server in nearest]
 
 
-def exact_ratio(problem: Problem, states: States, guess: Ratio) -> Ratio:
+def automaton_ratio(problem: Problem, states: States, guess: Ratio) -> Ratio:
     """Dinkelbach's iteration. If the guess is right, one pass shows it."""
     work_of(problem, states)
     c = Fraction(guess) if 1 <= guess < math.inf else Fraction(1)
@@ -125,7 +125,11 @@ def _worst_costs(problem: Problem, states: States, c: Fraction) -> Costs:
         ]
         place = {room: at for at, room in enumerate(rooms[depth])}
         reached = [
-            [place[one_less(room, t)] for room in (rooms[depth - 1] if depth else ()) if room[t]]
+            [
+                place[after_serving(room, t)]
+                for room in (rooms[depth - 1] if depth else ())
+                if room[t]
+            ]
             for t in range(problem.k)
         ]
         earlier: dict[int | None, list[Sequence[int]]] = {}

@@ -10,7 +10,7 @@ from fractions import Fraction
 from adversary.checker.matching import Distances, Matching, no_matching
 from solvers import limits
 from solvers.model.numbers import common_denominator
-from solvers.model.problem import Point, Problem, Rooms, one_less, rooms_by_level
+from solvers.model.problem import Point, Problem, Rooms, after_serving, rooms_by_level
 
 Weighted = Sequence[tuple[Sequence[Point], Fraction]]
 
@@ -59,7 +59,7 @@ class BestReply:
         """The least cost from this request on, and its server. Every free server is tried."""
         row = self.distances.of[request]
         return min(
-            (child.weight * row[j] + child.least[one_less(room, j)], j)
+            (child.weight * row[j] + child.least[after_serving(room, j)], j)
             for j, left in enumerate(room)
             if left
         )

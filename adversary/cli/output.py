@@ -10,7 +10,7 @@ from adversary.cli.terminal import tell, working
 from adversary.clock import Progress
 from adversary.records.files import record_text, require_writable
 from adversary.records.record import Ending, Record
-from adversary.records.store import confront, keep_best
+from adversary.records.store import keep_best, set_aside_refuted
 from adversary.report.kinds import view_of
 
 STATUS: dict[Ending, int] = {"done": 0, "refuted": 1, "out of time": 3, "interrupted": 130}
@@ -44,7 +44,7 @@ def save(record: Record, out: Path | None, results: Path | None) -> bool:
         if written or not contradictions:
             tell(f"saved {path}" if written else f"kept {path}, which is as good")
     else:
-        refuted, contradictions = confront(results or RESULTS, record)
+        refuted, contradictions = set_aside_refuted(results or RESULTS, record)
         if out:
             record.save(out := out.with_name(f"{out.name}.old") if refuted else out)
             tell(f"saved {out}")

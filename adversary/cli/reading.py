@@ -70,10 +70,10 @@ def explain(
     ] = None,
 ) -> None:
     """Print a record for a person: its steps, its cases or its rules."""
-    from adversary.report.explain import explained
+    from adversary.report.explain import explain_record
 
     with working():
-        text = explained(file, algorithm, figure)
+        text = explain_record(file, algorithm, figure)
     print(text)
     if figure:
         tell(f"saved {figure}")

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from solvers.errors import InputError, excerpt
-from solvers.model.numbers import looks_like_number, parse_number, tidy
+from solvers.model.numbers import looks_like_number, normalise_digits, parse_number
 
 # The decimal mark, if the file's numbers agree on one.
 Mark = Literal[".", ",", "either", "mixed"]
@@ -67,7 +67,7 @@ Row = list[Cell]
 
 def _readings(text: str) -> dict[str, str]:
     """The number spelled plainly, for each decimal mark that allows it."""
-    text, readings = tidy(text), {}
+    text, readings = normalise_digits(text), {}
     for mark, spelling in _SPELLINGS.items() if len(text) < 1000 else ():
         if found := spelling.fullmatch(text):
             readings[mark] = text.replace(found["group"] or "_", "").replace(",", ".")

@@ -21,7 +21,7 @@ _MOST_RANGES = 12
 
 
 @dataclass(frozen=True)
-class Family:
+class Tunable:
     # A name with its ranges, or a callable.
     spec: str | Callable[..., Any]
     ranges: Mapping[str, tuple[Fraction, Fraction]]
@@ -35,7 +35,7 @@ class Family:
         return partial(user_algorithm, with_settings(self.spec, settings), name, None)
 
 
-def read_family(spec: AlgorithmSpec, ranges: Mapping[str, Any] | None) -> Family:
+def read_tunable(spec: AlgorithmSpec, ranges: Mapping[str, Any] | None) -> Tunable:
     """`ranges` gives more of them, each as two ends."""
     listed = {}
     for key, ends in (ranges or {}).items():
@@ -55,4 +55,4 @@ def read_family(spec: AlgorithmSpec, ranges: Mapping[str, Any] | None) -> Family
     if not found:
         raise InputError("give a setting as a range, as in work-function:gamma=1..10.")
     limits.require_at_most(len(found), _MOST_RANGES, "ranges")
-    return Family(own, found)
+    return Tunable(own, found)

@@ -51,7 +51,7 @@ def idas_upper(problem: Problem, width: Fraction) -> Fraction:
     return 2 * width / problem.smallest_gap + 1
 
 
-def family(name: str) -> str:
+def catalogue_name(name: str) -> str:
     """The catalogue name without settings, or "" for any other algorithm."""
     first = name.partition(":")[0]
     return first if first in CATALOGUE else ""
@@ -59,7 +59,7 @@ def family(name: str) -> str:
 
 def published(name: str, problem: Problem, mpfs: bool = False) -> Published:
     """`mpfs` vouches for a rule that is not built in."""
-    kind, even = family(name), problem.equidistant
+    kind, even = catalogue_name(name), problem.equidistant
     if problem.k == 1 or not (mpfs or kind in _MPFS):
         return Published()
     anywhere = Fraction(2**problem.k - 1)

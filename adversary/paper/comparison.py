@@ -55,7 +55,7 @@ class Comparison:
         }
 
 
-def compared(result: Result, algorithm: Algorithm | None = None) -> Comparison:
+def compare_with_paper(result: Result, algorithm: Algorithm | None = None) -> Comparison:
     """The paper has a construction for MPFS rules. Pass `algorithm` to try it on any other."""
     problem = result.problem
     known = algorithm or result.named_algorithm()

@@ -4,14 +4,14 @@ from fractions import Fraction
 from itertools import groupby
 from typing import Literal
 
-from adversary.paper.bounds import family, span
+from adversary.paper.bounds import catalogue_name, span
 from adversary.records.kinds.sequence import Result
 from adversary.witness.replay import replay
-from solvers.algorithms.online import Algorithm, play, requests_of, resumed, serve
+from solvers.algorithms.online import Algorithm, forked_state, play, requests_of, serve
 from solvers.errors import InputError, unknown
 from solvers.model.problem import Point, Problem
 from solvers.model.state import State
-from solvers.user.watchdog import silenced
+from solvers.user.watchdog import output_suppressed
 
 THEOREMS = {"greedy": "Theorem 5.1", "mpfs": "Theorem 6.1"}
 
@@ -22,7 +22,7 @@ def construct(name: str, algorithm: Algorithm, problem: Problem, mirror: bool = 
     if not problem.on_line:
         raise InputError("the paper's constructions are defined on a line only.")
     problem.require_room_for(problem.total_capacity)
-    with algorithm.guard(None), silenced():
+    with algorithm.guard(None), output_suppressed():
         requests = (
             greedy_sequence(problem) if name == "greedy" else _against_mpfs(algorithm, problem)
         )
@@ -35,7 +35,7 @@ def construction_for(algorithm: Algorithm, problem: Problem) -> Result | None:
     if not problem.on_line:
         return None
     if (
-        family(algorithm.name) == "grdy"
+        catalogue_name(algorithm.name) == "grdy"
         and problem.equidistant
         and len(set(problem.capacities)) == 1
     ):
@@ -62,10 +62,10 @@ def feature_points(algorithm: Algorithm, problem: Problem) -> list[int]:
     while True:
         state, following = last_slots, []
         for j in range(points[-1] + 1, problem.k - 1):
-            state = serve(algorithm, resumed(algorithm, problem, state), problem.servers[j])
+            state = serve(algorithm, forked_state(algorithm, problem, state), problem.servers[j])
             # SPEC(i, j): with everything after i up to j full, a request on j goes back to i.
             if (
-                algorithm.choose(resumed(algorithm, problem, state), problem.servers[j])
+                algorithm.choose(forked_state(algorithm, problem, state), problem.servers[j])
                 == points[-1]
             ):
                 following.append(j)

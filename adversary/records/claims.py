@@ -12,7 +12,7 @@ from typing import NamedTuple
 from adversary.records.fields import Fields, field, number_field, require_equal
 from solvers import limits
 from solvers.errors import InputError, excerpt, unknown
-from solvers.model.numbers import Ratio, format_number, parse_number, tidy
+from solvers.model.numbers import Ratio, format_number, normalise_digits, parse_number
 from solvers.model.problem import Problem
 
 _LONGEST = 2 * limits.DIGITS
@@ -36,17 +36,19 @@ class Claim(NamedTuple):
     formula: str
     value: Fraction
 
-    def judged(self, ratio: Ratio, worst: Ratio, otherwise: str, rounds: bool) -> dict[str, str]:
+    def judged(
+        self, ratio: Ratio, worst: Ratio, otherwise: str, uses_floats: bool
+    ) -> dict[str, str]:
         """The record's "claim". `worst` is the most that is known to be approached."""
         verdict = "refuted" if ratio > self.value else otherwise
         fields = {"formula": self.formula, "value": format_number(self.value), "verdict": verdict}
-        if verdict == "refuted" and rounds and worst <= self.value * (1 + ROUNDING):
+        if verdict == "refuted" and uses_floats and worst <= self.value * (1 + ROUNDING):
             fields["caveat"] = "the margin is so small that rounding of floats alone may decide"
         return fields
 
 
 def parse_claim(claim: object, problem: Problem) -> Claim:
-    formula = tidy(str(claim))
+    formula = normalise_digits(str(claim))
     if len(formula) > _LONGEST:
         raise InputError(f"the claim is longer than the limit, {_LONGEST} characters.")
     source = formula.lower().replace("^", "**").replace("\u2113", "l")

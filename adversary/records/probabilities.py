@@ -6,17 +6,17 @@ from fractions import Fraction
 
 from adversary.records import fields
 from adversary.records.fields import Fields
-from solvers.algorithms.randomised import Chances
+from solvers.algorithms.randomised import Probabilities
 from solvers.errors import InputError
 from solvers.model.numbers import brief, format_number, parse_whole
 from solvers.model.problem import Problem
 
 
-def spelled_chances(chances: Chances) -> list[dict[str, str]]:
+def spelled_chances(chances: Probabilities) -> list[dict[str, str]]:
     return [{str(j): format_number(it) for j, it in step.items()} for step in chances]
 
 
-def read_chances(record: Fields, problem: Problem) -> Chances:
+def read_chances(record: Fields, problem: Problem) -> Probabilities:
     """They must be those of some feasible runs, "assignment" among them."""
     steps, run = fields.field(record, "chances", list), fields.wholes_field(record, "assignment", 0)
     if len(steps) != len(run) or not all(isinstance(it, dict) for it in steps):

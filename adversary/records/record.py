@@ -75,7 +75,7 @@ class Record(ABC):
 
     @property
     @abstractmethod
-    def family(self) -> str:
+    def folder_name(self) -> str:
         """Its folder among the results."""
 
     @property

@@ -19,7 +19,7 @@ Rows = Sequence[Sequence[Any]]
 _MOST_REPEATED = 3000
 
 
-def spelled_states(states: States, priced: bool = False) -> list[list[list[Any]]]:
+def states_fields(states: States, priced: bool = False) -> list[list[list[Any]]]:
     def spelled(piece: Piece) -> list[Any]:
         bound = "" if piece.bound is None else point_text(piece.bound)
         return [piece.relation + bound, *piece[2 : 5 if priced else 4]]
@@ -87,7 +87,7 @@ def _require_cover(pieces: Sequence[Piece], problem: Problem) -> None:
 
 
 def saved_algorithm(states: States, priced: bool = False) -> Algorithm:
-    rows = spelled_states(states, priced)
+    rows = states_fields(states, priced)
     mark = digest(rows)
     repeated = {"automaton": rows} if count_pieces(rows) <= _MOST_REPEATED else {}
     identity = {"source_digest": mark, **repeated}

@@ -47,7 +47,7 @@ def _layout(problem: Problem) -> str:
 def record_path(folder: Path, record: Record) -> Path:
     """For example grdy/k8-c2.json, idas/s0_1_3_7-c1.json or game/k5-c1.json."""
     name = f"{_layout(record.problem)}-c{record.capacity_text.replace(',', '_')}"
-    return folder / _slug(record.family) / f"{_slug(name)}.json"
+    return folder / _slug(record.folder_name) / f"{_slug(name)}.json"
 
 
 def keep_best(folder: Path, record: Record) -> Stored:
@@ -57,7 +57,7 @@ def keep_best(folder: Path, record: Record) -> Stored:
     with _locked(plain.parent):
         for leftover in plain.parent.glob(f".{plain.name}.*.partial"):  # of a killed process
             leftover.unlink(missing_ok=True)
-        refuted, contradictions = confront(folder, record)
+        refuted, contradictions = set_aside_refuted(folder, record)
         if refuted:
             aside = plain.with_name(f"{plain.name}.{digest(record.record)}.old")
             write_record(aside, record.record)
@@ -77,7 +77,7 @@ def keep_best(folder: Path, record: Record) -> Stored:
         return Stored(packed if large else plain, True, contradictions)
 
 
-def confront(folder: Path, record: Record) -> tuple[bool, list[str]]:
+def set_aside_refuted(folder: Path, record: Record) -> tuple[bool, list[str]]:
     """Set aside the saved proofs that the record refutes. True if one refutes the record."""
     refuted, messages, bounds = False, [], record.bounds
     name = str(getattr(record, "algorithm", "")).lower()
@@ -126,7 +126,7 @@ def _true_record(path: Path) -> Record | None:
 
 def _passes(record: Record) -> bool:
     try:
-        record.check(None, thorough=record.family == AUTOMATA)
+        record.check(None, thorough=record.folder_name == AUTOMATA)
     except InputError:
         return False
     return True

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from adversary.checker.automaton_ratio import exact_ratio
+from adversary.checker.automaton_ratio import automaton_ratio
 from adversary.records.fields import require_equal
 from adversary.records.record import NOT_RECHECKED
 from solvers.algorithms.automaton import (
@@ -41,7 +41,7 @@ def check_supremum(
     states = count_pairs(problem.capacities, most) <= most and _states(algorithm, problem)
     if not states:
         return [f"the supremum fits the sequence, but was {NOT_RECHECKED}; --prove does that"]
-    require_equal("supremum", supremum, exact_ratio(problem, states, supremum))
+    require_equal("supremum", supremum, automaton_ratio(problem, states, supremum))
     return []
 
 

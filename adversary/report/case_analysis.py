@@ -9,7 +9,7 @@ from adversary.records.tree import Node
 from adversary.report.words import point_label
 from solvers.model.numbers import Ratio, brief, ratio_of
 from solvers.model.problem import Point
-from solvers.model.state import State, opening_state, state_after, surrounding
+from solvers.model.state import State, initial_state, state_after, surrounding
 
 
 class Case(NamedTuple):
@@ -41,7 +41,7 @@ def case_tree(strategy: Strategy) -> Case:
             cases.append(endings[0]._replace(others=len(endings) - 1))
         return Case(reply, min(it.ratio for it in cases), node.request, tuple(cases))
 
-    return case(-1, strategy.tree, opening_state(problem))
+    return case(-1, strategy.tree, initial_state(problem))
 
 
 def case_lines(strategy: Strategy) -> Iterator[str]:

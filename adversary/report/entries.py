@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from adversary.paper.bounds import family
+from adversary.paper.bounds import catalogue_name
 from adversary.paper.comparison import Comparison
 from adversary.records.check import InvalidRecord, open_record
 from adversary.records.contradictions import contradicted
@@ -120,4 +120,4 @@ def _size(record: Record) -> tuple[int, int]:
 def _rank(result: Result) -> tuple[object, ...]:
     """By algorithm, with the numbers in a name in their natural order; then by k and capacity."""
     name = re.sub(r"\d+", lambda digits: digits[0].zfill(12), result.algorithm)
-    return family(result.algorithm) == RANDOM_RULES, name, *reversed(_size(result))
+    return catalogue_name(result.algorithm) == RANDOM_RULES, name, *reversed(_size(result))

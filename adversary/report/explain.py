@@ -6,16 +6,16 @@ from adversary.inputs.algorithms import as_recorded
 from adversary.records.check import InvalidRecord, check, open_record
 from adversary.report import drawing
 from adversary.report.kinds import view_of
-from solvers.user.watchdog import guarded, silenced
+from solvers.user.watchdog import output_suppressed, time_limited
 
 
-def explained(path: Path, own_algorithm: str | None = None, figure: Path | None = None) -> str:
+def explain_record(path: Path, own_algorithm: str | None = None, figure: Path | None = None) -> str:
     """A user's function is run only if it is passed as `own_algorithm`."""
     if figure:
         drawing.require_known_format(figure)
     record, verdict = open_record(path, thorough=False)
     algorithm = as_recorded(own_algorithm, record.record) if own_algorithm else None
-    with guarded(None), silenced():
+    with time_limited(None), output_suppressed():
         if algorithm and not (verdict := check(record.record, algorithm)[1]):
             raise InvalidRecord(path, verdict.reason)
         view = view_of(record, verdict.rechecked)

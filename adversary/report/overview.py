@@ -7,7 +7,7 @@ from pathlib import Path
 
 from adversary.inputs.problems import layout_text
 from adversary.paper import comparison
-from adversary.paper.bounds import family
+from adversary.paper.bounds import catalogue_name
 from adversary.records.kinds.sequence import Result
 from adversary.report.entries import RANDOM_RULES, Entries
 from adversary.report.view import View
@@ -31,7 +31,7 @@ def main_table(entries: Entries, whole: Table) -> Table:
     rows = [
         row
         for row in whole.rows
-        if row["record"] in chosen and family(row["algorithm"]) != RANDOM_RULES
+        if row["record"] in chosen and catalogue_name(row["algorithm"]) != RANDOM_RULES
     ]
     return whole._replace(rows=rows, csv_only=(*whole.csv_only, "layout")) if rows else whole
 

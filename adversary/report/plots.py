@@ -4,7 +4,7 @@ from collections import defaultdict
 from itertools import cycle
 from typing import Any
 
-from adversary.paper.bounds import ALL_ALGORITHMS, family
+from adversary.paper.bounds import ALL_ALGORITHMS, catalogue_name
 from adversary.records.kinds.sequence import Result
 from adversary.records.record import DETERMINISTIC
 from adversary.report.brackets import Bracket
@@ -24,7 +24,7 @@ def ratio_plots(entries: Entries) -> dict[str, bytes]:
     series: dict[str, list[Result]] = defaultdict(list)
     for result in entries.on_equal_gaps().values():
         if result.problem.k > 1 and result.ratio < 10**9:
-            random = family(result.algorithm) == RANDOM_RULES
+            random = catalogue_name(result.algorithm) == RANDOM_RULES
             series[RANDOM_RULES if random else entries.series_name(result)].append(result)
     bounds = {
         it.problem.k: float(lower)

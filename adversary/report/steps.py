@@ -8,17 +8,17 @@ from adversary.records.kinds.sequence import Result
 from adversary.records.probabilities import in_words
 from adversary.report.words import point_label
 from adversary.tables import Table
-from solvers.algorithms.online import Algorithm, resumed, serve
+from solvers.algorithms.online import Algorithm, forked_state, serve
 from solvers.algorithms.randomised import expected_cost
 from solvers.errors import Randomises
 from solvers.model.numbers import brief
 from solvers.model.problem import Point, Problem
-from solvers.model.state import State, opening_state, state_after
+from solvers.model.state import State, initial_state, state_after
 
 
 def step_table(result: Result, algorithm: Algorithm | None) -> Table:
     problem, rows = result.problem, []
-    state, online, offline = opening_state(problem), Fraction(0), Fraction(0)
+    state, online, offline = initial_state(problem), Fraction(0), Fraction(0)
     steps = zip(result.requests, result.assignment, result.optimal_assignment, strict=True)
     for number, (request, j, t) in enumerate(steps, 1):
         cost, its_cost = problem.distance(request, j), problem.distance(request, t)
@@ -38,7 +38,7 @@ def step_table(result: Result, algorithm: Algorithm | None) -> Table:
             }
         )
         state = (
-            serve(algorithm, resumed(algorithm, problem, state), request)
+            serve(algorithm, forked_state(algorithm, problem, state), request)
             if algorithm
             else state_after(state, request, j)
         )
@@ -78,7 +78,7 @@ def _tie(
     for places, verdict in ((40, "yes"), (9, "a hair off")):
         for hair in (problem.smallest_gap / 10**places * sign for sign in (1, -1)):
             try:
-                other = algorithm.choose(resumed(algorithm, problem, state), request + hair)
+                other = algorithm.choose(forked_state(algorithm, problem, state), request + hair)
             except Randomises:
                 return f"{verdict}, with chance"
             if other != j:

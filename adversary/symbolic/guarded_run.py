@@ -9,9 +9,22 @@ from fractions import Fraction
 from types import FrameType
 from typing import Any
 
-from adversary.symbolic.linear import CannotFollow, Judge, Linear, unknown_requests, variables_at
-from adversary.symbolic.path_condition import PointJudge
-from solvers.algorithms.online import Algorithm, assignment_of, play, requests_of, resumed, serve
+from adversary.symbolic.linear import (
+    BranchOracle,
+    CannotFollow,
+    Linear,
+    unknown_requests,
+    variables_at,
+)
+from adversary.symbolic.path_condition import ConcolicOracle
+from solvers.algorithms.online import (
+    Algorithm,
+    assignment_of,
+    forked_state,
+    play,
+    requests_of,
+    serve,
+)
 from solvers.errors import AlgorithmError, InputError
 from solvers.model.problem import Point, Problem
 from solvers.model.state import State
@@ -33,10 +46,12 @@ def cannot_follow(place: str, what: object) -> InputError:
     return InputError(f"{place}: `prove` cannot follow {what}. {advice}")
 
 
-class Scrutiny:
+class GuardedRunner:
     """Serves requests for a proof. A built-in algorithm is trusted, and a user's is watched."""
 
-    def __init__(self, algorithm: Algorithm, problem: Problem, judge: Judge | None = None) -> None:
+    def __init__(
+        self, algorithm: Algorithm, problem: Problem, judge: BranchOracle | None = None
+    ) -> None:
         self.algorithm, self._problem, self._judge = algorithm, problem, judge
         choose = algorithm.choose
         self._user = choose if isinstance(choose, CheckedFunction) else None
@@ -55,9 +70,13 @@ class Scrutiny:
     def serve(self, state: State, request: Point) -> State:
         """The next state. The given one stays as it is."""
         if not self._user:
-            return serve(self.algorithm, resumed(self.algorithm, self._problem, state), request)
+            return serve(
+                self.algorithm, forked_state(self.algorithm, self._problem, state), request
+            )
         with self._watched(state, request):
-            after = serve(self.algorithm, resumed(self.algorithm, self._problem, state), request)
+            after = serve(
+                self.algorithm, forked_state(self.algorithm, self._problem, state), request
+            )
         if assignment_of(after)[:-1] != assignment_of(state):
             raise self._differs("on a replay", requests_of(after))
         watching = self.algorithm.resumable and not self._inert
@@ -81,7 +100,7 @@ class Scrutiny:
         with suppress(AlgorithmError):  # it need not take floats at all
             if assignment_of(play(self.algorithm, shown, map(float, requests))) == expected:
                 return
-            judge = PointJudge(variables_at(problem, tuple(requests)))
+            judge = ConcolicOracle(variables_at(problem, tuple(requests)))
             play(self.algorithm, problem, unknown_requests(problem, len(requests), judge))
             if not judge.saw_tie:
                 raise self._differs("on floats than on fractions", requests)

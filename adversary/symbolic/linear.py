@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 from adversary.symbolic.rounded import Rounded, Rounding
 from solvers.model.problem import Problem
 from solvers.user.faults import is_library
-from solvers.user.floats import meant
+from solvers.user.floats import intended_fraction
 
 # A constant, then one whole coefficient for each request.
 Terms = tuple[int, ...]
@@ -26,7 +26,7 @@ class CannotFollow(BaseException):
     """The code did something that is not linear. Not an Exception: it must not be swallowed."""
 
 
-class Judge(ABC):
+class BranchOracle(ABC):
     """Says how comparisons come out. Its questions are about terms in `normal_form`."""
 
     # Kept, since the code may catch what was raised.
@@ -71,7 +71,7 @@ class Linear:
 
     __slots__ = ("judge", "scale", "terms")
 
-    def __init__(self, terms: Terms, scale: int, judge: Judge) -> None:
+    def __init__(self, terms: Terms, scale: int, judge: BranchOracle) -> None:
         self.terms, self.scale, self.judge = terms, scale, judge
 
     def refuse(self, what: str) -> NoReturn:
@@ -86,7 +86,7 @@ class Linear:
         if not (isinstance(other, numbers.Real) and math.isfinite(other)):
             self.refuse(what)
         self.judge.saw_float = True
-        return meant(float(other)).as_integer_ratio()
+        return intended_fraction(float(other)).as_integer_ratio()
 
     def _combined(self, other: Any, operation: Any) -> Any:
         mine, scale = self.terms, self.scale
@@ -252,7 +252,7 @@ class Linear:
     __rtruediv__ = __rfloordiv__ = __rmod__ = __rdivmod__ = _refusing("a division by a request")
 
 
-def unknown_requests(problem: Problem, count: int, judge: Judge) -> list[Linear]:
+def unknown_requests(problem: Problem, count: int, judge: BranchOracle) -> list[Linear]:
     """Request i is the first server's position plus variable i times the smallest gap."""
     variables = (
         Linear(tuple(int(n == i) for n in range(count + 1)), 1, judge) for i in range(1, count + 1)

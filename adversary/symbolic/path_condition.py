@@ -14,7 +14,7 @@ from adversary.symbolic.linear import (
     NEGATIVE,
     POSITIVE,
     ZERO,
-    Judge,
+    BranchOracle,
     Linear,
     Terms,
     sign_of,
@@ -22,9 +22,9 @@ from adversary.symbolic.linear import (
     variables_at,
 )
 from adversary.symbolic.z3_formulas import Formulas
-from adversary.witness.sequence import near_enough
+from adversary.witness.sequence import least_ratio_close_to
 from solvers.algorithms.online import Algorithm, assignment_of, play
-from solvers.model.numbers import Ratio, common_denominator, ratio_of, snap
+from solvers.model.numbers import Ratio, common_denominator, ratio_of, simplest_near
 from solvers.model.problem import Problem
 
 Values = tuple[Fraction, ...]
@@ -37,7 +37,7 @@ class Undecided(Exception):
 
 
 @dataclass(frozen=True)
-class Cell:
+class PathCondition:
     conditions: Mapping[Terms, int]
     online: Linear
     # The cost of one offline assignment: never below the optimum.
@@ -47,11 +47,11 @@ class Cell:
         return ratio_of(self.online.at(point), self.offline.at(point))
 
     def contains(self, point: Values) -> bool:
-        judge = PointJudge(point)
+        judge = ConcolicOracle(point)
         return all(judge.sign(terms) & signs for terms, signs in self.conditions.items())
 
 
-class PointJudge(Judge):
+class ConcolicOracle(BranchOracle):
     """Answers as one sequence would, and notes the conditions that keep the answers."""
 
     def __init__(self, point: Values) -> None:
@@ -80,21 +80,21 @@ class PointJudge(Judge):
         return 1 if at_least_zero else -1
 
 
-def cell_around(
+def path_condition_of(
     algorithm: Algorithm, problem: Problem, requests: Values, offline: Sequence[int]
-) -> tuple[Cell, tuple[int, ...]]:
+) -> tuple[PathCondition, tuple[int, ...]]:
     """The cell of a sequence, and the algorithm's answers in it."""
-    judge = PointJudge(variables_at(problem, requests))
+    judge = ConcolicOracle(variables_at(problem, requests))
     unknowns = unknown_requests(problem, len(requests), judge)
     choices = assignment_of(play(algorithm, problem, unknowns))
     if judge.refusal:
         raise judge.refusal
     costs: list[Any] = [problem.cost(unknowns, servers) for servers in (choices, offline)]
-    return Cell(judge.conditions, *costs), choices
+    return PathCondition(judge.conditions, *costs), choices
 
 
 def worst_in(
-    cell: Cell, floor: Fraction, above: Fraction | None = None, effort: int = 0
+    cell: PathCondition, floor: Fraction, above: Fraction | None = None, effort: int = 0
 ) -> tuple[Ratio, Values] | None:
     """The supremum of the ratio in the cell, and a point that attains or approaches it.
 
@@ -136,19 +136,19 @@ def worst_in(
         return supremum, attained
     if corner is None:
         return None
-    goal = near_enough(supremum, above)
+    goal = least_ratio_close_to(supremum, above)
     near = solve(inside + beating(goal, POSITIVE | ZERO))
     assert near is not None, "a cell's points approach every point of its closure"
     return supremum, _tidied(cell, corner, near, goal)
 
 
-def _tidied(cell: Cell, corner: Values, near: Values, goal: Fraction) -> Values:
+def _tidied(cell: PathCondition, corner: Values, near: Values, goal: Fraction) -> Values:
     """A point like `near` that reads as simple fractions plus whole multiples of a hair."""
     slack = Fraction(1, 10**8)
-    base = tuple(snap(value, slack) for value in near)
+    base = tuple(simplest_near(value, slack) for value in near)
     formulas = Formulas(len(near))
     for anchor in (base, corner):
-        judge, solver = PointJudge(anchor), z3.SimpleSolver(formulas.context)
+        judge, solver = ConcolicOracle(anchor), z3.SimpleSolver(formulas.context)
         for terms, signs in cell.conditions.items():
             if judge.sign(terms) == ZERO:
                 margin = {POSITIVE: -1, NEGATIVE: 1}.get(signs, 0)

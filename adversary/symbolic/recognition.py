@@ -9,25 +9,25 @@ from functools import partial
 from itertools import combinations
 
 from adversary.clock import Clock
-from adversary.symbolic.guarded_run import Scrutiny
+from adversary.symbolic.guarded_run import GuardedRunner
 from adversary.symbolic.linear import CannotFollow
 from adversary.symbolic.single_request import NO_MEMORY, Follower, NotFinite
-from solvers.algorithms.automaton import Automaton, Step, explored, regions_of_rule
+from solvers.algorithms.automaton import Automaton, Step, number_reachable_states, regions_of_rule
 from solvers.algorithms.online import Algorithm, assignment_of, play
 from solvers.algorithms.threshold import BoundaryTable, ThresholdRule, Ties, pairs
 from solvers.errors import InputError
-from solvers.model.problem import Problem, Rooms, one_less
+from solvers.model.problem import Problem, Rooms, after_serving
 from solvers.user.algorithm import trial_sequences
 from solvers.user.floats import AS_MEANT
 from solvers.user.function import CheckedFunction
-from solvers.user.veil import Peeked
+from solvers.user.veil import HistoryWasRead
 
 # A class has a new memory once its instance is made.
 _MOST_MEMORIES_OF_A_RULE = 2
 _SAMPLED_SETS = 200
 
 
-def recognised(
+def recognise_finite_state(
     algorithm: Algorithm, problem: Problem, clock: Clock, runs: float, sampled: bool = False
 ) -> Algorithm:
     """The same with a `rule` or an `automaton`, if about so many runs show it to be one.
@@ -37,9 +37,9 @@ def recognised(
     if not isinstance(algorithm.choose, CheckedFunction) or algorithm.randomised:
         return algorithm
     for recognise in (partial(_as_rule, sampled=sampled), _as_automaton):
-        with suppress(NotFinite, Peeked, CannotFollow, InputError):
+        with suppress(NotFinite, HistoryWasRead, CannotFollow, InputError):
             known = recognise(algorithm, problem, clock, runs)
-            Scrutiny(algorithm, problem)  # raises if following it has left a trace
+            GuardedRunner(algorithm, problem)  # raises if following it has left a trace
             twin = replace(known, choose=known.rule or Automaton(known.automaton or ()))
             if all(
                 assignment_of(play(twin, problem, it)) == assignment_of(play(known, problem, it))
@@ -98,10 +98,10 @@ def _as_automaton(algorithm: Algorithm, problem: Problem, clock: Clock, runs: fl
 
     def steps(key: tuple[Rooms, Hashable]) -> Iterator[Step[tuple[Rooms, Hashable]]]:
         for region, memory in follower.regions(*key):
-            left = one_less(key[0], region.server)
+            left = after_serving(key[0], region.server)
             yield region, (left, memory) if any(left) else None
 
-    states = explored((problem.capacities, NO_MEMORY), steps)
+    states = number_reachable_states((problem.capacities, NO_MEMORY), steps)
     return replace(_noted(algorithm, follower, {}), automaton=states, set_up_for=None)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple, NoReturn
 
-from solvers.user.floats import meant
+from solvers.user.floats import intended_fraction
 
 _FARTHEST = 2**70
 
@@ -121,7 +121,7 @@ class Rounded:
 
 def _constant(value: Any) -> Any:
     if issubclass(type(value), float):
-        return meant(float(value)) if math.isfinite(value) else None
+        return intended_fraction(float(value)) if math.isfinite(value) else None
     return value if issubclass(type(value), int | Fraction) else None
 
 

@@ -10,9 +10,9 @@ from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from adversary.clock import Clock
-from adversary.symbolic.guarded_run import Scrutiny
+from adversary.symbolic.guarded_run import GuardedRunner
 from adversary.symbolic.linear import NEGATIVE, POSITIVE, ZERO, Linear, Terms
-from adversary.symbolic.path_condition import PointJudge
+from adversary.symbolic.path_condition import ConcolicOracle
 from solvers.algorithms.automaton import Region
 from solvers.algorithms.online import Algorithm
 from solvers.errors import AlgorithmError
@@ -21,7 +21,7 @@ from solvers.model.problem import Point, Problem, Rooms
 from solvers.model.state import State, state_with_room
 from solvers.user.function import CheckedFunction, fits_floats, in_floats
 from solvers.user.reach import Reach
-from solvers.user.veil import Veil
+from solvers.user.veil import HiddenHistory
 
 NO_MEMORY: Hashable = ()
 # Off the middle, where ties tend to be.
@@ -74,7 +74,12 @@ class Follower:
         self, algorithm: Algorithm, problem: Problem, hides_load: bool, runs: float, clock: Clock
     ) -> None:
         assert isinstance(algorithm.choose, CheckedFunction)
-        self._veil, self._problem, self._runs, self._clock = Veil(hides_load), problem, runs, clock
+        self._veil, self._problem, self._runs, self._clock = (
+            HiddenHistory(hides_load),
+            problem,
+            runs,
+            clock,
+        )
         self._choose = replace(algorithm.choose, veil=self._veil)
         if (
             not algorithm.resumable
@@ -82,8 +87,8 @@ class Follower:
             or not _is_plain(self._choose.reach)
         ):
             raise NotFinite
-        self.judge = PointJudge(())
-        self._scrutiny = Scrutiny(replace(algorithm, choose=self._choose), problem, self.judge)
+        self.judge = ConcolicOracle(())
+        self._scrutiny = GuardedRunner(replace(algorithm, choose=self._choose), problem, self.judge)
         self._memories: dict[Hashable, dict[Any, Any]] = {NO_MEMORY: {}}
         floats = in_floats(problem) if problem.on_line and fits_floats(problem) else None
         self._floats = floats and (floats if floats.servers == problem.servers else problem).servers

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from adversary.clock import Clock
-from adversary.witness.regions import along
+from adversary.witness.regions import worst_requests_on_path
 from adversary.witness.sequence import Witness
 from solvers import limits
 from solvers.algorithms.automaton import States, piece_for
@@ -34,7 +34,7 @@ class AutomatonProgram:
     """An edge is a piece on a line, and a point in a finite metric."""
 
     def __init__(self, problem: Problem, states: States) -> None:
-        """A state must come after one that leads to it, level by level, as `explored` has it."""
+        """A state must come after one that leads to it, level by level, as `number_reachable_states` has it."""
         limits.require_at_most(
             math.prod(it + 1 for it in problem.capacities), limits.LOADS, "loads"
         )
@@ -109,7 +109,7 @@ class AutomatonProgram:
             for state, (edge, _) in zip(owners, moves, strict=True)
         ]
         if not isinstance(problem.space, FiniteMetric):
-            return along(problem, path, [t for _, t in moves], above)
+            return worst_requests_on_path(problem, path, [t for _, t in moves], above)
         requests = tuple(problem.space.names[place] for _, place in path)
         choices = [pieces[place].server for pieces, place in path]
         ratio = ratio_of(problem.cost(requests, choices), problem.optimum(requests))

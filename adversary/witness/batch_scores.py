@@ -11,13 +11,13 @@ from solvers.compiled.simulator import Scores, Simulator, checked_batch
 from solvers.errors import InputError
 from solvers.model.numbers import parse_number, ratio_of
 from solvers.model.problem import Problem
-from solvers.user.watchdog import silenced
+from solvers.user.watchdog import output_suppressed
 
 # In smallest gaps. From here on a float keeps too few bits of a position.
 _FAR_OFF = 2**40
 
 
-def scored_batch(algorithm: Algorithm, problem: Problem, batch: ArrayLike) -> Scores:
+def score_batch(algorithm: Algorithm, problem: Problem, batch: ArrayLike) -> Scores:
     near = max(map(abs, problem.servers)) <= problem.smallest_gap * _FAR_OFF
     if near and (simulator := Simulator.of(algorithm, problem)):
         return simulator.score(batch)
@@ -26,7 +26,7 @@ def scored_batch(algorithm: Algorithm, problem: Problem, batch: ArrayLike) -> Sc
         raise InputError("a request in the batch is NaN or infinite.")
     problem.require_room_for(floats.shape[1])
     figures = []
-    with algorithm.guard(None), silenced():
+    with algorithm.guard(None), output_suppressed():
         for row in np.asarray(batch, dtype=object).tolist():
             requests = [_position(it) for it in row]
             costs = online_cost(algorithm, problem, requests), problem.optimum(requests)

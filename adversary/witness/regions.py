@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from adversary.witness.sequence import Witness, near_enough
+from adversary.witness.sequence import Witness, least_ratio_close_to
 from solvers.algorithms.automaton import Piece
 from solvers.algorithms.threshold import ThresholdRule
 from solvers.model.numbers import power_of_ten_below, ratio_of
@@ -27,7 +27,7 @@ def best_request(
     return target, False
 
 
-def tightened(
+def worst_requests_for_rule(
     rule: ThresholdRule,
     problem: Problem,
     choices: Sequence[int],
@@ -47,7 +47,7 @@ def tightened(
     return _approached(problem, points, choices, above)
 
 
-def along(
+def worst_requests_on_path(
     problem: Problem,
     path: Iterable[tuple[Sequence[Piece], int]],
     offline: Sequence[int],
@@ -88,6 +88,6 @@ def _approached(
     if all(point == inside for point, inside in points):
         return Witness(requests, limit, limit)
     hair = power_of_ten_below(problem.smallest_gap) / 10**12
-    while (moved := moved_in(hair))[1] < near_enough(limit, above):
+    while (moved := moved_in(hair))[1] < least_ratio_close_to(limit, above):
         hair /= 1000
     return Witness(*moved, max(limit, moved[1]))

@@ -5,7 +5,7 @@ from typing import Any
 
 from adversary.records.kinds.sequence import Result
 from solvers.algorithms.online import Algorithm
-from solvers.algorithms.randomised import either_way
+from solvers.algorithms.randomised import retry_if_randomised
 from solvers.model.optimum import optimal_assignment
 from solvers.model.problem import Point, Problem
 from solvers.user.algorithm import given_floats, replayed_chances
@@ -17,7 +17,7 @@ def replay(
     algorithm: Algorithm, problem: Problem, requests: Sequence[Point], **details: Any
 ) -> Result:
     """Play the plain form, and have OR-Tools and the space's own method agree on the optimum."""
-    return either_way(algorithm, lambda it: _replay(it, problem, requests, details))
+    return retry_if_randomised(algorithm, lambda it: _replay(it, problem, requests, details))
 
 
 def _replay(

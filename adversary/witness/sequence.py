@@ -27,7 +27,7 @@ class Witness(NamedTuple):
         return self.limit, self.ratio == self.limit, -len(self.requests), -digits
 
 
-def near_enough(limit: Ratio, above: Fraction | None = None) -> Fraction:
+def least_ratio_close_to(limit: Ratio, above: Fraction | None = None) -> Fraction:
     """The least ratio that may stand for `limit`. It exceeds `above` if the limit does."""
     if limit == math.inf:
         return _HUGE if above is None else max(_HUGE, 2 * above)

@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import combinations
 
 from adversary.clock import Clock
-from adversary.witness.sequence import Witness, exact_ratio, near_enough
+from adversary.witness.sequence import Witness, exact_ratio, least_ratio_close_to
 from solvers.algorithms.online import Algorithm, play
 from solvers.errors import TooManyStates
 from solvers.model.numbers import Ratio
@@ -45,7 +45,7 @@ def shrink(
         if above is not None and loosely:
             least = above
         elif witness.ratio < witness.limit:
-            least = min(least, near_enough(witness.limit, above))
+            least = min(least, least_ratio_close_to(witness.limit, above))
         if not requests or budget < 0 or clock.expired:
             return False
         if estimate and len(requests) > _SHORT and estimate(requests) < min(least, 1e6) * 0.999:

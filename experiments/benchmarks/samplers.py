@@ -9,7 +9,7 @@ from adversary.engines.any_space.layouts import run_layout_search
 from adversary.engines.tune.engine import run_tuning
 from adversary.engines.tune.optuna_loop import Budget
 from adversary.inputs.problems import build_problem
-from adversary.inputs.ranges import read_family
+from adversary.inputs.ranges import read_tunable
 from adversary.tables import Table
 from adversary.workers import in_parallel, job_count
 from solvers.algorithms.catalogue import built_in
@@ -29,7 +29,7 @@ _CASES = (
 def _ratios(spec: str, k: int, budget: Budget) -> tuple[float, float]:
     """The best of the sampler's own proposals, and the command's answer."""
     if ".." in spec:
-        result = run_tuning(read_family(spec, None), build_problem(k), budget, Clock())
+        result = run_tuning(read_tunable(spec, None), build_problem(k), budget, Clock())
     else:
         result = run_layout_search(partial(built_in, spec), build_problem(k), budget, None, Clock())
     section = result.section("tune") or result.section("search")

@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple, TypeVar
 from solvers import limits
 from solvers.algorithms.threshold import ThresholdRule
 from solvers.model.metric import FiniteMetric
-from solvers.model.problem import Point, Problem, Rooms, one_less
+from solvers.model.problem import Point, Problem, Rooms, after_serving
 from solvers.model.state import State
 
 Relation = Literal["<", "<=", "=", "else"]
@@ -63,7 +63,9 @@ class Automaton:
         return piece.server
 
 
-def explored(start: _Key, pieces_at: Callable[[_Key], Iterable[Step[_Key]]]) -> States:
+def number_reachable_states(
+    start: _Key, pieces_at: Callable[[_Key], Iterable[Step[_Key]]]
+) -> States:
     """Number whatever can be reached from the start. A next state of None is the end."""
     keys, number, states = [start], {start: 0}, []
     for key in keys:
@@ -84,9 +86,9 @@ def one_state_per_load(capacities: Rooms, regions: Callable[[Rooms], Sequence[Re
 
     def steps(room: Rooms) -> Iterator[Step[Rooms]]:
         for region in regions(room):
-            yield region, one_less(room, region.server) if sum(room) > 1 else None
+            yield region, after_serving(room, region.server) if sum(room) > 1 else None
 
-    return explored(capacities, steps)
+    return number_reachable_states(capacities, steps)
 
 
 def unrolled(states: States, capacities: Rooms) -> States:
@@ -94,11 +96,11 @@ def unrolled(states: States, capacities: Rooms) -> States:
 
     def steps(key: tuple[int, Rooms]) -> Iterator[Step[tuple[int, Rooms]]]:
         for piece in states[key[0]]:
-            left = one_less(key[1], piece.server)
+            left = after_serving(key[1], piece.server)
             following = piece.with_room if left[piece.server] else piece.when_full
             yield Region(*piece[:3]), (following or 0, left) if any(left) else None
 
-    return explored((0, capacities), steps)
+    return number_reachable_states((0, capacities), steps)
 
 
 def count_pieces(states: Sequence[Sized]) -> int:

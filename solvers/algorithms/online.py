@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple
 from solvers.algorithms.automaton import States
 from solvers.algorithms.threshold import ThresholdRule
 from solvers.model.problem import Point, Problem
-from solvers.model.state import State, opening_state, state_after
+from solvers.model.state import State, initial_state, state_after
 
 
 class Lookback(NamedTuple):
@@ -43,7 +43,7 @@ class Algorithm:
     # What a record must hold, beside the name, to say which algorithm this was.
     identity: Mapping[str, Any] = field(default_factory=dict)
     # True if floats may take part in its decisions.
-    rounds: bool = False
+    uses_floats: bool = False
     # True if its answer is known to depend on the room left and the request alone.
     memoryless: bool = False
     automaton: States | None = None
@@ -58,7 +58,7 @@ class Algorithm:
 
 def play(algorithm: Algorithm, problem: Problem, requests: Iterable[Point]) -> State:
     """The state after the algorithm has served all the requests."""
-    state = opening_state(problem)
+    state = initial_state(problem)
     for request in requests:
         state = serve(algorithm, state, request)
     return state
@@ -69,7 +69,7 @@ def serve(algorithm: Algorithm, state: State, request: Point) -> State:
     return state_after(state, request, algorithm.choose(state, request))
 
 
-def resumed(algorithm: Algorithm, problem: Problem, state: State) -> State:
+def forked_state(algorithm: Algorithm, problem: Problem, state: State) -> State:
     """A twin of the state to try a request on, leaving the original for other tries."""
     if not algorithm.resumable:
         return play(algorithm, problem, (request for request, _ in state.history))

@@ -14,12 +14,12 @@ from solvers import limits
 from solvers.algorithms.online import Algorithm, assignment_of, play
 from solvers.errors import Randomises, TooManyStates
 from solvers.model.problem import Point, Problem
-from solvers.model.state import State, opening_state, state_after, surrounding
+from solvers.model.state import State, initial_state, state_after, surrounding
 
 # Positive, and of any sum.
 Weights = Mapping[int, Any]
 # For each request, the probability of each server.
-Chances = tuple[Mapping[int, Fraction], ...]
+Probabilities = tuple[Mapping[int, Fraction], ...]
 _Value = TypeVar("_Value")
 
 NEEDS_ONE_ANSWER = (
@@ -28,7 +28,7 @@ NEEDS_ONE_ANSWER = (
 )
 
 
-class LooksBack(Exception):
+class ReadsEarlierChoices(Exception):
     """The algorithm read its earlier choices, so states that differ in them must stay apart."""
 
 
@@ -62,7 +62,7 @@ class Branch(NamedTuple):
     probability: Any
 
 
-def advanced(
+def advance_branches(
     algorithm: Algorithm, problem: Problem, branches: Sequence[Branch], request: Point, most: int
 ) -> tuple[list[Branch], Counter[int]]:
     """The branches after one more request, and the probability of each server."""
@@ -99,7 +99,7 @@ def _weights(algorithm: Algorithm, state: State, request: Point, merged: bool) -
 def _resumed(algorithm: Algorithm, problem: Problem, state: State) -> State:
     if algorithm.resumable:
         return State(*state[:5], copy.deepcopy(state.memory) if state.memory else {}, state.space)
-    again = opening_state(problem)
+    again = initial_state(problem)
     for request, j in state.history:
         _weights(algorithm, again, request, False)
         again = state_after(again, request, j)
@@ -122,27 +122,29 @@ def _fingerprint(memory: dict[Any, Any]) -> Hashable:
     return buffer.getvalue()
 
 
-def chances_of(
+def probabilities_of(
     algorithm: Algorithm, problem: Problem, requests: Sequence[Point]
-) -> tuple[Chances, tuple[int, ...]]:
+) -> tuple[Probabilities, tuple[int, ...]]:
     """The probabilities, and the assignment of a likely run."""
-    branches, chances = [Branch(opening_state(problem), Fraction(1))], []
+    branches, chances = [Branch(initial_state(problem), Fraction(1))], []
     try:
         for request in requests:
-            branches, step = advanced(algorithm, problem, branches, request, limits.OUTCOMES)
+            branches, step = advance_branches(
+                algorithm, problem, branches, request, limits.OUTCOMES
+            )
             chances.append({j: Fraction(step[j]) for j in sorted(step)})
-    except LooksBack:
-        return chances_of(replace(algorithm, merges=False), problem, requests)
+    except ReadsEarlierChoices:
+        return probabilities_of(replace(algorithm, merges=False), problem, requests)
     return tuple(chances), assignment_of(max(branches, key=lambda it: it.probability).state)
 
 
-def expected_cost(problem: Problem, requests: Sequence[Point], chances: Chances) -> Fraction:
+def expected_cost(problem: Problem, requests: Sequence[Point], chances: Probabilities) -> Fraction:
     steps = zip(requests, chances, strict=True)
     costs = (p * problem.distance(at, j) for at, step in steps for j, p in step.items())
     return sum(costs, Fraction(0))
 
 
-def either_way(algorithm: Algorithm, work: Callable[[Algorithm], _Value]) -> _Value:
+def retry_if_randomised(algorithm: Algorithm, work: Callable[[Algorithm], _Value]) -> _Value:
     """A function may show only late that it is randomised. The work then starts again."""
     try:
         return work(algorithm)
@@ -155,5 +157,5 @@ def either_way(algorithm: Algorithm, work: Callable[[Algorithm], _Value]) -> _Va
 def online_cost(algorithm: Algorithm, problem: Problem, requests: Sequence[Point]) -> Fraction:
     """In expectation, if the algorithm is randomised."""
     if algorithm.randomised:
-        return expected_cost(problem, requests, chances_of(algorithm, problem, requests)[0])
+        return expected_cost(problem, requests, probabilities_of(algorithm, problem, requests)[0])
     return problem.cost(requests, assignment_of(play(algorithm, problem, requests)))

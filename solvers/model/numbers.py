@@ -22,13 +22,13 @@ _NUMBER = re.compile(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?", re.ASCII)
 _NOT_FINITE = re.compile(r"[+-]?(?:nan|inf|infinity|\u221e)", re.IGNORECASE)
 
 
-def tidy(text: str) -> str:
+def normalise_digits(text: str) -> str:
     return text.translate(_LOOKALIKES).strip()
 
 
 def looks_like_number(text: str) -> bool:
     """True also for NaN and 1/0, which must be refused and not taken for a heading."""
-    text = tidy(text)
+    text = normalise_digits(text)
     if len(text) > limits.RECORD_DIGITS:
         return True
     return bool(_NUMBER.fullmatch(text) or _NOT_FINITE.fullmatch(text))
@@ -41,7 +41,7 @@ def parse_number(value: object, digits: int = limits.DIGITS) -> Fraction:
         if max(abs(number.numerator), number.denominator) >= 10**digits:
             raise InputError(f"a number has more than {digits} digits, which is the limit.")
         return number
-    text = tidy(str(value))
+    text = normalise_digits(str(value))
     if len(text) > digits + 10:
         raise InputError(f"{excerpt(text, 20)} has more than {digits} digits, which is the limit.")
     match = _NUMBER.fullmatch(text)
@@ -150,7 +150,7 @@ def simplest_between(low: Fraction, high: Fraction) -> Fraction:
     return simplest
 
 
-def snap(
+def simplest_near(
     value: Fraction, slack: Fraction, origin: Fraction = Fraction(0), unit: Fraction = Fraction(1)
 ) -> Fraction:
     """The simplest point within `slack` units of the value, counted in units from the origin."""

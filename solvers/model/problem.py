@@ -103,7 +103,7 @@ class Problem:
             )
 
 
-def one_less(rooms: Rooms, j: int) -> Rooms:
+def after_serving(rooms: Rooms, j: int) -> Rooms:
     return (*rooms[:j], rooms[j] - 1, *rooms[j + 1 :])
 
 
@@ -118,7 +118,9 @@ def rooms_by_level(capacities: Rooms) -> list[list[Rooms]]:
     limits.require_at_most(math.prod(it + 1 for it in capacities), limits.LOADS, "loads")
     levels = [[capacities]]
     while any(levels[-1][0]):
-        left = {one_less(room, j) for room in levels[-1] for j, free in enumerate(room) if free}
+        left = {
+            after_serving(room, j) for room in levels[-1] for j, free in enumerate(room) if free
+        }
         levels.append(sorted(left, reverse=True))
     return levels
 

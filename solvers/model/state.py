@@ -20,7 +20,7 @@ class State(NamedTuple):
         return self.space.distance(request, self.servers[j])
 
 
-def opening_state(problem: Problem) -> State:
+def initial_state(problem: Problem) -> State:
     return state_with_room(problem, problem.capacities)
 
 

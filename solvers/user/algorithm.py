@@ -15,19 +15,24 @@ from types import CodeType
 from typing import Any
 
 from solvers.algorithms.catalogue import parse_ties
-from solvers.algorithms.online import Algorithm, assignment_of, play, resumed, serve
-from solvers.algorithms.randomised import Chances, chances_of, either_way, online_cost
+from solvers.algorithms.online import Algorithm, assignment_of, forked_state, play, serve
+from solvers.algorithms.randomised import (
+    Probabilities,
+    online_cost,
+    probabilities_of,
+    retry_if_randomised,
+)
 from solvers.algorithms.threshold import BoundaryTable, ThresholdRule, pairs
 from solvers.errors import AlgorithmError, InputError, excerpt
 from solvers.model.metric import FiniteMetric
 from solvers.model.problem import Point, Problem
-from solvers.model.state import opening_state
+from solvers.model.state import initial_state
 from solvers.user.faults import describe_exception, is_about_types, place_of_function, with_sequence
-from solvers.user.floats import AS_MEANT, Exact, meant
+from solvers.user.floats import AS_MEANT, Exact, intended_fraction
 from solvers.user.function import CheckedFunction, UserCode, WrongNumbers, in_floats, loaded
 from solvers.user.reach import CHANCE, UNPREDICTABLE, Reach, shared_generators
 from solvers.user.source import FileFunction
-from solvers.user.watchdog import Hung, call_watched, guarded, silenced
+from solvers.user.watchdog import Hung, call_watched, output_suppressed, time_limited
 
 _TRIAL_SEQUENCES = 6
 _TRIAL_LENGTH, _WEIGHTED_TRIAL_LENGTH = 24, 3
@@ -39,7 +44,7 @@ _NO_DICE = (
 
 def user_algorithm(code: UserCode, name: str, seconds: float | None, problem: Problem) -> Algorithm:
     """`function(state, request)` is a black box; `function(servers, i, j)` is a threshold rule."""
-    with guarded(seconds), silenced():
+    with time_limited(seconds), output_suppressed():
         function = loaded(code)
         digest = code.file.digest if isinstance(code, FileFunction) else _digest(function)
         identity: dict[str, Any] = {"source_digest": digest}
@@ -49,16 +54,20 @@ def user_algorithm(code: UserCode, name: str, seconds: float | None, problem: Pr
             identity["mpfs"] = not rule.mpfs_violation()
             if had_floats:
                 identity["numbers"] = AS_MEANT
-            return Algorithm(name, rule, rule, None, again, identity=identity, rounds=had_floats)
+            return Algorithm(
+                name, rule, rule, None, again, identity=identity, uses_floats=had_floats
+            )
         if not _takes(function, 2):
             raise AlgorithmError(
                 f"{place_of_function(function)}: an algorithm takes (state, request), "
                 "and a threshold rule takes (servers, i, j)."
             )
         choose = CheckedFunction(code)
-        exact = Algorithm(name, choose, None, None, again, True, guard=guarded, identity=identity)
-        exact = replace(exact, rounds=choose.reach.makes_floats)
-        algorithm = either_way(exact, partial(_tried, problem=problem))
+        exact = Algorithm(
+            name, choose, None, None, again, True, guard=time_limited, identity=identity
+        )
+        exact = replace(exact, uses_floats=choose.reach.makes_floats)
+        algorithm = retry_if_randomised(exact, partial(_tried, problem=problem))
         if place := next((at for at, what in choose.reach.escapes if what == CHANCE), None):
             _require_no_draws(algorithm, problem, place)
         return algorithm
@@ -126,7 +135,7 @@ def _threshold_rule(function: Callable[..., Any], problem: Problem) -> tuple[Thr
             return Fraction(int(value.numerator), int(value.denominator))
         if isinstance(value, numbers.Real) and math.isfinite(value):
             Exact.floats_met += 1
-            return meant(float(value), scale)
+            return intended_fraction(float(value), scale)
         raise AlgorithmError(
             f"{place}: the boundary of servers {i} and {j} is {excerpt(value)}, not a position."
         )
@@ -176,7 +185,7 @@ def _tried(algorithm: Algorithm, problem: Problem) -> Algorithm:
         except InputError:
             raise on_fractions from None
     # Whole runs may happen to end alike, so look after each request.
-    state, unchanged = opening_state(problem), True
+    state, unchanged = initial_state(problem), True
     for request in sequences[0]:
         state = serve(algorithm, state, request)
         unchanged = unchanged and Reach(function).changed_since(before) is None
@@ -206,7 +215,7 @@ def _tried_with_weights(
             raise on_fractions from None
     with suppress(AlgorithmError, TypeError, copy.Error):
         if unchanged and all(
-            chances_of(algorithm, problem, it)[0] == chances_of(alone, problem, it)[0]
+            probabilities_of(algorithm, problem, it)[0] == probabilities_of(alone, problem, it)[0]
             for it in starts
         ):
             return algorithm
@@ -215,14 +224,14 @@ def _tried_with_weights(
 
 def replayed_chances(
     algorithm: Algorithm, problem: Problem, requests: Sequence[Point]
-) -> tuple[Chances, tuple[int, ...]]:
+) -> tuple[Probabilities, tuple[int, ...]]:
     """As `replayed`, with the probabilities. There are none if nothing was left to chance."""
     if not algorithm.randomised:
         return (), replayed(algorithm, problem, requests)
-    chances, assignment = chances_of(algorithm, problem, requests)
+    chances, assignment = probabilities_of(algorithm, problem, requests)
     if isinstance(algorithm.choose, CheckedFunction):
-        with silenced():
-            if chances_of(algorithm, problem, requests)[0] != chances:
+        with output_suppressed():
+            if probabilities_of(algorithm, problem, requests)[0] != chances:
                 message = f"{algorithm.choose.place}: the weights differ on a replay. {_NO_DICE}"
                 raise AlgorithmError(with_sequence(message, requests))
     return (chances if any(len(it) > 1 for it in chances) else ()), assignment
@@ -232,7 +241,7 @@ def replayed(algorithm: Algorithm, problem: Problem, requests: Sequence[Point]) 
     """The assignment, from runs that must agree if the algorithm is a user's."""
     assignment = assignment_of(play(algorithm, problem, requests))
     if isinstance(algorithm.choose, CheckedFunction):
-        with silenced():
+        with output_suppressed():
             again = assignment_of(play(algorithm, problem, requests))
         if again != assignment:
             step = next(at for at, j in enumerate(again) if j != assignment[at])
@@ -252,11 +261,11 @@ def _resumes(
     answers: list[tuple[int, ...]],
 ) -> bool:
     """Whether runs give the same answers when they are copied and interleaved."""
-    states = [opening_state(problem) for _ in sequences]
+    states = [initial_state(problem) for _ in sequences]
     try:
         for requests in zip(*sequences, strict=True):
             pending = zip(states, requests, strict=True)
-            states = [serve(algorithm, resumed(algorithm, problem, s), r) for s, r in pending]
+            states = [serve(algorithm, forked_state(algorithm, problem, s), r) for s, r in pending]
     except (AlgorithmError, TypeError, copy.Error):  # the last two: a memory with no copy
         return False
     return list(map(assignment_of, states)) == answers

@@ -10,7 +10,7 @@ from typing import Any
 from solvers.algorithms.randomised import Weights
 from solvers.errors import excerpt
 from solvers.model.state import State
-from solvers.user.floats import Exact, meant
+from solvers.user.floats import Exact, intended_fraction
 
 
 class BadAnswer(Exception):
@@ -44,7 +44,7 @@ def checked_weights(answer: Mapping[Any, Any], state: State, exact: bool) -> Wei
             weight = float(weight)
         elif is_float:
             Exact.floats_met += 1
-            weight = meant(float(weight))
+            weight = intended_fraction(float(weight))
         elif isinstance(weight, numbers.Rational):
             weight = Fraction(int(weight.numerator), int(weight.denominator))
         weights[checked_server(key, state)] = weight

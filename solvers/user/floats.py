@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any, ClassVar
 
-from solvers.model.numbers import snap
+from solvers.model.numbers import simplest_near
 
 # What a record's "numbers" says when the rule was used.
 AS_MEANT = "floats as meant"
@@ -22,11 +22,11 @@ _FLOAT_ISCLOSE = math.isclose
 
 
 @lru_cache(maxsize=4096)
-def meant(value: float, scale: Fraction = Fraction(0)) -> Fraction:
+def intended_fraction(value: float, scale: Fraction = Fraction(0)) -> Fraction:
     """0.1 is 1/10 and 2/3 is 2/3. `scale` is the size of what the value was computed from."""
     exact = Fraction(value)
     error = max(abs(exact), scale) * _ROUNDING
-    simple = snap(exact, error)
+    simple = simplest_near(exact, error)
     return simple if simple.denominator**2 * error <= _ACCIDENT else Fraction(repr(value))
 
 
@@ -49,7 +49,7 @@ def _staying_exact(name: str) -> Any:
     def operation(self: Exact, *others: Any) -> Any:
         if others and issubclass(type(others[0]), float) and math.isfinite(others[0]):
             Exact.floats_met += 1
-            others = (meant(float(others[0])),)
+            others = (intended_fraction(float(others[0])),)
         result = plain(self, *others)
         return Exact(result) if type(result) is Fraction else result
 

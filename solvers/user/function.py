@@ -10,18 +10,18 @@ from types import FrameType
 from typing import Any
 
 from solvers.algorithms.online import requests_of
-from solvers.algorithms.randomised import NEEDS_ONE_ANSWER, LooksBack, Weights
+from solvers.algorithms.randomised import NEEDS_ONE_ANSWER, ReadsEarlierChoices, Weights
 from solvers.errors import AlgorithmError, Randomises
 from solvers.model.metric import FiniteMetric
 from solvers.model.problem import Point, Problem, Space
-from solvers.model.state import State, opening_state
+from solvers.model.state import State, initial_state
 from solvers.user.answers import BadAnswer, checked_server, checked_weights
 from solvers.user.faults import describe_exception, is_about_types, place_of_function, with_sequence
 from solvers.user.floats import Exact, exact_isclose
 from solvers.user.reach import Reach
 from solvers.user.settings import with_settings
 from solvers.user.source import FileFunction
-from solvers.user.veil import ChoiceVeil, Peeked
+from solvers.user.veil import ChoiceVeil, HistoryWasRead
 from solvers.user.watchdog import Hung, call_watched
 
 UserCode = FileFunction | Callable[..., Any]
@@ -81,7 +81,7 @@ class CheckedFunction:
 
     def left_over(self, problem: Problem) -> str | None:
         """A variable that a first request does not leave as it did when this was first asked."""
-        self(opening_state(problem), problem.servers[0])
+        self(initial_state(problem), problem.servers[0])
         now = Reach(self.function)
         return now.changed_since(self._memo.setdefault("first request", now))
 
@@ -104,12 +104,12 @@ class CheckedFunction:
             weights = blind.weights(state, request, False)
             if state.memory:
                 copy.deepcopy(state.memory)  # touches a choice that it has put away for later
-        except (Peeked, AlgorithmError) as error:
+        except (HistoryWasRead, AlgorithmError) as error:
             if "within the time limit" in str(error):
                 raise
-            raise LooksBack from None
+            raise ReadsEarlierChoices from None
         if veil.lifted:
-            raise LooksBack
+            raise ReadsEarlierChoices
         return weights
 
     @cached_property

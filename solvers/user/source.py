@@ -19,7 +19,7 @@ from solvers.errors import AlgorithmError, InputError, unknown
 from solvers.text import read_text
 from solvers.user.faults import describe_exception, is_library
 from solvers.user.settings import Setting, with_settings
-from solvers.user.watchdog import Hung, call_watched, guarded
+from solvers.user.watchdog import Hung, call_watched, time_limited
 
 # Those of the files that were loaded so far.
 _folders: set[Path] = set()
@@ -46,7 +46,7 @@ class FileFunction:
     settings: tuple[tuple[str, Setting], ...] = ()
 
     def load(self, seconds: float | None = None) -> Callable[..., Any]:
-        with guarded(seconds):
+        with time_limited(seconds):
             names = vars(_module(self.file))
         if not callable(names.get(self.name)):
             defined = [

@@ -12,17 +12,17 @@ _OPERATIONS = (
 _ARITHMETIC = "add sub mul truediv floordiv mod divmod pow lshift rshift and or xor"
 
 
-class Peeked(BaseException):
+class HistoryWasRead(BaseException):
     """Not an Exception: it passes through the user's code."""
 
 
 class _Sealed:
-    def __init__(self, veil: "Veil") -> None:
+    def __init__(self, veil: "HiddenHistory") -> None:
         self._veil = veil
 
     def _touched(self, *_: object) -> NoReturn:
         self._veil.lifted = True  # in case the code catches everything
-        raise Peeked
+        raise HistoryWasRead
 
 
 for _name in (*_OPERATIONS.split(), *(r + it for it in _ARITHMETIC.split() for r in ("", "r"))):
@@ -32,7 +32,7 @@ _Seal: Any = type("_Seal", (_Sealed,), {"__class__": property(_Sealed._touched)}
 Sequence.register(_Seal)
 
 
-class Veil:
+class HiddenHistory:
     """Always hides what the earlier requests were. With `hides_load`, only `free` is left."""
 
     def __init__(self, hides_load: bool) -> None:
@@ -46,7 +46,7 @@ class Veil:
         return state._replace(history=tuple((_Seal(self), _Seal(self)) for _ in served))
 
 
-class ChoiceVeil(Veil):
+class ChoiceVeil(HiddenHistory):
     """Hides only which servers the earlier requests went to."""
 
     def __init__(self) -> None:

@@ -38,7 +38,7 @@ def _call_under_way(frame: FrameType | None) -> FrameType | None:
 
 
 @contextmanager
-def guarded(seconds: float | None) -> Iterator[None]:
+def time_limited(seconds: float | None) -> Iterator[None]:
     """Raise `Hung` inside any watched call of this thread that outlasts the time limit."""
     if getattr(_this_thread, "guarded", False):
         yield
@@ -80,7 +80,7 @@ def guarded(seconds: float | None) -> Iterator[None]:
 
 
 @contextmanager
-def silenced() -> Iterator[None]:
+def output_suppressed() -> Iterator[None]:
     """A search calls the function millions of times; nobody wants to read that many prints."""
     if threading.current_thread() is not threading.main_thread():
         yield  # standard output belongs to the whole process

@@ -16,7 +16,7 @@ from adversary.inputs.algorithms import Setup
 from adversary.records.claims import Claim
 from adversary.records.kinds.sequence import Result
 from adversary.witness.replay import replay
-from adversary.workers import can_travel
+from adversary.workers import is_picklable
 from solvers import limits
 from solvers.errors import AlgorithmError, InputError
 from solvers.model.problem import Problem
@@ -125,7 +125,7 @@ def run_layout_search(
     requests = certified(algorithm, problem, layouts.scores[gaps], budget.seed, claim)
     result = replay(algorithm, problem, requests, search=search)
     if claim:
-        judged = claim.judged(result.ratio, result.ratio, "not refuted", algorithm.rounds)
+        judged = claim.judged(result.ratio, result.ratio, "not refuted", algorithm.uses_floats)
         result = result.with_details(claim=judged)
     return result
 
@@ -140,7 +140,7 @@ def _propose(layouts: _Layouts, budget: Budget, clock: Clock, progress: Progress
         octaves = [trial.suggest_float(f"gap {n}", 0, max(_OCTAVES, count)) for n in range(count)]
         return _reduced([round(_UNITS * 2 ** (it - min(octaves))) for it in octaves])
 
-    budget = budget if can_travel(layouts.setup) else replace(budget, jobs=1)
+    budget = budget if is_picklable(layouts.setup) else replace(budget, jobs=1)
     patience = _PATIENCE_PER_GAP * count
     for gaps, score in scored_proposals(
         propose,

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 import z3
 
 from adversary.clock import Clock
-from adversary.symbolic.linear import ANY_SIGN, NEGATIVE, POSITIVE, ZERO, Judge, Terms
+from adversary.symbolic.linear import ANY_SIGN, NEGATIVE, POSITIVE, ZERO, BranchOracle, Terms
 from adversary.symbolic.z3_formulas import Formulas
 
 _Value = TypeVar("_Value")
@@ -39,7 +39,7 @@ def _with_margin(terms: Terms, signs: int) -> Condition:
     return (terms[0] * _MARGIN - margin, *(term * _MARGIN for term in terms[1:])), signs
 
 
-class Brancher(Judge):
+class Brancher(BranchOracle):
     """A judge that keeps one path of conditions, and moves it through all paths in turn."""
 
     def __init__(self, count: int, clock: Clock) -> None:

@@ -12,12 +12,12 @@ from adversary.engines.search.engine import Settings, run_search
 from adversary.engines.search.proposals import Parts
 from adversary.records.claims import Claim
 from adversary.records.kinds.sequence import Result
-from adversary.records.states import spelled_states
-from adversary.symbolic.guarded_run import Scrutiny
-from adversary.symbolic.recognition import recognised
+from adversary.records.states import states_fields
+from adversary.symbolic.guarded_run import GuardedRunner
+from adversary.symbolic.recognition import recognise_finite_state
 from adversary.witness.automaton_worst_case import AutomatonProgram
 from adversary.witness.replay import replay
-from adversary.witness.sequence import Witness, exact_ratio, near_enough
+from adversary.witness.sequence import Witness, exact_ratio, least_ratio_close_to
 from adversary.witness.shrink import shrink
 from solvers import limits
 from solvers.algorithms.automaton import unrolled
@@ -29,7 +29,7 @@ from solvers.model.metric import FiniteMetric
 from solvers.model.problem import Problem, count_pairs
 from solvers.user.floats import AS_MEANT, RULE
 from solvers.user.function import CheckedFunction
-from solvers.user.watchdog import silenced
+from solvers.user.watchdog import output_suppressed
 
 DEFAULT_SECONDS = 600.0
 _MOST_SERVERS_FOR_RULES = 15
@@ -53,7 +53,7 @@ def run_proof(
     if algorithm.randomised:
         raise Randomises(f"{algorithm.name}: {NEEDS_ONE_ANSWER}")
     above = claim.value if claim else None
-    with algorithm.guard(seconds), silenced():
+    with algorithm.guard(seconds), output_suppressed():
         seconds = seconds or DEFAULT_SECONDS
         limits.require_at_most(
             problem.total_capacity, limits.REQUESTS, "slots for `prove` or `search`"
@@ -61,7 +61,9 @@ def run_proof(
         details: dict[str, object] = {}
         if algorithm.black_box:
             progress("following the function through its states")
-            algorithm = recognised(algorithm, problem, clock.within(seconds), _runs(problem))
+            algorithm = recognise_finite_state(
+                algorithm, problem, clock.within(seconds), _runs(problem)
+            )
             details = _carried(algorithm)
         capacities = _capacities_to_solve(algorithm, problem)
         every_capacity = algorithm.rule is not None and not algorithm.rule.mpfs_violation()
@@ -101,7 +103,7 @@ def run_proof(
         if claim:
             verdict = "proved" if conclusion.complete else "undecided"
             reached = witness.limit if conclusion.complete else witness.ratio
-            details["claim"] = claim.judged(witness.ratio, reached, verdict, algorithm.rounds)
+            details["claim"] = claim.judged(witness.ratio, reached, verdict, algorithm.uses_floats)
         if conclusion.caveat:
             details["numbers"] = AS_MEANT
         result = replay(algorithm, problem, witness.requests, **details)
@@ -122,7 +124,7 @@ def _carried(algorithm: Algorithm) -> dict[str, object]:
     """What lets the checker confirm the proof of a function without its source."""
     if algorithm.rule:
         return {"rule": rule_fields(algorithm.rule)}
-    return {"automaton": spelled_states(algorithm.automaton)} if algorithm.automaton else {}
+    return {"automaton": states_fields(algorithm.automaton)} if algorithm.automaton else {}
 
 
 def _capacities_to_solve(algorithm: Algorithm, problem: Problem) -> tuple[int, ...]:
@@ -173,7 +175,7 @@ def _prove_black_box(
                 algorithm = replace(algorithm, choose=replace(algorithm.choose, float_problem=None))
             require_followable(algorithm, problem)
         else:
-            Scrutiny(algorithm, problem)
+            GuardedRunner(algorithm, problem)
     progress("searching for a lower bound to prune with")
     opening = Settings(
         trials=_OPENING_TRIALS, seconds=seconds / 4, claim=claim, parts=Parts(recognition=False)
@@ -196,7 +198,7 @@ def _confirmed(
     """The plain algorithm must really do on the witness what the method says it does."""
     witness = conclusion.witness
     ratio = exact_ratio(algorithm, problem, witness.requests)
-    if ratio < min(witness.ratio, near_enough(witness.limit, above)):
+    if ratio < min(witness.ratio, least_ratio_close_to(witness.limit, above)):
         raise _unfaithful(algorithm, witness)
     return Witness(witness.requests, ratio, max(ratio, witness.limit))
 

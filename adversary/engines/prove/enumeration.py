@@ -6,13 +6,13 @@ from fractions import Fraction
 from adversary.clock import Clock
 from adversary.engines.prove.conclusion import Conclusion
 from adversary.engines.prove.gain_bound import GainBound
-from adversary.symbolic.guarded_run import Scrutiny
+from adversary.symbolic.guarded_run import GuardedRunner
 from adversary.witness.sequence import Witness
 from solvers.algorithms.online import Algorithm, requests_of
 from solvers.model.metric import FiniteMetric
 from solvers.model.numbers import ratio_of
-from solvers.model.problem import Problem, Rooms, one_less
-from solvers.model.state import State, opening_state
+from solvers.model.problem import Problem, Rooms, after_serving
+from solvers.model.state import State, initial_state
 
 
 def prove_by_enumeration(
@@ -23,7 +23,7 @@ def prove_by_enumeration(
     whole = Problem(problem.servers, problem.capacities, problem.space.in_integers)
     shown = problem if algorithm.black_box else whole
     gain_bound, best = GainBound(whole), start
-    scrutiny = Scrutiny(algorithm, shown)
+    scrutiny = GuardedRunner(algorithm, shown)
 
     def visit(state: State, online: int, offline: dict[Rooms, int]) -> bool:
         """`offline` has the optimum's least cost for each room that it may leave."""
@@ -48,7 +48,7 @@ def prove_by_enumeration(
                 return False
         return True
 
-    finished = visit(opening_state(shown), 0, {problem.capacities: 0})
+    finished = visit(initial_state(shown), 0, {problem.capacities: 0})
     return Conclusion(best, finished or best.ratio == math.inf)
 
 
@@ -57,6 +57,6 @@ def _extended(offline: dict[Rooms, int], distances: list[int]) -> dict[Rooms, in
     for room, cost in offline.items():
         for j, distance in enumerate(distances):
             if room[j]:
-                left = one_less(room, j)
+                left = after_serving(room, j)
                 extended[left] = min(cost + distance, extended.get(left, cost + distance))
     return extended

@@ -15,7 +15,7 @@ import numpy as np
 from adversary.clock import Clock
 from adversary.engines.prove.big_integers import in_limbs, limb_count, solve_rows
 from adversary.engines.prove.conclusion import Conclusion
-from adversary.witness.regions import best_request, tightened
+from adversary.witness.regions import best_request, worst_requests_for_rule
 from solvers.algorithms.threshold import ThresholdRule
 from solvers.compiled.jit import Ints
 from solvers.compiled.loads import all_loads
@@ -131,7 +131,7 @@ def prove_rule(
     limit, moves, complete = FreeSetProgram(rule, capacities).worst_case(clock)
     filling = problem.filling(capacities) if moves else [0]
     choices, offline = (filling + [move[side] for move in moves] for side in (0, 2))
-    witness = tightened(rule, problem, choices, offline, above)
+    witness = worst_requests_for_rule(rule, problem, choices, offline, above)
     if complete and witness.limit != limit:
         raise RuntimeError(f"the program proved {limit}, but its sequence gives {witness.limit}")
     return Conclusion(witness, complete)

@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import cache
 from operator import sub
 
-from solvers.model.problem import Problem, Rooms, one_less, rooms_by_level, slots_of
+from solvers.model.problem import Problem, Rooms, after_serving, rooms_by_level, slots_of
 
 
 class GainBound:
@@ -24,7 +24,7 @@ class GainBound:
         partners = [j for j, room in enumerate(offline_room) if room]
         gains: Iterator[Fraction] = (
             self._problem.distance(self._problem.servers[f], u)
-            + self.gain(one_less(online_room, f), one_less(offline_room, u))
+            + self.gain(after_serving(online_room, f), after_serving(offline_room, u))
             for u in (partners[-1:] if self._problem.on_line else partners)
         )
         return max(gains)

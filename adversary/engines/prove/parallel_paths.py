@@ -9,14 +9,14 @@ from typing import Any
 from adversary.clock import Clock, Progress, no_progress
 from adversary.engines.prove.conclusion import Conclusion
 from adversary.engines.prove.path_search import Subtree, walk
-from adversary.symbolic.guarded_run import Scrutiny
+from adversary.symbolic.guarded_run import GuardedRunner
 from adversary.symbolic.linear import unknown_requests, variables_at
-from adversary.symbolic.path_condition import PointJudge
+from adversary.symbolic.path_condition import ConcolicOracle
 from adversary.witness.sequence import Witness
-from adversary.workers import can_travel, in_parallel
+from adversary.workers import in_parallel, is_picklable
 from solvers.algorithms.online import Algorithm
 from solvers.model.problem import Problem
-from solvers.model.state import opening_state
+from solvers.model.state import initial_state
 from solvers.user.algorithm import trial_sequences
 from solvers.user.floats import RULE
 
@@ -28,8 +28,8 @@ _WORTH_WORKERS = 5
 def require_followable(algorithm: Algorithm, problem: Problem) -> None:
     """Refuse at once code that is not linear, or that treats linear expressions differently."""
     for requests in trial_sequences(problem):
-        judge = PointJudge(variables_at(problem, tuple(requests)))
-        scrutiny, state = Scrutiny(algorithm, problem, judge), opening_state(problem)
+        judge = ConcolicOracle(variables_at(problem, tuple(requests)))
+        scrutiny, state = GuardedRunner(algorithm, problem, judge), initial_state(problem)
         for unknown in unknown_requests(problem, len(requests), judge):
             state = scrutiny.serve(state, unknown)
         scrutiny.replay(state, requests, off_ties=True)
@@ -53,7 +53,7 @@ def prove_code(
             yield algorithm, problem, subtree, best, clock, above
 
     if finished and best.limit != math.inf:
-        parallel = problem.total_capacity >= _WORTH_WORKERS and can_travel(algorithm)
+        parallel = problem.total_capacity >= _WORTH_WORKERS and is_picklable(algorithm)
         with closing(in_parallel(walk, tasks(), jobs if parallel else 1)) as tallies:
             for done, tally in enumerate(tallies, 1):
                 best = max(best, tally.best, key=lambda witness: witness.merit[:2])

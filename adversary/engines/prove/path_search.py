@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 from adversary.clock import Clock
 from adversary.engines.prove.branches import Brancher, Condition, OutOfTime
 from adversary.engines.prove.gain_bound import GainBound
-from adversary.symbolic.guarded_run import Scrutiny
+from adversary.symbolic.guarded_run import GuardedRunner
 from adversary.symbolic.linear import (
     POSITIVE,
     ZERO,
@@ -27,13 +27,13 @@ from adversary.symbolic.linear import (
     sign_of,
     unknown_requests,
 )
-from adversary.symbolic.path_condition import Cell, worst_in
+from adversary.symbolic.path_condition import PathCondition, worst_in
 from adversary.witness.sequence import Witness
 from solvers.algorithms.online import Algorithm
 from solvers.errors import InputError
 from solvers.model.problem import Problem, Rooms, slots_of
-from solvers.model.state import State, opening_state, state_after
-from solvers.user.watchdog import silenced
+from solvers.model.state import State, initial_state, state_after
+from solvers.user.watchdog import output_suppressed
 
 
 class Subtree(NamedTuple):
@@ -79,7 +79,7 @@ def walk(
     stop_at: int | None = None,
 ) -> Tally:
     try:
-        with algorithm.guard(None), silenced():
+        with algorithm.guard(None), output_suppressed():
             walker = _Walker(algorithm, problem, Tally(best), clock, above, stop_at)
             walker.enter(subtree)
     except OutOfTime:
@@ -105,12 +105,12 @@ class _Walker:
         count = max(problem.total_capacity - 1, 1)
         self.judge, self.gain_bound = Brancher(count, clock), GainBound(problem)
         self.unknowns = unknown_requests(problem, count, self.judge)
-        self.scrutiny = Scrutiny(algorithm, problem, self.judge)
+        self.scrutiny = GuardedRunner(algorithm, problem, self.judge)
 
     def enter(self, subtree: Subtree) -> None:
         for condition in subtree.conditions or self._between_the_ends():
             self.judge.assume(*condition)
-        prefix = _Prefix(opening_state(self.problem), 0, [])
+        prefix = _Prefix(initial_state(self.problem), 0, [])
         for _ in range(subtree.depth):
             prefix = self._located(prefix, self._served(prefix.state))
         if len(self.judge.path) > len(subtree.conditions) > 0:
@@ -199,7 +199,7 @@ class _Walker:
 
     def _record(self, online: Linear, offline: Linear, depth: int, room: Rooms) -> None:
         best = self.tally.best
-        cell = Cell(self.judge.known, online, offline)
+        cell = PathCondition(self.judge.known, online, offline)
         if not (worst := worst_in(cell, Fraction(best.limit), self.above)):
             return
         limit, point = worst

@@ -11,7 +11,7 @@ from solvers.algorithms.online import Algorithm
 from solvers.errors import InputError
 
 
-def proved_again(result: Result, algorithm: Algorithm | None, verdict: Verdict) -> Verdict:
+def recheck_supremum(result: Result, algorithm: Algorithm | None, verdict: Verdict) -> Verdict:
     if algorithm is None:
         raise InputError(f"--prove needs --algorithm to run {result.algorithm}.")
     with interruptible() as clock:

@@ -5,15 +5,20 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from adversary.clock import Clock
-from solvers.algorithms.online import Algorithm, play, resumed
-from solvers.algorithms.randomised import Branch, LooksBack, advanced, chances_of
+from solvers.algorithms.online import Algorithm, forked_state, play
+from solvers.algorithms.randomised import (
+    Branch,
+    ReadsEarlierChoices,
+    advance_branches,
+    probabilities_of,
+)
 from solvers.compiled.expectation import NEGLIGIBLE, TOO_MANY_STATES
 from solvers.compiled.form import COSTS, HISTORY, CompiledForm
 from solvers.compiled.frame import Frame
 from solvers.errors import InputError, TooManyStates
 from solvers.model.metric import FiniteMetric
 from solvers.model.problem import Problem
-from solvers.model.state import State, opening_state, state_after
+from solvers.model.state import State, initial_state, state_after
 from solvers.user.algorithm import trial_sequences
 from solvers.user.function import fits_floats, in_floats
 
@@ -32,7 +37,7 @@ def stand_in(algorithm: Algorithm, problem: Problem, exact: bool) -> Problem:
         fast = in_floats(problem)
         for requests in trial_sequences(problem):
             if algorithm.randomised:
-                chances_of(algorithm, fast, list(map(float, requests[:3])))
+                probabilities_of(algorithm, fast, list(map(float, requests[:3])))
             else:
                 play(algorithm, fast, map(float, requests))
     except InputError:
@@ -72,7 +77,7 @@ class BlackBox:
             raise self._error
 
     def _forget(self) -> None:
-        root = _Node(opening_state(self._shown), None, -1)
+        root = _Node(initial_state(self._shown), None, -1)
         root.state = root.before
         self._path = [root] * (self._shown.total_capacity + 1)
         self._remembered = 0
@@ -104,7 +109,7 @@ class BlackBox:
             node.state = state_after(node.before, node.request, node.answer)
         request, state = (
             self._request(coordinate),
-            resumed(self._algorithm, self._shown, node.state),
+            forked_state(self._algorithm, self._shown, node.state),
         )
         return _Node(state, request, self._algorithm.choose(state, request))
 
@@ -133,7 +138,7 @@ class RandomisedBox(BlackBox):
 
     def _forget(self) -> None:
         super()._forget()
-        self._root = _Prefix([Branch(opening_state(self._shown), 1.0)], 0.0, {})
+        self._root = _Prefix([Branch(initial_state(self._shown), 1.0)], 0.0, {})
 
     def _answer(self, step: int, previous: float, coordinate: float) -> int:
         if self._stopped:
@@ -156,7 +161,7 @@ class RandomisedBox(BlackBox):
                 if coordinate not in prefix.children:
                     prefix.children[coordinate] = self._extended(prefix, self._request(coordinate))
                 prefix = prefix.children[coordinate]
-        except LooksBack:
+        except ReadsEarlierChoices:
             self._algorithm = replace(self._algorithm, merges=False)
             self._forget()
             return self._expected(coordinates)
@@ -164,7 +169,9 @@ class RandomisedBox(BlackBox):
 
     def _extended(self, prefix: _Prefix, request: Any) -> _Prefix:
         self._stopped, shown = self._clock.expired, self._shown
-        branches, chances = advanced(self._algorithm, shown, prefix.branches, request, self._most)
+        branches, chances = advance_branches(
+            self._algorithm, shown, prefix.branches, request, self._most
+        )
         self._remembered += len(branches)
         cost = sum(chance * shown.distance(request, j) for j, chance in chances.items())
         likely = [it for it in branches if it.probability > NEGLIGIBLE]

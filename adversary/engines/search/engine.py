@@ -16,7 +16,7 @@ from adversary.engines.search.snap import snapped
 from adversary.engines.search.trials import plan_trials
 from adversary.records.claims import ROUNDING, Claim
 from adversary.records.kinds.sequence import Result
-from adversary.symbolic.recognition import recognised
+from adversary.symbolic.recognition import recognise_finite_state
 from adversary.witness.automaton_worst_case import AutomatonProgram
 from adversary.witness.replay import replay
 from adversary.witness.sequence import Witness, exact_ratio, witness_of
@@ -24,11 +24,11 @@ from adversary.witness.shrink import shrink
 from solvers import limits
 from solvers.algorithms.automaton import States, one_state_per_load, regions_of_rule
 from solvers.algorithms.online import Algorithm
-from solvers.algorithms.randomised import either_way
+from solvers.algorithms.randomised import retry_if_randomised
 from solvers.compiled.simulator import Simulator
 from solvers.model.numbers import Ratio
 from solvers.model.problem import Point, Problem, count_pairs
-from solvers.user.watchdog import silenced
+from solvers.user.watchdog import output_suppressed
 
 DEFAULT_SECONDS = 60.0
 _FINALISTS = 3
@@ -87,17 +87,19 @@ def run_search(
     progress: Progress = no_progress,
 ) -> Result:
     limits.require_at_most(problem.total_capacity, limits.REQUESTS, "slots to search")
-    return either_way(algorithm, lambda it: _run(it, problem, settings, clock, progress))
+    return retry_if_randomised(algorithm, lambda it: _run(it, problem, settings, clock, progress))
 
 
 def _run(
     algorithm: Algorithm, problem: Problem, settings: Settings, clock: Clock, progress: Progress
 ) -> Result:
-    with algorithm.guard(settings.seconds), silenced():
+    with algorithm.guard(settings.seconds), output_suppressed():
         known = algorithm
         if algorithm.black_box and settings.sampler == "plans" and settings.parts.recognition:
             time = clock.within(settings.seconds / 4) if settings.seconds else clock
-            known = recognised(algorithm, problem, time, _RUNS_TO_RECOGNISE, sampled=True)
+            known = recognise_finite_state(
+                algorithm, problem, time, _RUNS_TO_RECOGNISE, sampled=True
+            )
         standing, stopped, witness = _first_pass(known, problem, settings, clock, progress)
         if known.rule and known is not algorithm:
             if (
@@ -133,7 +135,7 @@ def _run(
         details: dict[str, object] = {"search": search}
         if claim := settings.claim:
             ratio = witness.ratio
-            details["claim"] = claim.judged(ratio, ratio, "not refuted", algorithm.rounds)
+            details["claim"] = claim.judged(ratio, ratio, "not refuted", algorithm.uses_floats)
         return replay(algorithm, problem, witness.requests, **details)
 
 
@@ -191,7 +193,7 @@ def _explore(
     else:
         finds = raw_trials(refiner, settings.sampler, settings.seed, clock, settings.trials)
     claim = settings.claim.value if settings.claim else None
-    clear = 1 + ROUNDING if refiner.algorithm.rounds else 1
+    clear = 1 + ROUNDING if refiner.algorithm.uses_floats else 1
     patience = _PATIENCE_FOR_RULES if refiner.algorithm.rule else _PATIENCE
     stopped = "the trials were used up"
     with closing(finds):
@@ -232,7 +234,7 @@ def _certified(refiner: Refiner, standing: _Standing, claim: Claim | None, clock
 
 def _to_stay_above(algorithm: Algorithm, best: Witness, claim: Claim | None) -> Fraction | None:
     """A clear counterexample must stay clear of rounding."""
-    if claim and algorithm.rounds and best.ratio > claim.value * (1 + ROUNDING):
+    if claim and algorithm.uses_floats and best.ratio > claim.value * (1 + ROUNDING):
         return claim.value * (1 + ROUNDING)
     return claim.value if claim else None
 

@@ -11,7 +11,7 @@ from solvers.compiled.form import THRESHOLD, compiled_form
 from solvers.compiled.frame import Frame
 from solvers.compiled.jit import Floats
 from solvers.model.problem import Problem
-from solvers.user.watchdog import silenced
+from solvers.user.watchdog import output_suppressed
 
 # A sequence that leaves a randomised algorithm more states is too slow to search around.
 _MOST_STATES = 200
@@ -59,7 +59,7 @@ class Refiner:
             RandomisedBox(*given, compiled) if self.algorithm.randomised else BlackBox(*given)
         )
         compiled = compiled._replace(callback=black_box.address)
-        with self.algorithm.guard(self.patience), silenced():
+        with self.algorithm.guard(self.patience), output_suppressed():
             # Questions in Python are dear, so edges are located finely only at the end.
             find = anneal(compiled, fine._replace(grain=COARSE), plans, schedule, clock)
             if find.score > 0:

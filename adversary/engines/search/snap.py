@@ -8,17 +8,17 @@ from adversary.clock import Clock
 from adversary.engines.search.plans import CHOICE, REQUEST
 from adversary.engines.search.refiner import Refiner
 from adversary.symbolic.linear import CannotFollow, requests_at
-from adversary.witness.regions import along, tightened
+from adversary.witness.regions import worst_requests_for_rule, worst_requests_on_path
 from adversary.witness.sequence import Witness, witness_of
 from solvers.algorithms.automaton import Piece, States
-from solvers.algorithms.online import Algorithm, requests_of, resumed, serve
+from solvers.algorithms.online import Algorithm, forked_state, requests_of, serve
 from solvers.compiled.frame import Frame
 from solvers.compiled.jit import Floats
 from solvers.errors import AlgorithmError, TooManyStates
 from solvers.model.line import sorted_matching
-from solvers.model.numbers import power_of_ten_below, snap
+from solvers.model.numbers import power_of_ten_below, simplest_near
 from solvers.model.problem import Problem
-from solvers.model.state import opening_state
+from solvers.model.state import initial_state
 
 _TOLERANCES = (7, 3, 5, 2, 10)
 _HAIRS = (13, 11, 9, 7, 5)
@@ -35,10 +35,12 @@ def snapped(refiner: Refiner, plan: Floats, clock: Clock) -> Witness:
     if algorithm.randomised:
         return _snapped_obliviously(refiner, requests, clock)
     if algorithm.rule:
-        return tightened(algorithm.rule, problem, choices, sorted_matching(requests, problem.slots))
+        return worst_requests_for_rule(
+            algorithm.rule, problem, choices, sorted_matching(requests, problem.slots)
+        )
     if algorithm.automaton:
         path = _path(algorithm.automaton, frame, plan[:, REQUEST].tolist())
-        return along(problem, path, sorted_matching(requests, problem.slots))
+        return worst_requests_on_path(problem, path, sorted_matching(requests, problem.slots))
     candidates = []
     for places in _TOLERANCES:
         simple = [_simplest_near(refiner, request, Fraction(1, 10**places)) for request in requests]
@@ -93,7 +95,10 @@ def _simplest_near(refiner: Refiner, request: Fraction, tolerance: Fraction) -> 
     server = min(refiner.problem.servers, key=lambda position: abs(position - request))
     if abs(server - request) <= tolerance * unit:
         return Fraction(server)
-    relative, absolute = snap(request, tolerance, origin, unit), snap(request, tolerance * unit)
+    relative, absolute = (
+        simplest_near(request, tolerance, origin, unit),
+        simplest_near(request, tolerance * unit),
+    )
     return min(absolute, relative, key=lambda it: it.denominator)
 
 
@@ -113,10 +118,10 @@ def _following(
             yield from (request + sign * scale / 10**places for sign in (1, -1))
         yield fallback
 
-    state = opening_state(problem)
+    state = initial_state(problem)
     for request, fallback, j in zip(simple, raw, choices, strict=True):
         for attempt in tries(request, fallback):
-            after = serve(algorithm, resumed(algorithm, problem, state), attempt)
+            after = serve(algorithm, forked_state(algorithm, problem, state), attempt)
             if after.history[-1][1] == j:
                 break
         state = after
@@ -125,13 +130,13 @@ def _following(
 
 def _worst_in_its_cell(algorithm: Algorithm, problem: Problem, witness: Witness) -> Witness:
     """Annealing stops near a corner of a cell; a linear program finds the corner itself."""
-    from adversary.symbolic.path_condition import Undecided, cell_around, worst_in
+    from adversary.symbolic.path_condition import Undecided, path_condition_of, worst_in
 
     if isinstance(witness.ratio, float) or witness.ratio == 1:
         return witness
     with suppress(CannotFollow, AlgorithmError, Undecided):
         offline = sorted_matching(witness.requests, problem.slots)
-        cell, _ = cell_around(algorithm, problem, witness.requests, offline)
+        cell, _ = path_condition_of(algorithm, problem, witness.requests, offline)
         if not (worst := worst_in(cell, Fraction(1), effort=_CELL_EFFORT)):
             return witness
         limit, point = worst

@@ -11,7 +11,7 @@ from adversary.engines.search.anneal import ONCE, Schedule, ScoredPlan
 from adversary.engines.search.plans import ABANDONED
 from adversary.engines.search.proposals import Parts, lifted, propose
 from adversary.engines.search.refiner import Refiner
-from adversary.workers import can_travel, in_parallel
+from adversary.workers import in_parallel, is_picklable
 from solvers.compiled.jit import Floats
 from solvers.errors import InputError
 
@@ -32,7 +32,7 @@ def plan_trials(
         with suppress(InputError):  # a function need not work on a problem that it was not given
             small = Refiner(refiner.algorithm.set_up_for(problem), problem, refiner.patience)
     best: dict[Refiner, ScoredPlan] = {}
-    jobs = min(jobs, ROUND) if refiner.is_compiled or can_travel(refiner) else 1
+    jobs = min(jobs, ROUND) if refiner.is_compiled or is_picklable(refiner) else 1
     for first in count(0, ROUND):
         numbers = range(first, first + ROUND if limit is None else min(first + ROUND, limit))
         if not numbers:

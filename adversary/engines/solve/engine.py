@@ -23,7 +23,7 @@ from adversary.records.claims import Claim
 from adversary.records.kinds.automaton import AutomatonRecord
 from adversary.records.kinds.priced_automaton import PricedAutomaton
 from adversary.records.kinds.strategy import Strategy
-from adversary.records.states import spelled_states
+from adversary.records.states import states_fields
 from adversary.workers import in_parallel
 from solvers import limits
 from solvers.algorithms.automaton import Region, one_state_per_load
@@ -71,11 +71,11 @@ def run_solve(
     if strategy.ratio > automaton.ratio:
         raise RuntimeError(f"the ends cross: {strategy.ratio} is above {automaton.ratio}")
     if claim and strategy.ratio > claim.value:
-        judged = claim.judged(strategy.ratio, strategy.ratio, "", rounds=False)
+        judged = claim.judged(strategy.ratio, strategy.ratio, "", uses_floats=False)
         return replace(strategy.with_details(claim=judged), stopped=stopped, other_end=automaton)
     if claim:
         verdict = "proved" if automaton.ratio <= claim.value else "undecided"
-        automaton = automaton.with_details(claim=claim.judged(1, 1, verdict, rounds=False))
+        automaton = automaton.with_details(claim=claim.judged(1, 1, verdict, uses_floats=False))
     return replace(automaton, stopped=stopped, other_end=strategy)
 
 
@@ -97,7 +97,7 @@ def _of_one_server(problem: Problem, any_capacity: bool) -> AutomatonRecord:
         rows = [[["else", 0, 0, 1]], []]
         return PricedAutomaton(problem, Fraction(1), rows, [["0"]], [["0"], ["0"]])
     states = one_state_per_load(problem.capacities, lambda _: [Region("else", None, 0)])
-    return AutomatonRecord(problem, Fraction(1), spelled_states(states))
+    return AutomatonRecord(problem, Fraction(1), states_fields(states))
 
 
 def _narrowed(

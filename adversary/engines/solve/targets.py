@@ -7,7 +7,7 @@ from itertools import count, product
 
 from adversary.engines.game.deterministic.attempts import Attempts
 from adversary.engines.game.deterministic.forced import least_ratio
-from adversary.engines.game.deterministic.off_grid import moved_off_grid
+from adversary.engines.game.deterministic.off_grid import move_off_grid
 from adversary.engines.solve.bracket import Bracket
 from adversary.engines.solve.fixed_capacity.attempt import Attempt
 from adversary.records.tree import Node
@@ -34,7 +34,7 @@ def _tried(
     if attempt.outcome != LOST or not (tree := attempt.tree()):
         return attempt.outcome, spent, None
     if problem.on_line:
-        found = moved_off_grid(problem, tree, bracket.clock)
+        found = move_off_grid(problem, tree, bracket.clock)
     else:
         found = least_ratio(problem, tree), tree
     bracket.raise_lower(*found)

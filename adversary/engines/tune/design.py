@@ -18,7 +18,7 @@ from solvers import limits
 from solvers.algorithms.catalogue import table_rule
 from solvers.algorithms.threshold import BoundaryTable, Pair, ThresholdRule, monotone_table
 from solvers.errors import InputError
-from solvers.model.numbers import Ratio, snap
+from solvers.model.numbers import Ratio, simplest_near
 from solvers.model.problem import Problem
 
 DEFAULT_SECONDS = 45.0
@@ -87,7 +87,7 @@ def _simplified(problem: Problem, table: Table, ratio: Ratio) -> Table:
         for halvings in range(16, 0, -1) if len(group) > 1 else (9, 6, 3):
             slack, moved = Fraction(1, 2**halvings), dict(table)
             for pair in group:
-                moved[pair] = snap(table[pair], slack, origin, unit)
+                moved[pair] = simplest_near(table[pair], slack, origin, unit)
             if moved != table and (worst := _worst_case(problem, moved)) <= ratio:
                 table, ratio = moved, worst
     return table

@@ -15,13 +15,13 @@ from adversary.engines.tune.optuna_loop import Budget, scored_proposals
 from adversary.engines.tune.scoring import Counterexample, Effort, Score, scored
 from adversary.engines.tune.worst import certified
 from adversary.inputs.algorithms import Setup
-from adversary.inputs.ranges import Family
+from adversary.inputs.ranges import Tunable
 from adversary.records.kinds.sequence import Result
 from adversary.witness.replay import replay
-from adversary.workers import can_travel
+from adversary.workers import is_picklable
 from solvers import limits
 from solvers.errors import InputError, Notice
-from solvers.model.numbers import snap
+from solvers.model.numbers import simplest_near
 from solvers.model.problem import Problem
 
 Values = tuple[Fraction, ...]
@@ -42,7 +42,7 @@ _MOST_TO_PROVE = 6
 
 @dataclass
 class _Contest:
-    family: Family
+    tunable: Tunable
     problem: Problem
     seed: int
     # The settings that take whole numbers only.
@@ -68,7 +68,7 @@ class _Contest:
         worthwhile = 0.0, min(others, default=math.inf) * (1 + _SIMPLICITY)
         seed = self.seed + len(self.scores) + len(self.challenged)
         effort = Effort(seed, trials, self.earlier[-_KEPT:], worthwhile)
-        return self.family.member(values), self.problem, effort, clock
+        return self.tunable.member(values), self.problem, effort, clock
 
     def note(self, values: Values, score: Score) -> None:
         if score.counterexample and score.ratio < 1.1 * self.least:
@@ -76,9 +76,10 @@ class _Contest:
         self.scores[values] = max(score, self.scores.get(values, score), key=lambda it: it.ratio)
 
     def snapped(self, values: Values, slack: Fraction) -> Values:
-        ranges = zip(values, self.family.ranges.values(), strict=True)
+        ranges = zip(values, self.tunable.ranges.values(), strict=True)
         return tuple(
-            max(low, min(snap(it, slack * (high - low)), high)) for it, (low, high) in ranges
+            max(low, min(simplest_near(it, slack * (high - low)), high))
+            for it, (low, high) in ranges
         )
 
 
@@ -91,11 +92,15 @@ def _scored_or_failed(setup: Setup, problem: Problem, effort: Effort, clock: Clo
 
 
 def run_tuning(
-    family: Family, problem: Problem, budget: Budget, clock: Clock, progress: Progress = no_progress
+    tunable: Tunable,
+    problem: Problem,
+    budget: Budget,
+    clock: Clock,
+    progress: Progress = no_progress,
 ) -> Result:
     limits.require_at_most(problem.total_capacity, limits.REQUESTS, "slots to search")
     progress("preparing (the first run on a machine compiles for a few seconds)")
-    contest = _Contest(family, problem, budget.seed, _whole_settings(family, problem))
+    contest = _Contest(tunable, problem, budget.seed, _whole_settings(tunable, problem))
     seconds = budget.seconds or DEFAULT_SECONDS
     searching = math.inf if budget.trials else seconds
     early, middle = (clock.within(searching * it) for it in (_PROPOSING, _CHALLENGING))
@@ -113,16 +118,16 @@ def run_tuning(
         for values, it in sorted(contest.scores.items())
         if not it.failed
     ]
-    ranges = {key: list(map(str, ends)) for key, ends in family.ranges.items()}
+    ranges = {key: list(map(str, ends)) for key, ends in tunable.ranges.items()}
     tune: dict[str, object] = {"ranges": ranges, "seed": budget.seed, "trials": trials}
     tune |= {"best_proposed": proposed, "tried": tried}
     stopped = clock.why_it_ended if clock.was_interrupted else ""
     return replace(result.with_details(tune=tune), stopped=stopped)
 
 
-def _whole_settings(family: Family, problem: Problem) -> list[bool]:
+def _whole_settings(tunable: Tunable, problem: Problem) -> list[bool]:
     """A setting is whole if the algorithm refuses fractions for it. Raises if nothing works."""
-    ranges = family.ranges.values()
+    ranges = tunable.ranges.values()
     inside = [
         (low + (high - low) * Fraction(4, 7), Fraction((low + high + 1) // 2))
         for low, high in ranges
@@ -135,7 +140,7 @@ def _whole_settings(family: Family, problem: Problem) -> list[bool]:
     for whole in sorted(product(*choices), key=sum)[:64]:
         values = tuple(pair[it] for pair, it in zip(inside, whole, strict=True))
         try:
-            scored(family.member(values), problem, Effort(0, 1), Clock(deadline=0))
+            scored(tunable.member(values), problem, Effort(0, 1), Clock(deadline=0))
         except InputError as error:
             errors.append(error)
         else:
@@ -144,7 +149,7 @@ def _whole_settings(family: Family, problem: Problem) -> list[bool]:
 
 
 def _propose(contest: _Contest, budget: Budget, clock: Clock, progress: Progress) -> int:
-    ranges, done = contest.family.ranges, 0
+    ranges, done = contest.tunable.ranges, 0
 
     def propose(trial: optuna.Trial) -> Values:
         values = [
@@ -158,7 +163,7 @@ def _propose(contest: _Contest, budget: Budget, clock: Clock, progress: Progress
     def task(values: Values) -> tuple[Setup, Problem, Effort, Clock]:
         return contest.task(values, _TRIALS, clock)
 
-    jobs = budget.jobs if can_travel(contest.family) else 1
+    jobs = budget.jobs if is_picklable(contest.tunable) else 1
     budget = replace(budget, jobs=jobs, sampler=budget.sampler or "tpe")
     patience = _PATIENCE_PER_RANGE * len(ranges)
     for values, score in scored_proposals(
@@ -192,7 +197,7 @@ def _settled(contest: _Contest, budget: Budget, clock: Clock, progress: Progress
     """Prove the leader. If the proof shows that the search missed something, look again."""
     problem, results = contest.problem, dict[Values, Result]()
     while (leader := contest.leader) not in results and not (results and clock.expired):
-        algorithm, score = contest.family.member(leader)(problem), contest.scores[leader]
+        algorithm, score = contest.tunable.member(leader)(problem), contest.scores[leader]
         progress(f"settling {algorithm.name}")
         proof = None
         if score.exact or (problem.total_capacity <= _MOST_TO_PROVE and not clock.expired):

@@ -12,16 +12,16 @@ from adversary.engines.search.anneal import ONCE, ScoredPlan
 from adversary.engines.search.plans import ANCHOR, REQUEST
 from adversary.engines.search.proposals import Parts, propose
 from adversary.engines.search.refiner import Refiner
-from adversary.symbolic.recognition import recognised
+from adversary.symbolic.recognition import recognise_finite_state
 from adversary.witness.automaton_worst_case import AutomatonProgram
 from solvers.algorithms.automaton import unrolled
 from solvers.algorithms.online import Algorithm
-from solvers.algorithms.randomised import either_way
+from solvers.algorithms.randomised import retry_if_randomised
 from solvers.compiled.jit import Floats
 from solvers.errors import InputError
 from solvers.model.numbers import Ratio
 from solvers.model.problem import Problem, count_pairs
-from solvers.user.watchdog import silenced
+from solvers.user.watchdog import output_suppressed
 
 # Pairs of loads that take some milliseconds: nine servers of capacity 1.
 _CHEAP_PAIRS = 50_000
@@ -61,12 +61,12 @@ def scored(
     setup: Callable[[Problem], Algorithm], problem: Problem, effort: Effort, clock: Clock
 ) -> Score:
     algorithm = setup(problem)
-    with algorithm.guard(None), silenced():
+    with algorithm.guard(None), output_suppressed():
         if algorithm.black_box and count_pairs(problem.capacities, _CHEAP_PAIRS) <= _CHEAP_PAIRS:
-            algorithm = recognised(algorithm, problem, clock, _RUNS_TO_RECOGNISE)
+            algorithm = recognise_finite_state(algorithm, problem, clock, _RUNS_TO_RECOGNISE)
         if (ratio := exact_worst_case(algorithm, problem)) is not None:
             return Score(ratio, exact=True)
-        return either_way(algorithm, lambda it: _searched(it, problem, effort, clock))
+        return retry_if_randomised(algorithm, lambda it: _searched(it, problem, effort, clock))
 
 
 def exact_worst_case(algorithm: Algorithm, problem: Problem) -> Ratio | None:

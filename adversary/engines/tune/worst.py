@@ -9,9 +9,9 @@ from adversary.engines.tune.scoring import Score
 from adversary.records.claims import Claim
 from adversary.witness.shrink import shrink
 from solvers.algorithms.online import Algorithm
-from solvers.algorithms.randomised import either_way
+from solvers.algorithms.randomised import retry_if_randomised
 from solvers.model.problem import Point, Problem
-from solvers.user.watchdog import silenced
+from solvers.user.watchdog import output_suppressed
 
 _TRIALS, _SECONDS = 16, 4
 
@@ -33,5 +33,5 @@ def certified(
             return found.requests
         return shrink(algorithm, problem, witness, clock, claim.value if claim else None).requests
 
-    with algorithm.guard(None), silenced():
-        return either_way(algorithm, the_worse)
+    with algorithm.guard(None), output_suppressed():
+        return retry_if_randomised(algorithm, the_worse)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
-from adversary.checker.automaton_ratio import exact_ratio, levels_of
+from adversary.checker.automaton_ratio import automaton_ratio, levels_of
 from adversary.records import fields
 from adversary.records.fields import Fields
 from adversary.records.record import AUTOMATA, DETERMINISTIC, NOT_RECHECKED, Bounds, Record
@@ -54,7 +54,7 @@ class AutomatonRecord(Record):
         return self._check_ratio()
 
     def _check_ratio(self) -> list[str]:
-        true = exact_ratio(self.problem, self.states, self.ratio)
+        true = automaton_ratio(self.problem, self.states, self.ratio)
         fields.require_equal("ratio", self.ratio, true)
         return []
 
@@ -77,7 +77,7 @@ class AutomatonRecord(Record):
         return -self.ratio, -len(self.rows), -count_pieces(self.rows)
 
     @property
-    def family(self) -> str:
+    def folder_name(self) -> str:
         return AUTOMATA
 
     def __repr__(self) -> str:

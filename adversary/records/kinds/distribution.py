@@ -64,7 +64,7 @@ class Distribution(Record):
         return self.ratio, -len(self.sequences)
 
     @property
-    def family(self) -> str:
+    def folder_name(self) -> str:
         return "game-randomised"
 
     def __repr__(self) -> str:

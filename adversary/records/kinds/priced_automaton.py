@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import cache, cached_property
 from typing import Any, Self
 
-from adversary.checker.automaton_ratio import exact_ratio
+from adversary.checker.automaton_ratio import automaton_ratio
 from adversary.checker.debts import Debts, check_debts, free_sets_of
 from adversary.records import fields
 from adversary.records.fields import Fields
@@ -47,7 +47,7 @@ class PricedAutomaton(AutomatonRecord):
     @cached_property
     def ratio_at_capacity_one(self) -> Ratio:
         states = unrolled(self.states, self.problem.capacities)
-        return exact_ratio(self.problem, states, self.ratio)
+        return automaton_ratio(self.problem, states, self.ratio)
 
     @property
     def insensitivity(self) -> str:

@@ -29,7 +29,12 @@ from solvers.algorithms.catalogue import (
     table_rule,
 )
 from solvers.algorithms.online import Algorithm, assignment_of, play
-from solvers.algorithms.randomised import Chances, chances_of, either_way, expected_cost
+from solvers.algorithms.randomised import (
+    Probabilities,
+    expected_cost,
+    probabilities_of,
+    retry_if_randomised,
+)
 from solvers.errors import InputError
 from solvers.model.numbers import Ratio, brief, format_number, ratio_of
 from solvers.model.problem import Point, Problem
@@ -56,10 +61,10 @@ class Result(Record):
     # The proved competitive ratio, if there is a proof.
     supremum: Ratio | None = None
     # Of a randomised algorithm. `assignment` is then one of its runs, and its cost an expectation.
-    chances: Chances = field(default=(), hash=False)
+    chances: Probabilities = field(default=(), hash=False)
 
     @property
-    def all_chances(self) -> Chances:
+    def all_chances(self) -> Probabilities:
         return self.chances or tuple({j: Fraction(1)} for j in self.assignment)
 
     @cached_property
@@ -175,7 +180,7 @@ class Result(Record):
         notes = [f"{algorithm.name} is another version than the record's"] if edited else []
         key = "chances" if self.chances else "assignment"
         stated = self.all_chances
-        for step, true in enumerate(either_way(algorithm, self._chances_of)):
+        for step, true in enumerate(retry_if_randomised(algorithm, self._chances_of)):
             if true != stated[step]:
                 fault = (
                     f'"{key}" gives request {step + 1} (at {self.requests[step]}) to '
@@ -187,9 +192,9 @@ class Result(Record):
             fields.require_equal("mpfs", self._details["mpfs"], is_mpfs)
         return notes
 
-    def _chances_of(self, algorithm: Algorithm) -> Chances:
+    def _chances_of(self, algorithm: Algorithm) -> Probabilities:
         if algorithm.randomised:
-            return chances_of(algorithm, self.problem, self.requests)[0]
+            return probabilities_of(algorithm, self.problem, self.requests)[0]
         run = assignment_of(play(algorithm, self.problem, self.requests))
         return tuple({j: Fraction(1)} for j in run)
 
@@ -219,7 +224,7 @@ class Result(Record):
         return self.supremum is not None, self.ratio, -len(self.requests)
 
     @property
-    def family(self) -> str:
+    def folder_name(self) -> str:
         if "design" in self._details:
             return "design"
         if "boundaries" in self._details:

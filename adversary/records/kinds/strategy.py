@@ -59,7 +59,7 @@ class Strategy(Record):
         return self.ratio, -sum(len(fields.point_text(it)) for it in requests)
 
     @property
-    def family(self) -> str:
+    def folder_name(self) -> str:
         return "game"
 
     def play(self, algorithm: Any) -> Any:

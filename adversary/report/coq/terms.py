@@ -13,7 +13,7 @@ from adversary.records.tree import Node
 from solvers.algorithms.automaton import Piece, States
 from solvers.model.numbers import common_denominator
 from solvers.model.optimum import optimal_assignment
-from solvers.model.problem import Rooms, one_less
+from solvers.model.problem import Rooms, after_serving
 
 # Coq reads many short definitions much faster than one long one.
 _STATES_IN_A_PART = 20
@@ -72,7 +72,7 @@ def automaton_terms(record: AutomatonRecord) -> Terms:
     rooms: dict[int | None, Rooms] = {0: problem.capacities}
     for level in levels_of(problem, states):
         for state in level:
-            rooms |= {it.with_room: one_less(rooms[state], it.server) for it in states[state]}
+            rooms |= {it.with_room: after_serving(rooms[state], it.server) for it in states[state]}
     bounds = (piece.bound for pieces in states for piece in pieces[:-1])
     unit = common_denominator([*problem.servers, *bounds]) * Fraction(record.ratio).denominator
     return Terms("\n".join(_table(states, rooms, {})), f"{unit} states")

@@ -7,7 +7,7 @@ from typing import Any
 
 from adversary.inputs.problems import problem_flags, problem_text
 from adversary.records.kinds.automaton import AutomatonRecord
-from adversary.records.states import spelled_states
+from adversary.records.states import states_fields
 from adversary.report.rules import automaton_scene, rule_lines
 from adversary.report.shapes import Scene
 from adversary.report.view import View
@@ -58,7 +58,7 @@ class AutomatonView(View[AutomatonRecord]):
             "labels": list(map(point_label, problem.servers)),
             "servers": list(map(str, problem.servers)),
             "capacities": None if self.priced else problem.capacities,
-            "states": spelled_states(self.record.states, priced=True),
+            "states": states_fields(self.record.states, priced=True),
         }
         if isinstance(problem.space, FiniteMetric):
             page["points"] = [

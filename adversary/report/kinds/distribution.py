@@ -13,7 +13,7 @@ from adversary.report.view import View
 from adversary.report.words import listed, point_label, with_decimal
 from adversary.tables import Table, as_text
 from solvers.model.numbers import brief, decimal_below
-from solvers.model.problem import Rooms, one_less
+from solvers.model.problem import Rooms, after_serving
 
 _MOST_LINES, _MOST_DRAWN = 400, 30
 
@@ -64,7 +64,7 @@ class DistributionView(View[Distribution]):
                 f"(probability {Fraction(child.weight, reply.unit)}): "
                 f"server {j}, cost {brief(problem.distance(request, j))}"
             )
-            yield from self._replies(child, one_less(room, j), indent + "  ")
+            yield from self._replies(child, after_serving(room, j), indent + "  ")
 
     def scene(self) -> Scene:
         """The likeliest sequences, each with a bar for its probability."""

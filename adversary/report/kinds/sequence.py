@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from adversary.inputs.problems import problem_flags, problem_text
-from adversary.paper.comparison import Comparison, compared
+from adversary.paper.comparison import Comparison, compare_with_paper
 from adversary.records.kinds.sequence import Result
 from adversary.report.anatomy import anatomy, beside_the_paper
 from adversary.report.panels import sequence_panels
@@ -23,7 +23,7 @@ from solvers.user.floats import AS_MEANT, RULE
 class SequenceView(View[Result]):
     @cached_property
     def comparison(self) -> Comparison:
-        return compared(self.record, self.algorithm)
+        return compare_with_paper(self.record, self.algorithm)
 
     @property
     def _unchecked(self) -> str:

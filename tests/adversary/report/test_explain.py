@@ -4,13 +4,13 @@ from xml.etree import ElementTree
 import pytest
 
 import adversary
-from adversary.report.explain import explained
+from adversary.report.explain import explain_record
 from tests.references import RESULTS, SMALL_RECORDS, STAR
 
 
 def explanation(name, requests, **problem):
     adversary.score(name, requests, **problem).save("record.json")
-    return re.sub(" +", " ", explained("record.json"))
+    return re.sub(" +", " ", explain_record("record.json"))
 
 
 def test_steps_tours_and_the_construction():
@@ -41,7 +41,7 @@ def test_a_metric():
 
 
 def test_a_strategy_reads_as_cases():
-    text = explained(RESULTS / "game/k2-c1.json")
+    text = explain_record(RESULTS / "game/k2-c1.json")
     assert "Request 1/2.\n  Case 1: server 0 (at 0). Request 0." in text
     assert text.count("ALG = 3/2, OPT = 1/2, ratio 3") == 2
 
@@ -49,7 +49,7 @@ def test_a_strategy_reads_as_cases():
 @pytest.mark.parametrize("half", [0, 1])
 def test_every_saved_record(half):
     for path in SMALL_RECORDS[half::2]:
-        assert re.search("Case 1|Tours of|q0|Draw one", explained(path)), path
+        assert re.search("Case 1|Tours of|q0|Draw one", explain_record(path)), path
 
 
 @pytest.mark.parametrize("name", ["grdy/k4-c2.json", "game/k4-c1.json"])

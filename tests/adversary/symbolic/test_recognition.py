@@ -36,7 +36,7 @@ def test_finite_memory_gives_what_following_every_branch_gives(monkeypatch):
     name = f"{EXAMPLES}/leaning.py:leaning:lean=1/8"
     proof = adversary.prove(name, k=3)
     assert "automaton" in proof.details and adversary.verify(proof.record).rechecked
-    monkeypatch.setattr("adversary.engines.prove.engine.recognised", lambda it, *_: it)
+    monkeypatch.setattr("adversary.engines.prove.engine.recognise_finite_state", lambda it, *_: it)
     assert adversary.prove(name, k=3).supremum == proof.supremum
 
 

@@ -6,7 +6,7 @@ from hypothesis import given
 
 import adversary
 from solvers.algorithms.randomised import harmonic
-from solvers.model.state import opening_state, state_after
+from solvers.model.state import initial_state, state_after
 from tests.references import EXAMPLES, sequences
 
 
@@ -36,7 +36,7 @@ def over_all_outcomes(function, problem, requests, taken=()):
     """Each run from its first request, with nothing merged or copied."""
     if len(taken) == len(requests):
         return problem.cost(requests, taken)
-    state = opening_state(problem)
+    state = initial_state(problem)
     for request, j in zip(requests, taken, strict=False):
         function(state, request)
         state = state_after(state, request, j)

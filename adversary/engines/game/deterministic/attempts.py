@@ -13,7 +13,7 @@ from itertools import count
 from adversary.clock import Clock, Progress
 from adversary.engines.game.deterministic.forced import least_ratio
 from adversary.engines.game.deterministic.grid_game import GridGame, Unfinished
-from adversary.engines.game.deterministic.off_grid import moved_off_grid
+from adversary.engines.game.deterministic.off_grid import move_off_grid
 from adversary.engines.game.deterministic.subproblems import Subproblem, subproblems_of
 from adversary.records.tree import Node
 from solvers.model.metric import FiniteMetric
@@ -131,7 +131,7 @@ class Attempts:
         if attempt.to_beat is None:
             self._resting.append(attempt)
         if subproblem.problem.on_line:
-            ratio, tree = moved_off_grid(subproblem.problem, tree, clock)
+            ratio, tree = move_off_grid(subproblem.problem, tree, clock)
             self._follow(subproblem, tree, float(ratio))
         else:
             ratio = least_ratio(subproblem.problem, tree)

@@ -11,7 +11,7 @@ from adversary.engines.game.deterministic.forced import least_ratio
 from adversary.records.tree import Node, leaves
 from solvers.compiled.frame import Frame
 from solvers.model.line import sorted_matching
-from solvers.model.numbers import Ratio, ratio_of, snap
+from solvers.model.numbers import Ratio, ratio_of, simplest_near
 from solvers.model.problem import Problem
 
 _ROUNDS = 30
@@ -20,7 +20,7 @@ _GAIN = 1e-11
 _PRICE_OF_SIMPLICITY = Fraction(1, 10**8)
 
 
-def moved_off_grid(problem: Problem, tree: Node, clock: Clock) -> tuple[Ratio, Node]:
+def move_off_grid(problem: Problem, tree: Node, clock: Clock) -> tuple[Ratio, Node]:
     """The tree with the best positions for its shape, and its exact ratio."""
     frame = Frame(problem)
     positions = _best_positions(frame, tree, clock)
@@ -29,7 +29,9 @@ def moved_off_grid(problem: Problem, tree: Node, clock: Clock) -> tuple[Ratio, N
         slack = Fraction(1, 10**places)
 
         def rounded(node: Node, slack: Fraction = slack) -> Fraction:
-            request = snap(frame.to_point(positions[node]), slack, frame.origin, frame.unit)
+            request = simplest_near(
+                frame.to_point(positions[node]), slack, frame.origin, frame.unit
+            )
             low, high = _window(problem, node)
             return max(low, min(request, high))
 
@@ -57,7 +59,9 @@ def with_simple_requests(problem: Problem, tree: Node, ratio: Ratio) -> Node:
     origin, unit = problem.servers[0], problem.smallest_gap
     for node in reversed(at):
         low, high = _window(problem, node)
-        nearby = {snap(node.request, Fraction(1, 4**it), origin, unit) for it in range(1, 9)}
+        nearby = {
+            simplest_near(node.request, Fraction(1, 4**it), origin, unit) for it in range(1, 9)
+        }
         for simpler in sorted(nearby, key=lambda it: (it.denominator, it)):
             if simpler.denominator < node.request.denominator and low <= simpler <= high:
                 at[node] = simpler

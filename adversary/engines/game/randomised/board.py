@@ -7,7 +7,7 @@ from functools import cache
 from solvers.algorithms.automaton import point_in
 from solvers.compiled.frame import Frame
 from solvers.model.metric import FiniteMetric
-from solvers.model.problem import Point, Problem, Rooms, one_less
+from solvers.model.problem import Point, Problem, Rooms, after_serving
 from solvers.model.state import free_neighbours
 
 Requests = tuple[int, ...]
@@ -56,7 +56,7 @@ class Board:
         elif self.problem.on_line:
             around = free_neighbours(free, bisect_left(self.servers, point))
             free = [j for j in around if j is not None]
-        return [(self.distances(point)[j], one_less(room, j)) for j in free]
+        return [(self.distances(point)[j], after_serving(room, j)) for j in free]
 
     def optimum(self, requests: Requests) -> float:
         return self._sorted_optimum(tuple(sorted(requests)))

@@ -26,7 +26,7 @@ _DENOMINATORS = (12, 100, 1000, 10**4, 10**5, 10**6)
 _SIMPLICITY = 1e-6
 
 
-def run_mixing(
+def run_randomised_game(
     problem: Problem, clock: Clock, seconds: float | None = None, progress: Progress = no_progress
 ) -> Distribution:
     limits.require_at_most(problem.k, _MOST_SERVERS, "servers for `game --randomised`")

@@ -10,7 +10,7 @@ from adversary.engines.solve.any_capacity.shelves import FILLED
 from adversary.engines.solve.any_capacity.shrinking import Shrinker
 from adversary.engines.solve.any_capacity.tariff import Rounding, price_vectors, tariff_of
 from adversary.records.kinds.priced_automaton import PricedAutomaton
-from adversary.records.states import spelled_states
+from adversary.records.states import states_fields
 from solvers.algorithms.automaton import pieces_of_runs
 from solvers.compiled.outcomes import UNFINISHED
 from solvers.model.problem import Problem
@@ -49,7 +49,7 @@ class PricedAttempt:
         return PricedAutomaton(
             self.problem,
             self.c,
-            spelled_states(states, priced=True),
+            states_fields(states, priced=True),
             [list(map(str, prices[it])) for it in used],
             [[debts[it] for it in row] for row in levels[:, used].tolist()],
         )

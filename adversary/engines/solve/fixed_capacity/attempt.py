@@ -12,13 +12,13 @@ from adversary.engines.solve.fixed_capacity.cells import TOLD, cut_into_cells
 from adversary.engines.solve.fixed_capacity.pool import STATES, new_pool
 from adversary.engines.solve.fixed_capacity.shrinking import needed_runs
 from adversary.records.kinds.automaton import AutomatonRecord
-from adversary.records.states import spelled_states
+from adversary.records.states import states_fields
 from adversary.records.tree import Node
 from adversary.witness.automaton_worst_case import AutomatonProgram
 from solvers import limits
 from solvers.algorithms.automaton import pieces_of_runs, point_in
 from solvers.compiled.outcomes import OUT_OF_MEMORY, UNFINISHED
-from solvers.model.problem import Problem, Rooms, one_less
+from solvers.model.problem import Problem, Rooms, after_serving
 from solvers.model.state import state_with_room, surrounding
 
 # Two attempts run at once, and the best that has won is kept.
@@ -64,7 +64,7 @@ class Attempt:
         states = tuple(pieces_of_runs(self.problem, self._fineness, it) for it in runs)
         hint = Fraction(math.floor(lower * 1000), 1000)
         witness, _ = AutomatonProgram(self.problem, states).worst_case(Clock(), hint=hint)
-        return AutomatonRecord(self.problem, witness.limit, spelled_states(states))
+        return AutomatonRecord(self.problem, witness.limit, states_fields(states))
 
     def tree(self) -> Node | None:
         """After a loss: the strategy, with the replies that matter, unless it is huge."""
@@ -98,7 +98,7 @@ class Attempt:
         return Node(
             request,
             {
-                j: self._node(it, cells.after[load, j], one_less(room, j))
+                j: self._node(it, cells.after[load, j], after_serving(room, j))
                 if sum(room) > 1
                 else None
                 for j, it in below.items()

@@ -11,19 +11,19 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import adversary
-from adversary.checker.automaton_ratio import exact_ratio
+from adversary.checker.automaton_ratio import automaton_ratio
 from adversary.inputs.problems import build_problem
 from solvers.algorithms.automaton import (
     Automaton,
     Region,
-    explored,
+    number_reachable_states,
     one_state_per_load,
     regions_of_rule,
 )
 from solvers.algorithms.catalogue import built_in
 from solvers.algorithms.online import Algorithm, assignment_of, play
 from solvers.model.numbers import ratio_of
-from solvers.model.problem import one_less
+from solvers.model.problem import after_serving
 from tests.references import RESULTS, RULES, brute_force_optimum, problems, saved, star
 
 
@@ -32,7 +32,7 @@ def test_the_checker_agrees_with_prove_on_threshold_rules(problem, name):
     rule = built_in(name, problem).rule
     states = one_state_per_load(problem.capacities, partial(regions_of_rule, rule))
     proof = adversary.prove(name, servers=problem.servers, capacity=problem.capacities)
-    assert exact_ratio(problem, states, Fraction(2)) == proof.supremum
+    assert automaton_ratio(problem, states, Fraction(2)) == proof.supremum
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -44,11 +44,11 @@ def test_the_checker_agrees_with_brute_force_on_random_automata(seed):
         free = [j for j in range(3) if key[0][j]]
         for j, following in zip(free, [*free[1:], None], strict=True):
             bound = following and Fraction(draw.randrange(4 * j + 1, 4 * following, 2), 4)
-            left = one_less(key[0], j)
+            left = after_serving(key[0], j)
             relation = draw.choice(("<", "<=")) if following else "else"
             yield Region(relation, bound, j), (left, draw.randrange(2)) if any(left) else None
 
-    states = explored(((1, 1, 1), 0), steps)
+    states = number_reachable_states(((1, 1, 1), 0), steps)
     algorithm, hair = Algorithm("", Automaton(states)), Fraction(1, 10**9)
     grid = [0, 1, 2, *(Fraction(n, 4) + it for n in (1, 3, 5, 7) for it in (-hair, hair))]
     worst = max(
@@ -58,7 +58,7 @@ def test_the_checker_agrees_with_brute_force_on_random_automata(seed):
         )
         for it in product(grid, repeat=3)
     )
-    assert 0 <= exact_ratio(problem, states, Fraction(1)) - worst < 1e-6
+    assert 0 <= automaton_ratio(problem, states, Fraction(1)) - worst < 1e-6
 
 
 @pytest.mark.parametrize(("k", "capacity"), [(3, 1), (4, 1), (5, 1), (3, 2)])
