@@ -34,7 +34,7 @@ class AutomatonProgram:
     """An edge is a piece on a line, and a point in a finite metric."""
 
     def __init__(self, problem: Problem, states: States) -> None:
-        """A state must come after one that leads to it, level by level, as `number_reachable_states` has it."""
+        """The states must be in breadth-first order, as `number_reachable_states` gives them."""
         limits.require_at_most(
             math.prod(it + 1 for it in problem.capacities), limits.LOADS, "loads"
         )
