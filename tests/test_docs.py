@@ -5,8 +5,8 @@ import subprocess
 import pytest
 
 import adversary
-from adversary.report.brackets import brackets_of, by_k
-from adversary.report.entries import read_entries
+from adversary.report.checked_folder import read_entries
+from adversary.report.summaries.best_possible import brackets_of, by_k
 from tests.references import RESULTS, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

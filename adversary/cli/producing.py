@@ -222,7 +222,11 @@ def tune(
     results: o.Results = o.RESULTS,
 ) -> None:
     """Look for an algorithm's best setting, and plot its ratio against the setting."""
-    from adversary.report.tuning_plot import plot_path, require_plot_format, save_tuning_plot
+    from adversary.report.figures.tuning_plot import (
+        plot_path,
+        require_plot_format,
+        save_tuning_plot,
+    )
 
     if figure:
         require_plot_format(figure)

@@ -8,13 +8,13 @@ import jinja2
 
 from adversary.paper.comparison import Comparison
 from adversary.records.files import write_atomically
-from adversary.report import overview
-from adversary.report.brackets import brackets_of, by_capacity, by_k
-from adversary.report.drawing import as_image
-from adversary.report.entries import Entries, read_entries
+from adversary.report.checked_folder import Entries, read_entries
+from adversary.report.figures.ratio_plots import bracket_plots, ratio_plots
+from adversary.report.figures.rendering import as_image
+from adversary.report.figures.scene import COLOURS
 from adversary.report.latex import as_latex
-from adversary.report.plots import bracket_plots, ratio_plots
-from adversary.report.shapes import COLOURS
+from adversary.report.summaries import worst_cases as overview
+from adversary.report.summaries.best_possible import brackets_of, by_capacity, by_k
 from adversary.tables import Table, as_markdown
 from solvers.errors import InputError
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from adversary.inputs.algorithms import as_recorded
 from adversary.records.check import InvalidRecord, check, open_record
-from adversary.report import drawing
+from adversary.report.figures import rendering as drawing
 from adversary.report.kinds import view_of
 from solvers.user.watchdog import output_suppressed, time_limited
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from adversary.records.record import Record
-from adversary.report.shapes import Scene
-from adversary.report.words import bracket_text, claim_text
+from adversary.report.figures.scene import Scene
+from adversary.report.text.phrases import bracket_text, claim_text
 from adversary.tables import one_line
 from solvers.algorithms.online import Algorithm
 

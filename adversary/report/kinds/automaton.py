@@ -8,10 +8,10 @@ from typing import Any
 from adversary.inputs.problems import problem_flags, problem_text
 from adversary.records.kinds.automaton import AutomatonRecord
 from adversary.records.states import states_fields
-from adversary.report.rules import automaton_scene, rule_lines
-from adversary.report.shapes import Scene
+from adversary.report.figures.scene import Scene
+from adversary.report.text.automaton_rules import automaton_scene, rule_lines
+from adversary.report.text.phrases import point_label
 from adversary.report.view import View
-from adversary.report.words import point_label
 from solvers.algorithms.automaton import count_pieces
 from solvers.model.metric import FiniteMetric
 from solvers.model.numbers import decimal_above, format_number

@@ -8,9 +8,9 @@ from typing import Any
 from adversary.checker.best_reply import Prefix
 from adversary.inputs.problems import problem_flags, problem_text
 from adversary.records.kinds.distribution import Distribution
-from adversary.report.shapes import LETTER, Label, Scene, Stroke
+from adversary.report.figures.scene import LETTER, Label, Scene, Stroke
+from adversary.report.text.phrases import listed, point_label, with_decimal
 from adversary.report.view import View
-from adversary.report.words import listed, point_label, with_decimal
 from adversary.tables import Table, as_text
 from solvers.model.numbers import brief, decimal_below
 from solvers.model.problem import Rooms, after_serving

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from adversary.inputs.problems import layout_text
 from adversary.records.kinds.priced_automaton import PricedAutomaton
 from adversary.report.kinds.automaton import AutomatonView
-from adversary.report.rules import MOST_LISTED
+from adversary.report.text.automaton_rules import MOST_LISTED
 from adversary.tables import Table, as_text
 
 _MOST_PRICES = 14

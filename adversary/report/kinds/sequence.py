@@ -8,13 +8,13 @@ from typing import Any
 from adversary.inputs.problems import problem_flags, problem_text
 from adversary.paper.comparison import Comparison, compare_with_paper
 from adversary.records.kinds.sequence import Result
-from adversary.report.anatomy import anatomy, beside_the_paper
-from adversary.report.panels import sequence_panels
-from adversary.report.scenes import sequence_scene
-from adversary.report.shapes import Scene
-from adversary.report.steps import chance_table, step_table
+from adversary.report.figures.scene import Scene
+from adversary.report.figures.sequence_figure import sequence_scene
+from adversary.report.page.sequence_data import sequence_panels
+from adversary.report.text.paper_terms import anatomy, beside_the_paper
+from adversary.report.text.phrases import claim_text, listed, point_label, with_decimal
+from adversary.report.text.step_tables import chance_table, step_table
 from adversary.report.view import View
-from adversary.report.words import claim_text, listed, point_label, with_decimal
 from adversary.tables import as_text
 from solvers.model.numbers import brief, readable
 from solvers.user.floats import AS_MEANT, RULE

@@ -6,11 +6,11 @@ from typing import Any
 
 from adversary.inputs.problems import problem_flags, problem_text
 from adversary.records.kinds.strategy import Strategy
-from adversary.report.case_analysis import Case, case_lines, case_tree
-from adversary.report.scenes import strategy_scene
-from adversary.report.shapes import Scene
+from adversary.report.figures.scene import Scene
+from adversary.report.figures.sequence_figure import strategy_scene
+from adversary.report.text.case_analysis import Case, case_lines, case_tree
+from adversary.report.text.phrases import point_label, with_decimal
 from adversary.report.view import View
-from adversary.report.words import point_label, with_decimal
 from solvers.model.numbers import brief, decimal_below
 
 

@@ -4,8 +4,8 @@ import shutil
 import pytest
 
 import adversary
-from adversary.report.entries import read_entries
-from adversary.report.overview import capacity_table, records_table
+from adversary.report.checked_folder import read_entries
+from adversary.report.summaries.worst_cases import capacity_table, records_table
 from adversary.tables import as_csv
 from tests.references import RESULTS, STAR, saved
 

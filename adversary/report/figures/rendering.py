@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from adversary.records.files import write_atomically
+from adversary.report.figures.scene import COLOURS, Scene
 from adversary.report.latex import latex_text, spelled_out, width_in_digits, within_reach
-from adversary.report.shapes import COLOURS, Scene
 from solvers.errors import InputError
 
 if TYPE_CHECKING:

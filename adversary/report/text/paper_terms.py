@@ -8,7 +8,7 @@ from adversary.paper.comparison import Comparison
 from adversary.paper.constructions import costly_requests, likeness
 from adversary.paper.sequences import coprime_partition, opposite_form, padded
 from adversary.records.kinds.sequence import Result
-from adversary.report.words import listed, point_label
+from adversary.report.text.phrases import listed, point_label
 from adversary.witness.replay import replay
 from solvers import limits
 from solvers.algorithms.online import Algorithm

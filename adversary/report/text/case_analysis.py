@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from adversary.records.kinds.strategy import Strategy
 from adversary.records.tree import Node
-from adversary.report.words import point_label
+from adversary.report.text.phrases import point_label
 from solvers.model.numbers import Ratio, brief, ratio_of
 from solvers.model.problem import Point
 from solvers.model.state import State, initial_state, state_after, surrounding

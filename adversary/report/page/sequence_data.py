@@ -10,8 +10,8 @@ import numpy as np
 
 from adversary.paper.comparison import Comparison
 from adversary.records.kinds.sequence import Result
-from adversary.report.scenes import places
-from adversary.report.words import point_label
+from adversary.report.figures.sequence_figure import places
+from adversary.report.text.phrases import point_label
 from solvers.algorithms.randomised import expected_cost
 from solvers.model.metric import FiniteMetric
 from solvers.model.numbers import brief

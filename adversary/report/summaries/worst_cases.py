@@ -9,7 +9,7 @@ from adversary.inputs.problems import layout_text
 from adversary.paper import comparison
 from adversary.paper.bounds import catalogue_name
 from adversary.records.kinds.sequence import Result
-from adversary.report.entries import RANDOM_RULES, Entries
+from adversary.report.checked_folder import RANDOM_RULES, Entries
 from adversary.report.view import View
 from adversary.tables import Table
 from solvers.errors import InputError

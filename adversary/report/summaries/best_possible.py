@@ -9,8 +9,8 @@ from adversary.inputs.problems import layout_text
 from adversary.paper.bounds import ALL_ALGORITHMS
 from adversary.paper.comparison import UNCHECKED_NOTE, marked
 from adversary.records.record import DETERMINISTIC, RANDOMISED, Record
-from adversary.report.entries import Entries
-from adversary.report.words import gap_text
+from adversary.report.checked_folder import Entries
+from adversary.report.text.phrases import gap_text
 from adversary.tables import Table
 from solvers.model.numbers import Ratio, decimal_above, decimal_below
 from solvers.model.problem import Problem

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from adversary.inputs.problems import problem_text
 from adversary.records.kinds.sequence import Result
 from adversary.records.kinds.strategy import Strategy
-from adversary.report.case_analysis import Case, case_tree
-from adversary.report.shapes import LETTER, Label, Mark, Scene, Stroke
-from adversary.report.words import point_label, shortened
+from adversary.report.figures.scene import LETTER, Label, Mark, Scene, Stroke
+from adversary.report.text.case_analysis import Case, case_tree
+from adversary.report.text.phrases import point_label, shortened
 from solvers.model.numbers import brief, cut_off, decimal_below
 from solvers.model.problem import Point
 

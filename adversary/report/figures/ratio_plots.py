@@ -7,10 +7,10 @@ from typing import Any
 from adversary.paper.bounds import ALL_ALGORITHMS, catalogue_name
 from adversary.records.kinds.sequence import Result
 from adversary.records.record import DETERMINISTIC
-from adversary.report.brackets import Bracket
-from adversary.report.drawing import axes_with_legend, with_legend_below
-from adversary.report.entries import RANDOM_RULES, Entries
-from adversary.report.words import shortened
+from adversary.report.checked_folder import RANDOM_RULES, Entries
+from adversary.report.figures.rendering import axes_with_legend, with_legend_below
+from adversary.report.summaries.best_possible import Bracket
+from adversary.report.text.phrases import shortened
 
 # Okabe and Ito's colours. Each algorithm also has a shape of its own.
 _COLOURS = ("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#7A5195")

@@ -6,7 +6,7 @@ from itertools import groupby
 
 from adversary.records.kinds.sequence import Result
 from adversary.records.probabilities import in_words
-from adversary.report.words import point_label
+from adversary.report.text.phrases import point_label
 from adversary.tables import Table
 from solvers.algorithms.online import Algorithm, forked_state, serve
 from solvers.algorithms.randomised import expected_cost

@@ -6,9 +6,9 @@ from pathlib import Path
 from adversary.records.files import write_atomically
 from adversary.records.kinds.sequence import Result
 from adversary.records.store import record_path
-from adversary.report.drawing import figure_bytes, new_figure
-from adversary.report.shapes import COLOURS
-from adversary.report.words import shortened
+from adversary.report.figures.rendering import figure_bytes, new_figure
+from adversary.report.figures.scene import COLOURS
+from adversary.report.text.phrases import shortened
 from solvers.errors import InputError
 
 _FORMATS = ("svg", "pdf", "png")

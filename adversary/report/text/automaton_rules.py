@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from adversary.checker.debts import free_sets_of
-from adversary.report.shapes import LETTER, Label, Mark, Scene, Stroke
-from adversary.report.words import point_label, shortened
+from adversary.report.figures.scene import LETTER, Label, Mark, Scene, Stroke
+from adversary.report.text.phrases import point_label, shortened
 from solvers.algorithms.automaton import Piece, States
 from solvers.model.problem import Problem, after_serving
 

@@ -1,0 +1,1 @@
+"""Figures of one record or of a folder, as Matplotlib figures, images and TikZ."""

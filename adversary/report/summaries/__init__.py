@@ -1,0 +1,1 @@
+"""Tables that summarise a folder of records."""

@@ -1,0 +1,1 @@
+"""Records as text: what `explain` prints, and the phrases of a summary."""
