@@ -156,3 +156,16 @@ def simplest_near(
     """The simplest point within `slack` units of the value, counted in units from the origin."""
     units = (value - origin) / unit
     return origin + unit * simplest_between(units - slack, units + slack)
+
+
+def simple_fractions_near(
+    value: Fraction,
+    slacks: Iterable[Fraction],
+    origin: Fraction = Fraction(0),
+    unit: Fraction = Fraction(1),
+) -> list[Fraction]:
+    """`simplest_near` at each slack in turn, for a caller that cannot know how far it may round.
+
+    There is one fraction for each slack, so `zip` rounds several values together.
+    """
+    return [simplest_near(value, slack, origin, unit) for slack in slacks]
