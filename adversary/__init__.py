@@ -3,10 +3,12 @@
 The names in `__all__` are the whole public interface. Everything else may change.
 """
 
-from adversary.api import design, game, load, prove, score, search, simulate, solve, tune, verify
+from adversary.api.all_algorithms import game, solve
+from adversary.api.checking import load, verify
+from adversary.api.objects import Result, Strategy
+from adversary.api.one_algorithm import prove, score, search, simulate
+from adversary.api.tuning import design, tune
 from adversary.records.check import Verdict
-from adversary.records.kinds.sequence import Result
-from adversary.records.kinds.strategy import Strategy
 from solvers.errors import InputError
 
 __all__ = [

@@ -10,7 +10,13 @@ from typing import Annotated
 
 import typer
 
-from adversary.cli import many_cases, producing, reading
+from adversary.cli import (
+    algorithm_commands,
+    bound_commands,
+    record_commands,
+    table_commands,
+    tuning_commands,
+)
 from adversary.cli.terminal import tell, telling_what_was_read
 from adversary.records.check import InvalidRecord
 from solvers.errors import InputError, Notice
@@ -22,25 +28,33 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 _QUESTIONS: dict[str, tuple[Callable[..., None], ...]] = {
-    "How bad can my algorithm get?": (producing.search, producing.prove, producing.score),
-    "How good can any algorithm be?": (producing.solve, producing.game, producing.play),
-    "Which setting or rule is best?": (producing.tune, producing.design),
+    "How bad can my algorithm get?": (
+        algorithm_commands.search,
+        algorithm_commands.prove,
+        algorithm_commands.score,
+    ),
+    "How good can any algorithm be?": (
+        bound_commands.solve,
+        bound_commands.game,
+        algorithm_commands.play,
+    ),
+    "Which setting or rule is best?": (tuning_commands.tune, tuning_commands.design),
     "Is this record true, and why?": (
-        reading.verify,
-        reading.explain,
-        reading.export,
-        reading.report,
+        record_commands.verify,
+        record_commands.explain,
+        record_commands.export,
+        record_commands.report,
     ),
     "What do many cases, or the paper, say?": (
-        many_cases.campaign,
-        many_cases.paper,
-        producing.construct,
+        table_commands.campaign,
+        table_commands.paper,
+        algorithm_commands.construct,
     ),
 }
 for _question, _commands in _QUESTIONS.items():
     for _command in _commands:
         app.command(rich_help_panel=_question)(_command)
-app.command("list", rich_help_panel=next(iter(_QUESTIONS)))(reading.list_algorithms)
+app.command("list", rich_help_panel=next(iter(_QUESTIONS)))(record_commands.list_algorithms)
 
 
 def _show_version(wanted: bool) -> None:

@@ -62,12 +62,6 @@ class Strategy(Record):
     def folder_name(self) -> str:
         return "game"
 
-    def play(self, algorithm: Any) -> Any:
-        """The `Result` that this strategy gives against one algorithm."""
-        from adversary.api import play_strategy
-
-        return play_strategy(self, algorithm)
-
     def __repr__(self) -> str:
         return f"<Strategy: k={self.problem.k}, forces {brief(self.ratio)}>"
 

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from adversary import api
-from adversary.cli import options as o
+from adversary.api.checking import examine
+from adversary.cli import options
 from adversary.cli.terminal import tell, working
 from adversary.inputs.algorithms import locate
 from adversary.records.contradictions import contradicted
@@ -22,7 +22,7 @@ _SLOW_TO_CHECK = 100_000
 
 def verify(
     paths: Annotated[list[Path], typer.Argument(metavar="FILE|FOLDER...")],
-    algorithm: o.OwnAlg = None,
+    algorithm: options.OwnAlg = None,
     prove: Annotated[
         bool, typer.Option("--prove", help="Prove again what the checker cannot check by itself.")
     ] = False,
@@ -39,7 +39,7 @@ def verify(
             with working() as progress:
                 if file.is_file() and file.stat().st_size > _SLOW_TO_CHECK:
                     progress(f"checking {file} ({number} of {len(files)})")
-                record, verdict = api.examine(file, algorithm, prove)
+                record, verdict = examine(file, algorithm, prove)
         except InputError as error:
             tell(f"error: {error}")
             unreadable += 1
@@ -63,7 +63,7 @@ def verify(
 
 def explain(
     file: Path,
-    algorithm: o.OwnAlg = None,
+    algorithm: options.OwnAlg = None,
     figure: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Also draw it: .svg, .pdf, .png, or .tex for TikZ."),
@@ -93,7 +93,7 @@ def export(
         tell("notice: coqc wants a name of letters, digits and _, so rename it first.")
 
 
-def report(folder: Annotated[Path, typer.Argument()] = o.RESULTS) -> None:
+def report(folder: Annotated[Path, typer.Argument()] = options.RESULTS) -> None:
     """Write index.html, README.md and LaTeX tables for a folder of records."""
     from adversary.report.build import write_report
 

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from adversary.campaign.cases import campaign_file, read_campaign
-from adversary.cli import options as o
+from adversary.cli import options
 from adversary.cli.terminal import tell, working
 from adversary.tables import as_text
 
@@ -14,8 +14,8 @@ def campaign(
     file: Annotated[
         str, typer.Argument(metavar="FILE.toml", help="A campaign file, or `standard`.")
     ],
-    results: o.Results = o.RESULTS,
-    jobs: o.Jobs = None,
+    results: options.Results = options.RESULTS,
+    jobs: options.Jobs = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,
@@ -37,7 +37,7 @@ def campaign(
     raise typer.Exit(1 if contradictions else 2 if errors else 0)
 
 
-def paper(results: o.Results = o.RESULTS) -> None:
+def paper(results: options.Results = options.RESULTS) -> None:
     """Test the paper's statements on seeded layouts."""
     from adversary.paper.statements import check_paper
 

@@ -1,0 +1,80 @@
+"""The objects that users hold: plain records, plus the methods that need the layers above them."""
+
+import dataclasses
+from typing import Any, overload
+
+from adversary.inputs.algorithms import AlgorithmSpec, resolve
+from adversary.records.kinds import automaton, distribution, priced_automaton, sequence, strategy
+from adversary.records.record import Record
+from solvers.model.problem import Point
+
+
+class PublicRecord(Record):
+    """What a user can do with a record of any kind."""
+
+    @property
+    def k(self) -> int:
+        """The number of servers."""
+        return self.problem.k
+
+    @property
+    def servers(self) -> tuple[Point, ...]:
+        """Their positions on the line, or their names in a finite metric."""
+        return self.problem.servers
+
+    @property
+    def capacities(self) -> tuple[int, ...]:
+        return self.problem.capacities
+
+    @property
+    def refuted(self) -> bool:
+        """Whether the record refutes the claim that was given."""
+        return self.ending == "refuted"
+
+
+@dataclasses.dataclass(frozen=True, repr=False)
+class Result(PublicRecord, sequence.Result):
+    """A request sequence for one algorithm, with its exact costs and ratio."""
+
+
+@dataclasses.dataclass(frozen=True, repr=False)
+class Strategy(PublicRecord, strategy.Strategy):
+    """A tree of requests that forces `ratio` on every deterministic algorithm."""
+
+    def play(self, algorithm: AlgorithmSpec) -> Result:
+        """The sequence that this strategy gives against one algorithm."""
+        from adversary.witness.play_strategy import play_strategy
+
+        return for_user(play_strategy(self, resolve(algorithm, self.problem)))
+
+
+@dataclasses.dataclass(frozen=True, repr=False)
+class Automaton(PublicRecord, automaton.AutomatonRecord):
+    """An algorithm with finitely many states, whose competitive ratio is `ratio`."""
+
+
+@dataclasses.dataclass(frozen=True, repr=False)
+class PricedAutomaton(Automaton, priced_automaton.PricedAutomaton):
+    """An automaton whose competitive ratio is at most `ratio` at every choice of capacities."""
+
+
+@dataclasses.dataclass(frozen=True, repr=False)
+class Distribution(PublicRecord, distribution.Distribution):
+    """A distribution over sequences that forces `ratio` on every randomised algorithm."""
+
+
+_PUBLIC_CLASSES: dict[str, type[PublicRecord]] = {
+    public.KIND: public for public in (Result, Strategy, Automaton, PricedAutomaton, Distribution)
+}
+
+
+@overload
+def for_user(record: sequence.Result) -> Result: ...
+@overload
+def for_user(record: Record) -> Any: ...
+def for_user(record: Record) -> Any:
+    """The same record, as an object of the public class of its kind."""
+    values = {field.name: getattr(record, field.name) for field in dataclasses.fields(record)}
+    if record.other_end:
+        values["other_end"] = for_user(record.other_end)
+    return _PUBLIC_CLASSES[record.KIND](**values)

@@ -1,0 +1,130 @@
+"""How bad can one algorithm get? `search`, `prove`, `score` and `simulate`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from adversary.api.arguments import checked_budget
+from adversary.api.objects import Result, for_user
+from adversary.clock import Progress, checked_seconds, interruptible, no_progress
+from adversary.inputs.algorithms import AlgorithmSpec, locate, resolve
+from adversary.inputs.lists import Listing, read_requests
+from adversary.inputs.metrics import Distances
+from adversary.inputs.problems import Capacity, build_problem
+from adversary.records.claims import parse_claim
+from solvers.algorithms.randomised import retry_if_randomised
+from solvers.errors import InputError, unknown
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from solvers.compiled.simulator import Scores
+
+_SAMPLERS = ("plans", "tpe", "cmaes", "random")
+
+
+def search(
+    algorithm: AlgorithmSpec,
+    *,
+    k: int | None = None,
+    servers: Listing | None = None,
+    metric: Distances | None = None,
+    capacity: Capacity | None = None,
+    seed: int = 0,
+    seconds: float | None = None,
+    trials: int | None = None,
+    jobs: int | None = 1,
+    claim: object = None,
+    sampler: str = "plans",
+    progress: Progress = no_progress,
+    any_layout: bool = False,
+) -> Result:
+    """Look for the worst sequence. Its `ratio` is an exact lower bound on the competitive ratio.
+
+    With `claim`, a number or a formula, stop at the first sequence above it: see `refuted`.
+    With `any_layout`, look for the worst layout of k servers too.
+    Ctrl-C ends the search early with its best so far.
+    """
+    if any_layout and (k is None or servers is not None or metric is not None):
+        raise InputError("--any-layout chooses the servers on a line, so give only -k K.")
+    problem = build_problem(k, servers, capacity, metric)
+    seed, seconds, trials = checked_budget(seed, seconds, trials)
+    claimed = None if claim is None else parse_claim(claim, problem)
+    if (sampler := sampler.lower()) not in _SAMPLERS:
+        raise unknown("sampler", sampler, _SAMPLERS)
+    setup = locate(algorithm, Path(), seconds)
+    target = setup(problem)
+    with interruptible() as clock:
+        from adversary.engines.search.engine import Settings, run_search
+        from adversary.workers import job_count
+
+        if any_layout:
+            from adversary.engines.any_space.layouts import run_layout_search
+            from adversary.engines.tune.optuna_loop import Budget
+
+            outer = None if sampler == "plans" else sampler
+            budget = Budget(seed, seconds, trials, job_count(jobs), outer)
+            return for_user(run_layout_search(setup, problem, budget, claimed, clock, progress))
+        settings = Settings(seed, seconds, trials, job_count(jobs), claimed, sampler)
+        return for_user(run_search(target, problem, settings, clock, progress))
+
+
+def prove(
+    algorithm: AlgorithmSpec,
+    *,
+    k: int | None = None,
+    servers: Listing | None = None,
+    metric: Distances | None = None,
+    capacity: Capacity | None = None,
+    claim: object = None,
+    seconds: float | None = None,
+    jobs: int | None = 1,
+    progress: Progress = no_progress,
+) -> Result:
+    """Compute the exact competitive ratio, as `supremum`.
+
+    `supremum` is None if the time ran out, or if the proof stopped at a counterexample to `claim`.
+    """
+    problem, seconds = build_problem(k, servers, capacity, metric), checked_seconds(seconds)
+    claimed = None if claim is None else parse_claim(claim, problem)
+    target = resolve(algorithm, problem, seconds)
+    with interruptible() as clock:
+        from adversary.engines.prove.engine import run_proof
+        from adversary.workers import job_count
+
+        return for_user(
+            run_proof(target, problem, clock, seconds, claimed, job_count(jobs), progress)
+        )
+
+
+def score(
+    algorithm: AlgorithmSpec,
+    requests: Listing,
+    *,
+    k: int | None = None,
+    servers: Listing | None = None,
+    metric: Distances | None = None,
+    capacity: Capacity | None = None,
+) -> Result:
+    """Play one sequence exactly, and compare the cost with the offline optimum."""
+    problem = build_problem(k, servers, capacity, metric)
+    sequence = read_requests(requests, problem)
+    from adversary.witness.replay import replay
+
+    return for_user(replay(resolve(algorithm, problem), problem, sequence))
+
+
+def simulate(
+    algorithm: AlgorithmSpec,
+    batch: "ArrayLike",
+    *,
+    k: int | None = None,
+    servers: Listing | None = None,
+    capacity: Capacity | None = None,
+) -> "Scores":
+    """Estimate `online_cost`, `optimal_cost` and `ratio` for each row of an array, in floats."""
+    from adversary.witness.batch_scores import score_batch
+
+    problem = build_problem(k, servers, capacity)
+    return retry_if_randomised(
+        resolve(algorithm, problem), lambda it: score_batch(it, problem, batch)
+    )
