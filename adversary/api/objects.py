@@ -29,7 +29,7 @@ class PublicRecord(Record):
     @property
     def refuted(self) -> bool:
         """Whether the record refutes the claim that was given."""
-        return self.ending == "refuted"
+        return self.section("claim").get("verdict") == "refuted"
 
 
 @dataclasses.dataclass(frozen=True, repr=False)
