@@ -44,7 +44,7 @@ def run_case(case: Case) -> Outcome:
         result = _with_proof(found, algorithm) if _to_be_proved(case, algorithm) else found
         if (refused := result.section("proof").get("refused", "")).startswith("set aside"):
             complaint = f"its proof was {refused}"
-        if case.claim and result.supremum is not None and result.supremum > case.claim.value:
+        if case.claim and result.supremum and case.claim.is_refuted_by(result.supremum):
             complaint = f"the proved ratio {result.supremum} refutes the claim {case.claim.formula}"
         return Outcome(case.key, result.record, complaint)
     except InputError as error:

@@ -7,14 +7,16 @@ import re
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from adversary.records.fields import Fields, field, number_field, require_equal
+from adversary.records.record import Record
 from solvers import limits
 from solvers.errors import InputError, excerpt, unknown
 from solvers.model.numbers import Ratio, format_number, normalise_digits, parse_number
 from solvers.model.problem import Problem
 
+AnyRecord = TypeVar("AnyRecord", bound=Record)
 _LONGEST = 2 * limits.DIGITS
 _PRECISION = 60
 # Floats in an algorithm can move its ratio by about this share.
@@ -33,18 +35,46 @@ _FUNCTIONS: dict[str, Callable[[Decimal], Decimal]] = {
 
 
 class Claim(NamedTuple):
+    """A claimed upper bound on a ratio. Engines ask it questions, and never compare its value."""
+
     formula: str
     value: Fraction
 
-    def judged(
-        self, ratio: Ratio, worst: Ratio, otherwise: str, uses_floats: bool
-    ) -> dict[str, str]:
-        """The record's "claim". `worst` is the most that is known to be approached."""
-        verdict = "refuted" if ratio > self.value else otherwise
+    @property
+    def stop_above(self) -> Fraction:
+        """A rational such that every larger ratio refutes the claim."""
+        return self.value
+
+    @property
+    def proof_target(self) -> Fraction:
+        """A rational such that an upper bound this small proves the claim."""
+        return self.value
+
+    def clearly_above(self, uses_floats: bool) -> Fraction:
+        """`stop_above`, with room for the rounding errors of an algorithm that uses floats."""
+        return self.stop_above * (1 + ROUNDING if uses_floats else 1)
+
+    def is_refuted_by(self, lower_bound: Ratio) -> bool:
+        return lower_bound > self.stop_above
+
+    def is_proved_by(self, upper_bound: Ratio) -> bool:
+        return upper_bound <= self.proof_target
+
+    def judge(self, record: AnyRecord, *, proving: bool, uses_floats: bool = False) -> AnyRecord:
+        """The finished record, with the verdict that its own bounds give.
+
+        `proving` says that the run tried for an upper bound too, as `prove` and `solve` do.
+        """
+        lower, upper = record.bounds.lower or 1, record.bounds.upper
+        verdict = "undecided" if proving else "not refuted"
+        if self.is_refuted_by(lower):
+            verdict = "refuted"
+        elif upper is not None and self.is_proved_by(upper):
+            verdict = "proved"
         fields = {"formula": self.formula, "value": format_number(self.value), "verdict": verdict}
-        if verdict == "refuted" and uses_floats and worst <= self.value * (1 + ROUNDING):
+        if verdict == "refuted" and (upper or lower) <= self.clearly_above(uses_floats):
             fields["caveat"] = "the margin is so small that rounding of floats alone may decide"
-        return fields
+        return record.with_details(claim=fields)
 
 
 def parse_claim(claim: object, problem: Problem) -> Claim:

@@ -53,7 +53,7 @@ class _Layouts:
 
     @property
     def refutes(self) -> bool:
-        return self.claim is not None and self.ratio > self.claim.value * (1 + _NOISE / 100)
+        return self.claim is not None and self.ratio > self.claim.stop_above * (1 + _NOISE / 100)
 
     def problem(self, gaps: Gaps) -> Problem:
         return replace(self.like, servers=tuple(map(Fraction, accumulate(gaps, initial=0))))
@@ -125,8 +125,7 @@ def run_layout_search(
     requests = certified(algorithm, problem, layouts.scores[gaps], budget.seed, claim)
     result = replay(algorithm, problem, requests, search=search)
     if claim:
-        judged = claim.judged(result.ratio, result.ratio, "not refuted", algorithm.uses_floats)
-        result = result.with_details(claim=judged)
+        return claim.judge(result, proving=False, uses_floats=algorithm.uses_floats)
     return result
 
 
@@ -215,7 +214,7 @@ def _shrunk(layouts: _Layouts, clock: Clock) -> Gaps:
     """The smallest integers that keep the ratio, or that still exceed the claim."""
     least = layouts.ratio * (1 - (1e-12 if layouts.scores[layouts.best].exact else _NOISE))
     if layouts.claim and layouts.refutes:
-        least = float(layouts.claim.value) * (1 + _NOISE / 100)
+        least = float(layouts.claim.stop_above) * (1 + _NOISE / 100)
     gaps = min((it for it, score in layouts.scores.items() if score.ratio >= least), key=sum)
     while True:
         smaller = sorted({it for it in _neighbours(gaps) if sum(it) < sum(gaps)}, key=_size)

@@ -11,6 +11,7 @@ from adversary.engines.prove.free_sets import MOST_PAIRS, compile_program, prove
 from adversary.engines.search.engine import Settings, run_search
 from adversary.engines.search.proposals import Parts
 from adversary.records.claims import Claim
+from adversary.records.coverage import Coverage
 from adversary.records.kinds.sequence import Result
 from adversary.records.states import states_fields
 from adversary.symbolic.guarded_run import GuardedRunner
@@ -52,7 +53,7 @@ def run_proof(
     """The result has a `supremum` only if the proof was completed."""
     if algorithm.randomised:
         raise Randomises(f"{algorithm.name}: {NEEDS_ONE_ANSWER}")
-    above = claim.value if claim else None
+    above = claim.stop_above if claim else None
     with algorithm.guard(seconds), output_suppressed():
         seconds = seconds or DEFAULT_SECONDS
         limits.require_at_most(
@@ -88,30 +89,18 @@ def run_proof(
         witness = shrink(
             algorithm, problem, witness, Clock().within(10), above, keep_ratio=conclusion.complete
         )
-        where = "anywhere on the line" if problem.on_line else "at any point of the metric"
-        capacity = (
-            "every capacity (the rule is MPFS)"
-            if every_capacity
-            else f"capacity {problem.capacity_text} only"
-        )
         proof = {"method": method, "complete": conclusion.complete}
         if conclusion.complete:
-            proof["covers"] = "; ".join(
-                filter(None, (capacity, f"requests {where}", conclusion.caveat))
-            )
+            proof |= Coverage(every_capacity, conclusion.caveat).proof_fields(problem)
         details = {"proof": proof, **details}
-        if claim:
-            verdict = "proved" if conclusion.complete else "undecided"
-            reached = witness.limit if conclusion.complete else witness.ratio
-            details["claim"] = claim.judged(witness.ratio, reached, verdict, algorithm.uses_floats)
         if conclusion.caveat:
             details["numbers"] = AS_MEANT
         result = replay(algorithm, problem, witness.requests, **details)
-    if not conclusion.complete:
-        return result
-    if result.ratio > conclusion.witness.limit:
-        raise _unfaithful(algorithm, witness)
-    return replace(result, supremum=conclusion.witness.limit)
+    if conclusion.complete:
+        if result.ratio > conclusion.witness.limit:
+            raise _unfaithful(algorithm, witness)
+        result = replace(result, supremum=conclusion.witness.limit)
+    return claim.judge(result, proving=True, uses_floats=algorithm.uses_floats) if claim else result
 
 
 def _runs(problem: Problem) -> int:
@@ -167,7 +156,7 @@ def _prove_black_box(
 ) -> Conclusion:
     from adversary.engines.prove.parallel_paths import prove_code, require_followable
 
-    above = claim.value if claim else None
+    above = claim.stop_above if claim else None
     if algorithm.black_box:
         assert isinstance(algorithm.choose, CheckedFunction)
         if problem.on_line:

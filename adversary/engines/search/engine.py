@@ -14,7 +14,7 @@ from adversary.engines.search.proposals import Parts
 from adversary.engines.search.refiner import Refiner
 from adversary.engines.search.snap import snapped
 from adversary.engines.search.trials import plan_trials
-from adversary.records.claims import ROUNDING, Claim
+from adversary.records.claims import Claim
 from adversary.records.kinds.sequence import Result
 from adversary.symbolic.recognition import recognise_finite_state
 from adversary.witness.automaton_worst_case import AutomatonProgram
@@ -132,11 +132,10 @@ def _run(
                 f"floats suggested about {standing.gains[-1][1]:.6g}, but the algorithm answers "
                 "otherwise when that sequence is replayed exactly"
             )
-        details: dict[str, object] = {"search": search}
+        result = replay(algorithm, problem, witness.requests, search=search)
         if claim := settings.claim:
-            ratio = witness.ratio
-            details["claim"] = claim.judged(ratio, ratio, "not refuted", algorithm.uses_floats)
-        return replay(algorithm, problem, witness.requests, **details)
+            return claim.judge(result, proving=False, uses_floats=algorithm.uses_floats)
+        return result
 
 
 def _first_pass(
@@ -144,7 +143,7 @@ def _first_pass(
 ) -> tuple[_Standing, str, Witness]:
     """A function with few states is settled before a kernel could be compiled for it."""
     if algorithm.black_box and not settings.trials and (states := _few_states(algorithm, problem)):
-        above = settings.claim.value if settings.claim else None
+        above = settings.claim.stop_above if settings.claim else None
         witness, _ = AutomatonProgram(problem, states).worst_case(Clock(), above)
         witness = shrink(
             algorithm, problem, witness, Clock(), _to_stay_above(algorithm, witness, settings.claim)
@@ -192,17 +191,16 @@ def _explore(
         )
     else:
         finds = raw_trials(refiner, settings.sampler, settings.seed, clock, settings.trials)
-    claim = settings.claim.value if settings.claim else None
-    clear = 1 + ROUNDING if refiner.algorithm.uses_floats else 1
+    claim, uses_floats = settings.claim, refiner.algorithm.uses_floats
     patience = _PATIENCE_FOR_RULES if refiner.algorithm.rule else _PATIENCE
     stopped = "the trials were used up"
     with closing(finds):
         for find in finds:
-            near_claim = claim is not None and find.score > claim * Fraction(999_999, 10**6)
+            near_claim = claim and find.score > claim.stop_above * Fraction(999_999, 10**6)
             suspect = near_claim or find.score > _LOOKS_UNBOUNDED
             if standing.add(find) and suspect:
                 standing.certified = snapped(refiner, find.plan, clock)
-                if claim is not None and standing.certified.ratio > claim * clear:
+                if claim and standing.certified.ratio > claim.clearly_above(uses_floats):
                     stopped = "a sequence exceeded the claim"
                     break
                 if standing.certified.limit == math.inf:
@@ -224,7 +222,8 @@ def _certified(refiner: Refiner, standing: _Standing, claim: Claim | None, clock
     algorithm, problem = refiner.algorithm, refiner.problem
     best = standing.certified or witness_of(algorithm, problem, problem.servers[:1])
     for rank, find in enumerate(standing.finalists):
-        if (claim and standing.certified and best.ratio > claim.value) or (rank and clock.expired):
+        refuted = claim and standing.certified and claim.is_refuted_by(best.ratio)
+        if refuted or (rank and clock.expired):
             break
         best = max(best, snapped(refiner, find.plan, clock), key=lambda witness: witness.merit)
     standing.reached = best.limit
@@ -234,9 +233,9 @@ def _certified(refiner: Refiner, standing: _Standing, claim: Claim | None, clock
 
 def _to_stay_above(algorithm: Algorithm, best: Witness, claim: Claim | None) -> Fraction | None:
     """A clear counterexample must stay clear of rounding."""
-    if claim and algorithm.uses_floats and best.ratio > claim.value * (1 + ROUNDING):
-        return claim.value * (1 + ROUNDING)
-    return claim.value if claim else None
+    if claim and best.ratio > (clear := claim.clearly_above(algorithm.uses_floats)):
+        return clear
+    return claim.stop_above if claim else None
 
 
 def _estimator(refiner: Refiner) -> Callable[[Sequence[Point]], float] | None:

@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Protocol
 
 from adversary.clock import Clock, Progress
+from adversary.records.claims import Claim
 from adversary.records.kinds.automaton import AutomatonRecord
 from adversary.records.tree import Node
 from solvers.compiled.outcomes import UNFINISHED, WON
@@ -37,7 +38,7 @@ class Contender(Protocol):
 class Bracket:
     # The problem of the lower end.
     problem: Problem
-    claim: Fraction | None
+    claim: Claim | None
     clock: Clock
     progress: Progress
     lower: Fraction = Fraction(1)
@@ -52,11 +53,18 @@ class Bracket:
         return self.winner.c if self.winner else math.inf
 
     @property
+    def claim_target(self) -> Fraction | None:
+        """The ratio of an automaton that would prove the claim, while there can still be one."""
+        if self.claim is None or self.claim.proof_target < self.lower:
+            return None
+        return self.claim.proof_target
+
+    @property
     def settled(self) -> str:
         """Why there is nothing left to do, or ""."""
-        if self.claim is not None and self.lower > self.claim:
+        if self.claim is not None and self.claim.is_refuted_by(self.lower):
             return "a strategy exceeded the claim"
-        if self.claim is not None and self.upper <= self.claim:
+        if self.claim is not None and self.claim.is_proved_by(self.upper):
             return "an automaton met the claim"
         if self.upper <= self.lower:
             return "the two ends meet"

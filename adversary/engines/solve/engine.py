@@ -60,9 +60,7 @@ def run_solve(
     compile_solver(any_capacity)
     below = replace(problem, capacities=(_CAPACITY_FOR_GAMES,) * problem.k)
     limit = clock.within(seconds or DEFAULT_SECONDS)
-    bracket = Bracket(
-        below if any_capacity else problem, claim.value if claim else None, limit, progress
-    )
+    bracket = Bracket(below if any_capacity else problem, claim, limit, progress)
     if problem.k == 1:
         automaton, stopped = _of_one_server(problem, any_capacity), "the two ends meet"
     else:
@@ -70,12 +68,10 @@ def run_solve(
     strategy = certified_strategy(bracket.problem, bracket.tree)
     if strategy.ratio > automaton.ratio:
         raise RuntimeError(f"the ends cross: {strategy.ratio} is above {automaton.ratio}")
-    if claim and strategy.ratio > claim.value:
-        judged = claim.judged(strategy.ratio, strategy.ratio, "", uses_floats=False)
-        return replace(strategy.with_details(claim=judged), stopped=stopped, other_end=automaton)
+    if claim and claim.is_refuted_by(strategy.ratio):
+        return replace(claim.judge(strategy, proving=True), stopped=stopped, other_end=automaton)
     if claim:
-        verdict = "proved" if automaton.ratio <= claim.value else "undecided"
-        automaton = automaton.with_details(claim=claim.judged(1, 1, verdict, uses_floats=False))
+        automaton = claim.judge(automaton, proving=True)
     return replace(automaton, stopped=stopped, other_end=strategy)
 
 

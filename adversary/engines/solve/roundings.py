@@ -85,7 +85,7 @@ class Roundings:
         """The claim, or the next multiple of the entry's step that it may yet win."""
         bracket, upper = self._bracket, Fraction(self._bracket.upper)
         least = max(entry.lost_at, bracket.lower - _LEAST_STEP)
-        if (claim := bracket.claim) is not None:
+        if (claim := bracket.claim_target) is not None:
             c = claim if claim.denominator <= 10**4 else Fraction(claim * 10**4 // 1, 10**4)
             return c if c > least else None
         while entry.step >= _LEAST_STEP:

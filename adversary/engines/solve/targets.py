@@ -55,8 +55,8 @@ def from_above(bracket: Bracket) -> None:
         wait = patience
         if isinstance(upper, float):
             c, wait, opening = opening, math.inf, 2 * opening
-        elif bracket.claim is not None and bracket.claim > floor:
-            c, wait = bracket.claim, math.inf
+        elif (target := bracket.claim_target) and target > floor:
+            c, wait = target, math.inf
         elif lower not in matched and (lower.denominator <= 12 or not bracket.problem.on_line):
             matched.add(lower)  # the ends may meet exactly
             _tried(bracket, lower, _GRIDS[7], patience)
@@ -80,7 +80,7 @@ def from_above(bracket: Bracket) -> None:
                 finer, floor = 0, c
         elif outcome != LOST:
             share, patience = max(share / 2, Fraction(1, 50)), patience * 1.5
-            floor = c if c == bracket.claim else floor
+            floor = c if c == bracket.claim_target else floor
             finer = finer - 1 if finer > -_MOST_COARSENINGS else 0
 
 

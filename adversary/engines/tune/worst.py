@@ -31,7 +31,8 @@ def certified(
         witness = snapped(refiner, known.plan, clock)
         if witness.ratio <= found.ratio:
             return found.requests
-        return shrink(algorithm, problem, witness, clock, claim.value if claim else None).requests
+        above = claim.stop_above if claim else None
+        return shrink(algorithm, problem, witness, clock, above).requests
 
     with algorithm.guard(None), output_suppressed():
         return retry_if_randomised(algorithm, the_worse)

@@ -15,6 +15,7 @@ from adversary.checker.debts import free_sets_of
 from adversary.checker.matching import is_optimal
 from adversary.clock import INTERRUPTED
 from adversary.records import fields
+from adversary.records.coverage import Coverage
 from adversary.records.fields import Fields, digest, spelled
 from adversary.records.probabilities import in_words, read_chances, spelled_chances
 from adversary.records.record import Bounds, Ending, Record
@@ -82,6 +83,11 @@ class Result(Record):
         return ratio_of(self.online_cost, self.optimal_cost)
 
     @property
+    def coverage(self) -> Coverage:
+        """What `supremum` holds for."""
+        return Coverage.read(self.section("proof"))
+
+    @property
     def refuted(self) -> bool:
         """Whether the sequence is a counterexample to the claim that was given."""
         return self.section("claim").get("verdict") == "refuted"
@@ -102,6 +108,8 @@ class Result(Record):
         )
         for key in ("online_cost", "optimal_cost", "ratio"):
             fields.require_equal(key, fields.ratio_field(record, key), getattr(result, key))
+        if isinstance(record.get("proof"), dict):
+            Coverage.read(record["proof"])  # refuses a scope that this version does not know
         return result
 
     def own_fields(self) -> dict[str, Any]:
@@ -213,9 +221,8 @@ class Result(Record):
         version = self._details.get("source_digest")
         name = re.sub(r"(?is).*\.py:", "", self.algorithm) if version else self.algorithm.lower()
         table = self._details.get("boundaries"), self._details.get("ties")
-        every = "every capacity" in str(self.section("proof").get("covers"))
         subject = json.dumps([name, version, *table], sort_keys=True, default=str)
-        return Bounds(subject, self.ratio, self.supremum, every)
+        return Bounds(subject, self.ratio, self.supremum, self.coverage.every_capacity)
 
     @property
     def merit(self) -> tuple[Any, ...]:
