@@ -113,7 +113,7 @@ def score(
 
 
 def play(
-    file: Annotated[Path, typer.Argument(help="A strategy that `game` saved.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A strategy that `game` saved.")],
     algorithm: options.Alg,
     out: options.Out = None,
     as_json: options.Json = False,

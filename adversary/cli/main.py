@@ -17,12 +17,14 @@ from adversary.cli import (
     table_commands,
     tuning_commands,
 )
+from adversary.cli.plain_help import PlainCommand, PlainGroup
 from adversary.cli.terminal import tell, telling_what_was_read
 from adversary.records.check import InvalidRecord
 from solvers.errors import InputError, Notice
 
 app = typer.Typer(
     help="Find, prove and check worst cases of online facility assignment algorithms.",
+    cls=PlainGroup,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -32,6 +34,7 @@ _QUESTIONS: dict[str, tuple[Callable[..., None], ...]] = {
         algorithm_commands.search,
         algorithm_commands.prove,
         algorithm_commands.score,
+        record_commands.list_algorithms,
     ),
     "How good can any algorithm be?": (
         bound_commands.solve,
@@ -53,8 +56,9 @@ _QUESTIONS: dict[str, tuple[Callable[..., None], ...]] = {
 }
 for _question, _commands in _QUESTIONS.items():
     for _command in _commands:
-        app.command(rich_help_panel=_question)(_command)
-app.command("list", rich_help_panel=next(iter(_QUESTIONS)))(record_commands.list_algorithms)
+        # `list` is taken in Python, so that command's function has a longer name.
+        _name = _command.__name__.removesuffix("_algorithms")
+        app.command(_name, cls=PlainCommand, rich_help_panel=_question)(_command)
 
 
 def _show_version(wanted: bool) -> None:

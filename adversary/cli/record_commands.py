@@ -62,7 +62,7 @@ def verify(
 
 
 def explain(
-    file: Path,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A saved record.")],
     algorithm: options.OwnAlg = None,
     figure: Annotated[
         Path | None,
@@ -80,7 +80,9 @@ def explain(
 
 
 def export(
-    file: Annotated[Path, typer.Argument(help="A strategy or an automaton, on a line.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A strategy or an automaton, on a line.")
+    ],
     out: Annotated[Path, typer.Option(metavar="FILE.v", help="The Coq file to write.")],
 ) -> None:
     """Write a bound and its proof as one file that Coq checks."""
@@ -93,7 +95,7 @@ def export(
         tell("notice: coqc wants a name of letters, digits and _, so rename it first.")
 
 
-def report(folder: Annotated[Path, typer.Argument()] = options.RESULTS) -> None:
+def report(folder: Annotated[Path, typer.Argument(metavar="FOLDER")] = options.RESULTS) -> None:
     """Write index.html, README.md and LaTeX tables for a folder of records."""
     from adversary.report.build import write_report
 

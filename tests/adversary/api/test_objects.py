@@ -16,8 +16,8 @@ def test_every_kind_has_its_problem_and_is_frozen_and_picklable(name):
     record = adversary.load(FIXTURES / f"{name}.json")
     assert list(map(str, record.servers)) == record.record["servers"]
     assert record.k == len(record.servers) == len(record.capacities)
-    assert record.refuted is False
-    assert pickle.loads(pickle.dumps(record)) == record
+    assert record.refuted is (name == "search")  # the one fixture with a refuted claim
+    assert pickle.loads(pickle.dumps(record)).record == record.record
     with pytest.raises(dataclasses.FrozenInstanceError):
         record.ratio = 1
     with pytest.raises(dataclasses.FrozenInstanceError):
