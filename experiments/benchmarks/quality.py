@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import adversary
 from adversary.clock import Clock
+from adversary.engines.search.annealer import Refiner
 from adversary.engines.search.engine import Settings, run_search
-from adversary.engines.search.proposals import Parts
-from adversary.engines.search.refiner import Refiner
+from adversary.engines.search.trial_starts import Parts
 from adversary.engines.search.trials import plan_trials
 from adversary.inputs.algorithms import AlgorithmSpec, resolve
 from adversary.inputs.problems import build_problem

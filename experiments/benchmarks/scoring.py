@@ -9,8 +9,8 @@ from scipy.optimize import linear_sum_assignment
 
 import adversary
 from adversary.clock import Clock
-from adversary.engines.search.proposals import Parts, propose
-from adversary.engines.search.refiner import Refiner
+from adversary.engines.search.annealer import Refiner
+from adversary.engines.search.trial_starts import Parts, propose
 from adversary.inputs.algorithms import resolve
 from adversary.inputs.problems import build_problem
 from adversary.tables import Table

@@ -9,7 +9,7 @@ from adversary.engines.prove.conclusion import Conclusion
 from adversary.engines.prove.enumeration import prove_by_enumeration
 from adversary.engines.prove.free_sets import MOST_PAIRS, compile_program, prove_rule
 from adversary.engines.search.engine import Settings, run_search
-from adversary.engines.search.proposals import Parts
+from adversary.engines.search.trial_starts import Parts
 from adversary.records.claims import Claim
 from adversary.records.coverage import Coverage
 from adversary.records.kinds.sequence import Result

@@ -8,11 +8,11 @@ from fractions import Fraction
 from functools import partial
 
 from adversary.clock import Clock, Progress, no_progress
-from adversary.engines.search.anneal import ScoredPlan
-from adversary.engines.search.baselines import raw_trials
-from adversary.engines.search.proposals import Parts
-from adversary.engines.search.refiner import Refiner
-from adversary.engines.search.snap import snapped
+from adversary.engines.search.annealer import Refiner
+from adversary.engines.search.annealing_loop import ScoredPlan
+from adversary.engines.search.exact_sequences import snapped
+from adversary.engines.search.optuna_baselines import raw_trials
+from adversary.engines.search.trial_starts import Parts
 from adversary.engines.search.trials import plan_trials
 from adversary.records.claims import Claim
 from adversary.records.kinds.sequence import Result

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from adversary.engines.search import odds
+from adversary.engines.search import move_odds as odds
 from adversary.engines.search.plans import (
     ACROSS,
     ANCHOR,

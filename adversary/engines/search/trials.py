@@ -7,10 +7,10 @@ from itertools import count
 import numpy as np
 
 from adversary.clock import Clock
-from adversary.engines.search.anneal import ONCE, Schedule, ScoredPlan
+from adversary.engines.search.annealer import Refiner
+from adversary.engines.search.annealing_loop import ONCE, Schedule, ScoredPlan
 from adversary.engines.search.plans import ABANDONED
-from adversary.engines.search.proposals import Parts, lifted, propose
-from adversary.engines.search.refiner import Refiner
+from adversary.engines.search.trial_starts import Parts, lifted, propose
 from adversary.workers import in_parallel, is_picklable
 from solvers.compiled.jit import Floats
 from solvers.errors import InputError

@@ -8,10 +8,10 @@ import numpy as np
 
 from adversary.clock import Clock
 from adversary.engines.prove.free_sets import FreeSetProgram
-from adversary.engines.search.anneal import ONCE, ScoredPlan
+from adversary.engines.search.annealer import Refiner
+from adversary.engines.search.annealing_loop import ONCE, ScoredPlan
 from adversary.engines.search.plans import ANCHOR, REQUEST
-from adversary.engines.search.proposals import Parts, propose
-from adversary.engines.search.refiner import Refiner
+from adversary.engines.search.trial_starts import Parts, propose
 from adversary.symbolic.recognition import recognise_finite_state
 from adversary.witness.automaton_worst_case import AutomatonProgram
 from solvers.algorithms.automaton import unrolled

@@ -2,9 +2,9 @@
 
 from adversary.clock import Clock
 from adversary.engines.prove.engine import run_proof
+from adversary.engines.search.annealer import Refiner
 from adversary.engines.search.engine import Settings, run_search
-from adversary.engines.search.refiner import Refiner
-from adversary.engines.search.snap import snapped
+from adversary.engines.search.exact_sequences import snapped
 from adversary.engines.tune.scoring import Score
 from adversary.records.claims import Claim
 from adversary.witness.shrink import shrink

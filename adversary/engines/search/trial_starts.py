@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adversary.engines.search import odds
-from adversary.engines.search.anneal import Schedule, ScoredPlan
+from adversary.engines.search import move_odds as odds
+from adversary.engines.search.annealer import Refiner
+from adversary.engines.search.annealing_loop import Schedule, ScoredPlan
 from adversary.engines.search.plans import ACROSS, ANCHOR, CHASES, NUDGE, SHORT, SLOT
-from adversary.engines.search.refiner import Refiner
 from solvers.compiled.jit import Floats
 
 # Temperature and share of raw moves, from the middle of their ranges.

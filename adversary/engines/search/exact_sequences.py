@@ -5,8 +5,8 @@ from contextlib import suppress
 from fractions import Fraction
 
 from adversary.clock import Clock
+from adversary.engines.search.annealer import Refiner
 from adversary.engines.search.plans import CHOICE, REQUEST
-from adversary.engines.search.refiner import Refiner
 from adversary.symbolic.linear import CannotFollow, requests_at
 from adversary.witness.regions import worst_requests_for_rule, worst_requests_on_path
 from adversary.witness.sequence import Witness, witness_of

@@ -3,8 +3,8 @@
 import numpy as np
 
 from adversary.clock import Clock
-from adversary.engines.search.anneal import ONCE, Schedule, ScoredPlan, anneal
-from adversary.engines.search.black_box import BlackBox, RandomisedBox, stand_in
+from adversary.engines.search.annealing_loop import ONCE, Schedule, ScoredPlan, anneal
+from adversary.engines.search.callbacks import BlackBox, RandomisedBox, stand_in
 from adversary.engines.search.plans import ANCHOR, COARSE, COLUMNS, FINE, SLOT, new_workspace
 from solvers.algorithms.online import Algorithm
 from solvers.compiled.form import THRESHOLD, compiled_form

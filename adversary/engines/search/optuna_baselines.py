@@ -4,9 +4,9 @@ from collections.abc import Generator
 from itertools import count
 
 from adversary.clock import Clock
-from adversary.engines.search.anneal import ONCE, ScoredPlan
+from adversary.engines.search.annealer import Refiner
+from adversary.engines.search.annealing_loop import ONCE, ScoredPlan
 from adversary.engines.search.plans import ANCHOR
-from adversary.engines.search.refiner import Refiner
 
 
 def raw_trials(
