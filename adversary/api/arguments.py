@@ -1,14 +1,11 @@
 """Checking the arguments that several public functions share."""
 
 from adversary.clock import checked_seconds
-from solvers.errors import InputError
 from solvers.model.numbers import parse_whole
 
 
 def checked_budget(
     seed: int, seconds: float | None, trials: int | None
 ) -> tuple[int, float | None, int | None]:
-    if seconds is not None and trials is not None:
-        raise InputError("give seconds or trials, not both.")
     trials = None if trials is None else parse_whole(trials, "trials")
     return parse_whole(seed, "the seed", least=0), checked_seconds(seconds), trials

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from adversary.api.arguments import checked_budget
 from adversary.api.objects import Result, for_user
+from adversary.budget import Budget
 from adversary.clock import Progress, checked_seconds, interruptible, no_progress
 from adversary.inputs.algorithms import AlgorithmSpec, locate, resolve
 from adversary.inputs.lists import Listing, read_requests
@@ -54,18 +55,16 @@ def search(
     setup = locate(algorithm, Path(), seconds)
     target = setup(problem)
     with interruptible() as clock:
-        from adversary.engines.search.engine import Settings, run_search
+        from adversary.engines.search.engine import run_search
         from adversary.workers import job_count
 
+        optuna_sampler = None if sampler == "plans" else sampler
+        budget = Budget(seed, seconds, trials, job_count(jobs), optuna_sampler)
         if any_layout:
             from adversary.engines.any_space.layouts import run_layout_search
-            from adversary.engines.tune.optuna_loop import Budget
 
-            outer = None if sampler == "plans" else sampler
-            budget = Budget(seed, seconds, trials, job_count(jobs), outer)
             return for_user(run_layout_search(setup, problem, budget, claimed, clock, progress))
-        settings = Settings(seed, seconds, trials, job_count(jobs), claimed, sampler)
-        return for_user(run_search(target, problem, settings, clock, progress))
+        return for_user(run_search(target, problem, budget, claimed, clock, progress))
 
 
 def prove(

@@ -5,6 +5,7 @@ from typing import Any
 
 from adversary.api.arguments import checked_budget
 from adversary.api.objects import Result, for_user
+from adversary.budget import Budget
 from adversary.clock import Progress, interruptible, no_progress
 from adversary.inputs.algorithms import AlgorithmSpec
 from adversary.inputs.lists import Listing
@@ -35,7 +36,6 @@ def tune(
     seed, seconds, trials = checked_budget(seed, seconds, trials)
     with interruptible() as clock:
         from adversary.engines.tune.engine import run_tuning
-        from adversary.engines.tune.optuna_loop import Budget
         from adversary.workers import job_count
 
         budget = Budget(seed, seconds, trials, job_count(jobs))
@@ -57,6 +57,5 @@ def design(
     seed, seconds, trials = checked_budget(seed, seconds, trials)
     with interruptible() as clock:
         from adversary.engines.tune.design import run_design
-        from adversary.engines.tune.optuna_loop import Budget
 
         return for_user(run_design(problem, Budget(seed, seconds, trials), clock, progress))

@@ -155,8 +155,6 @@ def _layouts(value: Any, folder: Path) -> list[Any]:
 def _expanded(settings: dict[str, Any], folder: Path, so_far: int) -> Iterator[Case]:
     if "algorithm" not in settings:
         raise InputError('"algorithm" is missing.')
-    if "trials" in settings and "seconds" in settings:
-        raise InputError("give seconds or trials, not both.")
     if not isinstance(prove := settings.get("prove", False), bool):
         raise InputError(f'"prove" must be true or false, not {excerpt(prove)}.')
     seconds = (

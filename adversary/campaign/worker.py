@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from adversary.budget import Budget
 from adversary.campaign.cases import Case
 from adversary.clock import Clock
 from adversary.paper.bounds import published
@@ -29,12 +30,12 @@ def worker_died(key: str, error: BaseException) -> Outcome:
 
 
 def run_case(case: Case) -> Outcome:
-    from adversary.engines.search.engine import Settings, run_search
+    from adversary.engines.search.engine import run_search
 
     try:
         algorithm = case.setup(case.problem)
-        settings = Settings(case.seed, case.seconds, case.trials, claim=case.claim)
-        found = run_search(algorithm, case.problem, settings, Clock())
+        budget = Budget(case.seed, case.seconds, case.trials)
+        found = run_search(algorithm, case.problem, budget, case.claim, Clock())
         if found.refuted and case.claim:
             return Outcome(
                 case.key, found.record, f"{found.ratio} refutes the claim {case.claim.formula}"

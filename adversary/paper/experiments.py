@@ -8,12 +8,12 @@ from functools import partial
 from itertools import combinations, permutations
 from typing import NamedTuple
 
+from adversary.budget import Budget
 from adversary.clock import Clock
 from adversary.engines.any_space.layouts import run_layout_search
 from adversary.engines.prove.engine import run_proof
 from adversary.engines.prove.free_sets import prove_rule
-from adversary.engines.search.engine import Settings, run_search
-from adversary.engines.tune.optuna_loop import Budget
+from adversary.engines.search.engine import run_search
 from adversary.paper import bounds, tours
 from adversary.paper.constructions import construct
 from adversary.paper.sequences import coprime_partition, opposite_form, padded
@@ -80,7 +80,7 @@ def _worst(name: str, problem: Problem) -> Ratio:
     if algorithm.rule:
         return prove_rule(algorithm.rule, problem, problem.capacities, Clock()).witness.limit
     if problem.total_capacity > problem.k:
-        return run_search(algorithm, problem, Settings(trials=16), Clock()).ratio
+        return run_search(algorithm, problem, Budget(trials=16), None, Clock()).ratio
     supremum = run_proof(algorithm, problem, Clock()).supremum
     assert supremum is not None
     return supremum

@@ -18,7 +18,7 @@ BENCHMARKS: dict[str, Callable[[], Table]] = {
     "commands": running.commands,
     "workers": running.workers,
     "memory": running.memory,
-    "quality": quality.ablation,
+    "quality": quality.success_rates,
     "samplers": samplers.gains,
 }
 

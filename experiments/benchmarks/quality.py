@@ -1,4 +1,4 @@
-"""How often the search reaches the true ratio, and what each of its parts contributes."""
+"""How often the search reaches the true ratio."""
 
 import random
 from collections.abc import Callable
@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 import adversary
+from adversary.budget import Budget
 from adversary.clock import Clock
-from adversary.engines.search.annealer import Refiner
-from adversary.engines.search.engine import Settings, run_search
-from adversary.engines.search.trial_starts import Parts
+from adversary.engines.search.annealer import Annealer
+from adversary.engines.search.engine import run_search
 from adversary.engines.search.trials import plan_trials
 from adversary.inputs.algorithms import AlgorithmSpec, resolve
 from adversary.inputs.problems import build_problem
@@ -20,14 +20,6 @@ from solvers.algorithms.automaton import Automaton
 
 _SEEDS = range(100, 110)
 _NEAR = 0.999
-# A user's function is questioned in Python throughout, even where it could be recognised.
-_WHOLE = Parts(recognition=False)
-_VARIANTS = {
-    "whole search": _WHOLE,
-    "no openings": _WHOLE._replace(proposals=False),
-    "no plans": _WHOLE._replace(plans=False),
-    "no raw moves": _WHOLE._replace(raw_moves=False),
-}
 _AUTOMATA = Path(__file__).resolve().parents[2] / "results" / "solve"
 
 
@@ -72,35 +64,36 @@ _CASES = (
 )
 
 
-def _found(case: _Case, parts: Parts, seed: int) -> float:
+def _ratio_found(case: _Case, seed: int) -> float:
+    """A user's function is called in Python throughout, even where it could be recognised."""
     problem = build_problem(servers=case.servers(seed))
+    algorithm, budget = resolve(case.algorithm, problem), Budget(seed, trials=case.trials)
     if not case.certified:
-        refiner = Refiner(resolve(case.algorithm, problem), problem, None)
-        return max(it.score for it in plan_trials(refiner, seed, 1, Clock(), parts, case.trials))
-    settings = Settings(seed, trials=case.trials, parts=parts)
-    return float(run_search(resolve(case.algorithm, problem), problem, settings, Clock()).ratio)
+        finds = plan_trials(Annealer(algorithm, problem, None), seed, 1, Clock(), case.trials)
+        return max(find.score for find in finds)
+    return float(run_search(algorithm, problem, budget, None, Clock(), recognise=False).ratio)
 
 
-def ablation() -> Table:
+def success_rates() -> Table:
     rows = []
     for case in (*_CASES, *map(_automaton_as_code, (4, 5))):
-        found = {
-            name: list(in_parallel(_found, [(case, parts, it) for it in _SEEDS], job_count(None)))
-            for name, parts in _VARIANTS.items()
-        }
-        best = [max(ratios) for ratios in zip(*found.values(), strict=True)]
-        targets = [max(best)] * len(best) if case.even else best
-        if case.target:
-            targets = [case.target(case.servers(seed)) for seed in _SEEDS]
-        row = {"case": case.name, "trials": str(case.trials), "target": case.standard}
-        for name, ratios in found.items():
-            shares = [ratio / target for ratio, target in zip(ratios, targets, strict=True)]
-            row[name] = f"{sum(it >= _NEAR for it in shares)} ({sum(shares) / len(shares):.1%})"
-        rows.append(row)
+        ratios = list(in_parallel(_ratio_found, [(case, seed) for seed in _SEEDS], job_count(None)))
+        targets = [
+            case.target(case.servers(seed)) if case.target else max(ratios) for seed in _SEEDS
+        ]
+        shares = [ratio / target for ratio, target in zip(ratios, targets, strict=True)]
+        reached = f"{sum(share >= _NEAR for share in shares)} ({sum(shares) / len(shares):.1%})"
+        rows.append(
+            {
+                "case": case.name,
+                "trials": str(case.trials),
+                "target": case.standard,
+                "reached": reached,
+            }
+        )
     note = (
         "Runs out of ten that come within 0.1% of the target, and the mean share of it reached. "
         "Random servers are drawn anew for each seed. The budgets are far below the default, so "
-        "that differences show. With no openings, each trial starts from requests on their own "
-        "slots. Ten seeds cannot tell small differences from chance."
+        "that differences show. Ten seeds cannot tell small differences from chance."
     )
     return Table("Search quality", rows, note)

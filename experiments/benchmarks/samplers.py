@@ -4,10 +4,10 @@ from functools import partial
 from pathlib import Path
 from statistics import mean
 
+from adversary.budget import Budget
 from adversary.clock import Clock
 from adversary.engines.any_space.layouts import run_layout_search
 from adversary.engines.tune.engine import run_tuning
-from adversary.engines.tune.optuna_loop import Budget
 from adversary.inputs.problems import build_problem
 from adversary.inputs.ranges import read_tunable
 from adversary.tables import Table

@@ -9,8 +9,8 @@ from scipy.optimize import linear_sum_assignment
 
 import adversary
 from adversary.clock import Clock
-from adversary.engines.search.annealer import Refiner
-from adversary.engines.search.trial_starts import Parts, propose
+from adversary.engines.search.annealer import Annealer
+from adversary.engines.search.trial_starts import draw_start
 from adversary.inputs.algorithms import resolve
 from adversary.inputs.problems import build_problem
 from adversary.tables import Table
@@ -93,11 +93,11 @@ def evaluations() -> Table:
         "Harmonic": "harmonic",
         "work function as a user's code": work,
     }.items():
-        refiner = Refiner(resolve(spec, problem), problem, None)
-        starts = [propose(refiner, None, seed, Parts()) for seed in range(3)]
+        annealer = Annealer(resolve(spec, problem), problem, None)
+        starts = [draw_start(annealer, None, seed) for seed in range(3)]
         least = _fastest(
             {
-                "search": lambda a=refiner, b=starts: [a.refine(*it, Clock()) for it in b],
+                "search": lambda a=annealer, b=starts: [a.anneal(it, Clock()) for it in b],
                 "plain": lambda: plain_python(batch),
             },
             3,

@@ -8,8 +8,9 @@ from itertools import accumulate, pairwise
 
 import optuna
 
+from adversary.budget import TRIALS_USED_UP, Budget
 from adversary.clock import Clock, Progress, no_progress
-from adversary.engines.tune.optuna_loop import Budget, scored_proposals
+from adversary.engines.tune.optuna_loop import scored_proposals
 from adversary.engines.tune.scoring import Counterexample, Effort, Score, scored
 from adversary.engines.tune.worst import certified
 from adversary.inputs.algorithms import Setup
@@ -100,11 +101,11 @@ def run_layout_search(
     progress("preparing (the first run on a machine compiles for a few seconds)")
     scored(setup, like, Effort(0, 1), Clock(deadline=0))
     layouts = _Layouts(setup, like, budget.seed, claim)
-    seconds = budget.seconds or (math.inf if budget.trials else DEFAULT_SECONDS)
+    seconds = budget.time_limit(DEFAULT_SECONDS)
     whole, early = clock.within(seconds), clock.within(seconds * _SHARE_FOR_PROPOSALS)
     trials = _propose(layouts, budget, early, progress)
     proposed = layouts.ratio
-    stopped = "the trials were used up" if budget.trials else "no gain in the last studies"
+    stopped = TRIALS_USED_UP if budget.trials else "no gain in the last studies"
     stopped = early.why_it_ended if early.expired else stopped
     progress("snapping the layout to small integers")
     _climb(layouts, whole)

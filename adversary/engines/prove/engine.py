@@ -4,12 +4,12 @@ import math
 from dataclasses import replace
 from fractions import Fraction
 
+from adversary.budget import Budget
 from adversary.clock import Clock, Progress, no_progress
 from adversary.engines.prove.conclusion import Conclusion
 from adversary.engines.prove.enumeration import prove_by_enumeration
 from adversary.engines.prove.free_sets import MOST_PAIRS, compile_program, prove_rule
-from adversary.engines.search.engine import Settings, run_search
-from adversary.engines.search.trial_starts import Parts
+from adversary.engines.search.engine import run_search
 from adversary.records.claims import Claim
 from adversary.records.coverage import Coverage
 from adversary.records.kinds.sequence import Result
@@ -166,10 +166,8 @@ def _prove_black_box(
         else:
             GuardedRunner(algorithm, problem)
     progress("searching for a lower bound to prune with")
-    opening = Settings(
-        trials=_OPENING_TRIALS, seconds=seconds / 4, claim=claim, parts=Parts(recognition=False)
-    )
-    found = run_search(algorithm, problem, opening, clock)
+    opening = Budget(trials=_OPENING_TRIALS, seconds=seconds / 4)
+    found = run_search(algorithm, problem, opening, claim, clock, recognise=False)
     if found.chances:
         raise Randomises(f"{algorithm.name}: {NEEDS_ONE_ANSWER}")
     start = Witness(found.requests, found.ratio, found.ratio)

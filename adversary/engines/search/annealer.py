@@ -3,9 +3,17 @@
 import numpy as np
 
 from adversary.clock import Clock
-from adversary.engines.search.annealing_loop import ONCE, Schedule, ScoredPlan, anneal
+from adversary.engines.search.annealing_loop import ONCE, TrialStart, anneal
 from adversary.engines.search.callbacks import BlackBox, RandomisedBox, stand_in
-from adversary.engines.search.plans import ANCHOR, COARSE, COLUMNS, FINE, SLOT, new_workspace
+from adversary.engines.search.plans import (
+    ANCHOR,
+    COARSE,
+    COLUMNS,
+    FINE,
+    SLOT,
+    ScoredPlan,
+    new_workspace,
+)
 from solvers.algorithms.online import Algorithm
 from solvers.compiled.form import THRESHOLD, compiled_form
 from solvers.compiled.frame import Frame
@@ -17,7 +25,7 @@ from solvers.user.watchdog import output_suppressed
 _MOST_STATES = 200
 
 
-class Refiner:
+class Annealer:
     def __init__(
         self, algorithm: Algorithm, problem: Problem, patience: float | None, exact: bool = False
     ) -> None:
@@ -49,7 +57,11 @@ class Refiner:
         plan[:, SLOT], plan[:, ANCHOR] = np.arange(len(self.slots)), self.slots
         return plan
 
-    def refine(self, plans: list[Floats], schedule: Schedule, clock: Clock) -> ScoredPlan:
+    def best_of(self, plans: list[Floats], clock: Clock | None = None) -> ScoredPlan:
+        return self.anneal(TrialStart(plans, ONCE), clock or Clock())
+
+    def anneal(self, start: TrialStart, clock: Clock) -> ScoredPlan:
+        plans, schedule = start
         compiled = self.compiled.twin()
         fine = new_workspace(compiled, self.frame.distances, FINE)
         if self.is_compiled:
@@ -74,4 +86,4 @@ class Refiner:
 
     def compile(self) -> None:
         """Compiling happens once on a machine, and must not eat the time limit."""
-        self.refine([self.resting_plan()], ONCE, Clock(deadline=0))
+        self.best_of([self.resting_plan()], Clock(deadline=0))

@@ -7,7 +7,7 @@ import numpy as np
 
 from adversary.clock import Clock
 from adversary.engines.search.moves import mutate
-from adversary.engines.search.plans import ABANDONED, COLUMNS, Workspace, play_plan
+from adversary.engines.search.plans import ABANDONED, COLUMNS, ScoredPlan, Workspace, play_plan
 from solvers.compiled.form import CompiledForm
 from solvers.compiled.jit import Floats, inlined, kernel
 
@@ -29,11 +29,10 @@ class Schedule(NamedTuple):
 ONCE = Schedule(0, 1, 0.0, 0.0)
 
 
-class ScoredPlan(NamedTuple):
-    """A played plan, and its ratio as floats estimate it."""
-
-    score: float
-    plan: Floats
+class TrialStart(NamedTuple):
+    # The trial starts from the best of these.
+    plans: list[Floats]
+    schedule: Schedule
 
 
 def anneal(

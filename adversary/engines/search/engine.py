@@ -7,12 +7,12 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
 
+from adversary.budget import TRIALS_USED_UP, Budget
 from adversary.clock import Clock, Progress, no_progress
-from adversary.engines.search.annealer import Refiner
-from adversary.engines.search.annealing_loop import ScoredPlan
-from adversary.engines.search.exact_sequences import snapped
+from adversary.engines.search.annealer import Annealer
+from adversary.engines.search.exact_sequences import witness_of_plan
 from adversary.engines.search.optuna_baselines import raw_trials
-from adversary.engines.search.trial_starts import Parts
+from adversary.engines.search.plans import ScoredPlan
 from adversary.engines.search.trials import plan_trials
 from adversary.records.claims import Claim
 from adversary.records.kinds.sequence import Result
@@ -44,16 +44,10 @@ _PATIENCE_FOR_RULES, _PATIENCE = 64, 120
 
 
 @dataclass(frozen=True)
-class Settings:
-    """With neither `seconds` nor `trials`, the search stops when it no longer improves."""
-
-    seed: int = 0
-    seconds: float | None = None
-    trials: int | None = None
-    jobs: int = 1
-    claim: Claim | None = None
-    sampler: str = "plans"
-    parts: Parts = field(default_factory=Parts)
+class _Task:
+    budget: Budget
+    claim: Claim | None
+    recognise: bool
 
 
 @dataclass
@@ -82,21 +76,25 @@ class _Standing:
 def run_search(
     algorithm: Algorithm,
     problem: Problem,
-    settings: Settings,
+    budget: Budget,
+    claim: Claim | None,
     clock: Clock,
     progress: Progress = no_progress,
+    *,
+    recognise: bool = True,
 ) -> Result:
+    settings = _Task(budget, claim, recognise)
     limits.require_at_most(problem.total_capacity, limits.REQUESTS, "slots to search")
     return retry_if_randomised(algorithm, lambda it: _run(it, problem, settings, clock, progress))
 
 
 def _run(
-    algorithm: Algorithm, problem: Problem, settings: Settings, clock: Clock, progress: Progress
+    algorithm: Algorithm, problem: Problem, settings: _Task, clock: Clock, progress: Progress
 ) -> Result:
-    with algorithm.guard(settings.seconds), output_suppressed():
+    with algorithm.guard(settings.budget.seconds), output_suppressed():
         known = algorithm
-        if algorithm.black_box and settings.sampler == "plans" and settings.parts.recognition:
-            time = clock.within(settings.seconds / 4) if settings.seconds else clock
+        if algorithm.black_box and not settings.budget.sampler and settings.recognise:
+            time = clock.within(settings.budget.seconds / 4) if settings.budget.seconds else clock
             known = recognise_finite_state(
                 algorithm, problem, time, _RUNS_TO_RECOGNISE, sampled=True
             )
@@ -112,17 +110,22 @@ def _run(
                 algorithm = replace(algorithm, identity=known.identity)
         if _falls_short(standing) and algorithm.black_box and not clock.was_interrupted:
             progress("searching again on fractions, each sequence from its first request")
-            careful = Refiner(replace(algorithm, resumable=False), problem, settings.seconds, True)
+            careful = Annealer(
+                replace(algorithm, resumable=False), problem, settings.budget.seconds, True
+            )
             trials = min(standing.trials, _CAREFUL_TRIALS)
-            seconds = (settings.seconds or DEFAULT_SECONDS) / 2
+            seconds = (settings.budget.seconds or DEFAULT_SECONDS) / 2
             again = _searched(
-                careful, replace(settings, trials=trials, seconds=seconds), clock, progress
+                careful,
+                replace(settings, budget=replace(settings.budget, trials=trials, seconds=seconds)),
+                clock,
+                progress,
             )
             if again[0].reached >= standing.reached:
                 standing, _, witness = again
         search: dict[str, object] = {
-            "sampler": settings.sampler,
-            "seed": settings.seed,
+            "sampler": settings.budget.sampler or "plans",
+            "seed": settings.budget.seed,
             "trials": standing.trials,
             "stopped": stopped,
             "estimates": [[trial, f"{score:.6g}"] for trial, score in standing.gains],
@@ -139,10 +142,14 @@ def _run(
 
 
 def _first_pass(
-    algorithm: Algorithm, problem: Problem, settings: Settings, clock: Clock, progress: Progress
+    algorithm: Algorithm, problem: Problem, settings: _Task, clock: Clock, progress: Progress
 ) -> tuple[_Standing, str, Witness]:
     """A function with few states is settled before a kernel could be compiled for it."""
-    if algorithm.black_box and not settings.trials and (states := _few_states(algorithm, problem)):
+    if (
+        algorithm.black_box
+        and not settings.budget.trials
+        and (states := _few_states(algorithm, problem))
+    ):
         above = settings.claim.stop_above if settings.claim else None
         witness, _ = AutomatonProgram(problem, states).worst_case(Clock(), above)
         witness = shrink(
@@ -150,9 +157,9 @@ def _first_pass(
         )
         return _Standing(), "every state of the function was tried", witness
     progress("preparing (the first run on a machine compiles for a few seconds)")
-    refiner = Refiner(algorithm, problem, settings.seconds)
-    refiner.compile()
-    return _searched(refiner, settings, clock, progress)
+    annealer = Annealer(algorithm, problem, settings.budget.seconds)
+    annealer.compile()
+    return _searched(annealer, settings, clock, progress)
 
 
 def _few_states(algorithm: Algorithm, problem: Problem) -> States | None:
@@ -164,15 +171,15 @@ def _few_states(algorithm: Algorithm, problem: Problem) -> States | None:
 
 
 def _searched(
-    refiner: Refiner, settings: Settings, clock: Clock, progress: Progress
+    annealer: Annealer, settings: _Task, clock: Clock, progress: Progress
 ) -> tuple[_Standing, str, Witness]:
-    seconds = settings.seconds or (math.inf if settings.trials else DEFAULT_SECONDS)
+    seconds = settings.budget.time_limit(DEFAULT_SECONDS)
     standing = _Standing()
-    stopped = _explore(refiner, settings, standing, clock.within(seconds), progress)
+    stopped = _explore(annealer, settings, standing, clock.within(seconds), progress)
     progress("certifying the best sequence")
     # Certifying has its own allowance, which Ctrl-C does not cut short.
     allowance = Clock().within(3 if clock.was_interrupted else max(2, seconds / 5))
-    return standing, stopped, _certified(refiner, standing, settings.claim, allowance)
+    return standing, stopped, _certified(annealer, standing, settings.claim, allowance)
 
 
 def _falls_short(standing: _Standing) -> bool:
@@ -181,25 +188,27 @@ def _falls_short(standing: _Standing) -> bool:
 
 
 def _explore(
-    refiner: Refiner, settings: Settings, standing: _Standing, clock: Clock, progress: Progress
+    annealer: Annealer, settings: _Task, standing: _Standing, clock: Clock, progress: Progress
 ) -> str:
     """Run trials, and say why they stopped."""
     finds: Generator[ScoredPlan, None, None]
-    if settings.sampler == "plans":
+    if settings.budget.sampler is None:
         finds = plan_trials(
-            refiner, settings.seed, settings.jobs, clock, settings.parts, settings.trials
+            annealer, settings.budget.seed, settings.budget.jobs, clock, settings.budget.trials
         )
     else:
-        finds = raw_trials(refiner, settings.sampler, settings.seed, clock, settings.trials)
-    claim, uses_floats = settings.claim, refiner.algorithm.uses_floats
-    patience = _PATIENCE_FOR_RULES if refiner.algorithm.rule else _PATIENCE
-    stopped = "the trials were used up"
+        finds = raw_trials(
+            annealer, settings.budget.sampler, settings.budget.seed, clock, settings.budget.trials
+        )
+    claim, uses_floats = settings.claim, annealer.algorithm.uses_floats
+    patience = _PATIENCE_FOR_RULES if annealer.algorithm.rule else _PATIENCE
+    stopped = TRIALS_USED_UP
     with closing(finds):
         for find in finds:
             near_claim = claim and find.score > claim.stop_above * Fraction(999_999, 10**6)
             suspect = near_claim or find.score > _LOOKS_UNBOUNDED
             if standing.add(find) and suspect:
-                standing.certified = snapped(refiner, find.plan, clock)
+                standing.certified = witness_of_plan(annealer, find.plan, clock)
                 if claim and standing.certified.ratio > claim.clearly_above(uses_floats):
                     stopped = "a sequence exceeded the claim"
                     break
@@ -208,27 +217,32 @@ def _explore(
                     break
             last_gain, estimate = standing.gains[-1] if standing.gains else (0, 1.0)
             progress(f"trial {standing.trials}, best about {estimate:.6g}")
-            if clock.expired:
-                return clock.why_it_ended
             idle = standing.trials - last_gain
-            if not (settings.seconds or settings.trials) and idle >= max(patience, last_gain):
-                stopped = f"no gain in the last {idle} trials"
+            stalled = (
+                f"no gain in the last {idle} trials" if idle >= max(patience, last_gain) else None
+            )
+            if reason := settings.budget.reason_to_stop(standing.trials, clock, stalled):
+                stopped = reason
                 break
         clock.deadline = 0  # ends the trials that other threads have begun
     return stopped
 
 
-def _certified(refiner: Refiner, standing: _Standing, claim: Claim | None, clock: Clock) -> Witness:
-    algorithm, problem = refiner.algorithm, refiner.problem
+def _certified(
+    annealer: Annealer, standing: _Standing, claim: Claim | None, clock: Clock
+) -> Witness:
+    algorithm, problem = annealer.algorithm, annealer.problem
     best = standing.certified or witness_of(algorithm, problem, problem.servers[:1])
     for rank, find in enumerate(standing.finalists):
         refuted = claim and standing.certified and claim.is_refuted_by(best.ratio)
         if refuted or (rank and clock.expired):
             break
-        best = max(best, snapped(refiner, find.plan, clock), key=lambda witness: witness.merit)
+        best = max(
+            best, witness_of_plan(annealer, find.plan, clock), key=lambda witness: witness.merit
+        )
     standing.reached = best.limit
     above = _to_stay_above(algorithm, best, claim)
-    return shrink(algorithm, problem, best, clock, above, _estimator(refiner))
+    return shrink(algorithm, problem, best, clock, above, _estimator(annealer))
 
 
 def _to_stay_above(algorithm: Algorithm, best: Witness, claim: Claim | None) -> Fraction | None:
@@ -238,16 +252,16 @@ def _to_stay_above(algorithm: Algorithm, best: Witness, claim: Claim | None) -> 
     return claim.stop_above if claim else None
 
 
-def _estimator(refiner: Refiner) -> Callable[[Sequence[Point]], float] | None:
-    if not (refiner.is_compiled and refiner.problem.on_line) or refiner.algorithm.randomised:
+def _estimator(annealer: Annealer) -> Callable[[Sequence[Point]], float] | None:
+    if not (annealer.is_compiled and annealer.problem.on_line) or annealer.algorithm.randomised:
         return None
-    simulator = Simulator(refiner.frame, refiner.compiled)
+    simulator = Simulator(annealer.frame, annealer.compiled)
     coordinates: dict[int, tuple[Point, float]] = {}
 
     def coordinate(request: Point) -> float:
         # By identity, since hashing a fraction costs more than simulating it.
         if id(request) not in coordinates:
-            coordinates[id(request)] = request, refiner.frame.to_float(request)
+            coordinates[id(request)] = request, annealer.frame.to_float(request)
         return coordinates[id(request)][1]
 
     return lambda requests: float(

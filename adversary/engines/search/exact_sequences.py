@@ -5,7 +5,7 @@ from contextlib import suppress
 from fractions import Fraction
 
 from adversary.clock import Clock
-from adversary.engines.search.annealer import Refiner
+from adversary.engines.search.annealer import Annealer
 from adversary.engines.search.plans import CHOICE, REQUEST
 from adversary.symbolic.linear import CannotFollow, requests_at
 from adversary.witness.regions import worst_requests_for_rule, worst_requests_on_path
@@ -26,14 +26,14 @@ _LONGEST_FOR_CELLS = 40
 _CELL_EFFORT = 3_000_000
 
 
-def snapped(refiner: Refiner, plan: Floats, clock: Clock) -> Witness:
-    algorithm, problem, frame = refiner.algorithm, refiner.problem, refiner.frame
+def witness_of_plan(annealer: Annealer, plan: Floats, clock: Clock) -> Witness:
+    algorithm, problem, frame = annealer.algorithm, annealer.problem, annealer.frame
     choices = plan[:, CHOICE].astype(int).tolist()
     requests = [frame.to_point(coordinate) for coordinate in plan[:, REQUEST].tolist()]
     if not problem.on_line:
         return witness_of(algorithm, problem, requests)
     if algorithm.randomised:
-        return _snapped_obliviously(refiner, requests, clock)
+        return _snapped_obliviously(annealer, requests, clock)
     if algorithm.rule:
         return worst_requests_for_rule(
             algorithm.rule, problem, choices, sorted_matching(requests, problem.slots)
@@ -43,7 +43,9 @@ def snapped(refiner: Refiner, plan: Floats, clock: Clock) -> Witness:
         return worst_requests_on_path(problem, path, sorted_matching(requests, problem.slots))
     candidates = []
     for places in _TOLERANCES:
-        simple = [_simplest_near(refiner, request, Fraction(1, 10**places)) for request in requests]
+        simple = [
+            _simplest_near(annealer, request, Fraction(1, 10**places)) for request in requests
+        ]
         followed = _following(algorithm, problem, simple, requests, choices)
         candidates.append(witness_of(algorithm, problem, followed))
         if clock.expired:
@@ -56,11 +58,11 @@ def snapped(refiner: Refiner, plan: Floats, clock: Clock) -> Witness:
     return raw if raw.ratio > best.limit * (1 + Fraction(1, 10**11)) else best
 
 
-def _snapped_obliviously(refiner: Refiner, requests: list[Fraction], clock: Clock) -> Witness:
+def _snapped_obliviously(annealer: Annealer, requests: list[Fraction], clock: Clock) -> Witness:
     """Simple requests, with what is left of each made 0, a hair, or a still finer hair."""
-    scale, candidates = power_of_ten_below(refiner.problem.smallest_gap), [tuple(requests)]
+    scale, candidates = power_of_ten_below(annealer.problem.smallest_gap), [tuple(requests)]
     for places in (4, 2, 3, 5, 8):
-        simple = [_simplest_near(refiner, it, Fraction(1, 10**places)) for it in requests]
+        simple = [_simplest_near(annealer, it, Fraction(1, 10**places)) for it in requests]
         rests = [it - near for it, near in zip(requests, simple, strict=True)]
         signs = [(it > scale / 10**10) - (it < -scale / 10**10) for it in rests]
         candidates.append(tuple(simple))
@@ -69,9 +71,9 @@ def _snapped_obliviously(refiner: Refiner, requests: list[Fraction], clock: Cloc
     for candidate in dict.fromkeys(candidates):
         if not (witnesses and clock.expired):
             with suppress(TooManyStates):
-                witnesses.append(witness_of(refiner.algorithm, refiner.problem, candidate))
+                witnesses.append(witness_of(annealer.algorithm, annealer.problem, candidate))
     if not witnesses:
-        return witness_of(refiner.algorithm, refiner.problem, requests[:1])
+        return witness_of(annealer.algorithm, annealer.problem, requests[:1])
     least = max(it.ratio for it in witnesses) * (1 - Fraction(1, 10**9))
     return max((it for it in witnesses if it.ratio >= least), key=lambda it: it.merit[2:])
 
@@ -90,9 +92,9 @@ def _path(
         pieces = states[(piece.with_room if room[piece.server] else piece.when_full) or 0]
 
 
-def _simplest_near(refiner: Refiner, request: Fraction, tolerance: Fraction) -> Fraction:
-    origin, unit = refiner.frame.origin, refiner.frame.unit
-    server = min(refiner.problem.servers, key=lambda position: abs(position - request))
+def _simplest_near(annealer: Annealer, request: Fraction, tolerance: Fraction) -> Fraction:
+    origin, unit = annealer.frame.origin, annealer.frame.unit
+    server = min(annealer.problem.servers, key=lambda position: abs(position - request))
     if abs(server - request) <= tolerance * unit:
         return Fraction(server)
     relative, absolute = (

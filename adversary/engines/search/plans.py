@@ -45,6 +45,24 @@ _ZERO_COST = 1e-11
 _PRICE_OF_LENGTH = 1e-12
 
 
+Plan = Floats
+
+
+class ScoredPlan(NamedTuple):
+    """A played plan, and its ratio as floats estimate it."""
+
+    score: float
+    plan: Plan
+
+
+def rescale_plan(plan: Plan, old_slots: Floats, new_slots: Floats) -> Plan:
+    """The plan for another layout on the line. Each request keeps its share of its gap."""
+    rescaled = plan.copy()
+    for column in (ANCHOR, REQUEST):
+        rescaled[:, column] = np.interp(plan[:, column], old_slots, new_slots)
+    return rescaled
+
+
 class Workspace(NamedTuple):
     """The problem as plans see it, with scratch space."""
 

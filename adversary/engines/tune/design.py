@@ -8,10 +8,11 @@ from functools import partial
 
 import optuna
 
+from adversary.budget import Budget
 from adversary.clock import Clock, Progress, no_progress
 from adversary.engines.prove.engine import run_proof
 from adversary.engines.prove.free_sets import FreeSetProgram, compile_program
-from adversary.engines.tune.optuna_loop import Budget, scored_proposals
+from adversary.engines.tune.optuna_loop import scored_proposals
 from adversary.engines.tune.scoring import Score
 from adversary.records.kinds.sequence import Result
 from solvers import limits
@@ -37,7 +38,7 @@ def run_design(
         raise InputError("`design` makes threshold rules, which are defined on a line only.")
     limits.require_at_most(problem.k, _MOST_SERVERS, "servers for `design`")
     compile_program()
-    clock = clock.within(budget.seconds or (math.inf if budget.trials else DEFAULT_SECONDS))
+    clock = clock.within(budget.time_limit(DEFAULT_SECONDS))
     boundaries = problem.k * (problem.k - 1) // 2
     # CMA-ES needs two dimensions or more.
     budget = replace(budget, sampler="cmaes" if boundaries > 1 else "tpe")

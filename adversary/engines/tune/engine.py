@@ -9,9 +9,10 @@ from itertools import product
 
 import optuna
 
+from adversary.budget import Budget
 from adversary.clock import Clock, Progress, no_progress
 from adversary.engines.prove.engine import run_proof
-from adversary.engines.tune.optuna_loop import Budget, scored_proposals
+from adversary.engines.tune.optuna_loop import scored_proposals
 from adversary.engines.tune.scoring import Counterexample, Effort, Score, scored
 from adversary.engines.tune.worst import certified
 from adversary.inputs.algorithms import Setup
@@ -101,15 +102,14 @@ def run_tuning(
     limits.require_at_most(problem.total_capacity, limits.REQUESTS, "slots to search")
     progress("preparing (the first run on a machine compiles for a few seconds)")
     contest = _Contest(tunable, problem, budget.seed, _whole_settings(tunable, problem))
-    seconds = budget.seconds or DEFAULT_SECONDS
-    searching = math.inf if budget.trials else seconds
-    early, middle = (clock.within(searching * it) for it in (_PROPOSING, _CHALLENGING))
-    whole = clock.within(searching)
+    seconds = budget.time_limit(DEFAULT_SECONDS)
+    early, middle = (clock.within(seconds * it) for it in (_PROPOSING, _CHALLENGING))
+    whole = clock.within(seconds)
     trials = _propose(contest, budget, early, progress)
     proposed = f"{contest.least:.6g}"
     progress("attacking the leading settings again")
     _challenge(contest, middle)
-    proofs = clock.within(seconds * (1 - _CHALLENGING)) if budget.trials else whole
+    proofs = whole if seconds < math.inf else clock.within(DEFAULT_SECONDS * (1 - _CHALLENGING))
     result = _settled(contest, budget, proofs, progress)
     if failed := sum(it.failed for it in contest.scores.values()):
         warnings.warn(f"the algorithm failed at {failed} of the settings.", Notice, stacklevel=3)

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from itertools import count
 from typing import Any, TypeVar
 
 import optuna
 
+from adversary.budget import Budget
 from adversary.clock import Clock
 from adversary.engines.tune.scoring import Score
 from adversary.studies import new_study, sampler_named
@@ -19,18 +19,6 @@ _Proposal = TypeVar("_Proposal")
 BATCH = 8
 _NOTICEABLE = 1e-5
 _HUGE = 1e12
-
-
-@dataclass(frozen=True)
-class Budget:
-    """With neither `seconds` nor `trials`, the loop ends when it no longer improves."""
-
-    seed: int = 0
-    seconds: float | None = None
-    trials: int | None = None
-    jobs: int = 1
-    # None leaves the choice to the job.
-    sampler: str | None = None
 
 
 def scored_proposals(
@@ -62,9 +50,9 @@ def scored_proposals(
                 idle, done = 0 if value > best + _NOTICEABLE else idle + 1, done + 1
                 best = max(best, value)
                 yield proposal, it
-            if clock.expired or done == budget.trials:
+            if budget.reason_to_stop(done, clock, stalled=None):
                 return
         fruitless = 0 if best > overall + _NOTICEABLE else fruitless + 1
         overall = max(overall, best)
-        if fruitless + 1 >= studies and not (budget.seconds or budget.trials):
+        if fruitless + 1 >= studies and budget.reason_to_stop(done, clock, stalled="no gain"):
             return

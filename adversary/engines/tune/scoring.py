@@ -8,10 +8,9 @@ import numpy as np
 
 from adversary.clock import Clock
 from adversary.engines.prove.free_sets import FreeSetProgram
-from adversary.engines.search.annealer import Refiner
-from adversary.engines.search.annealing_loop import ONCE, ScoredPlan
-from adversary.engines.search.plans import ANCHOR, REQUEST
-from adversary.engines.search.trial_starts import Parts, propose
+from adversary.engines.search.annealer import Annealer
+from adversary.engines.search.plans import Plan, ScoredPlan, rescale_plan
+from adversary.engines.search.trial_starts import draw_start
 from adversary.symbolic.recognition import recognise_finite_state
 from adversary.witness.automaton_worst_case import AutomatonProgram
 from solvers.algorithms.automaton import unrolled
@@ -31,15 +30,14 @@ _RUNS_TO_RECOGNISE = 1500
 class Counterexample(NamedTuple):
     """A plan, with the slots of the layout that it was found on."""
 
-    plan: Floats
+    plan: Plan
     slots: Floats
 
-    def on(self, refiner: Refiner) -> Floats:
+    def on(self, annealer: Annealer) -> Plan:
         """Each request keeps its share of its gap."""
-        plan = self.plan.copy()
-        for column in (ANCHOR, REQUEST) if refiner.problem.on_line else ():
-            plan[:, column] = np.interp(plan[:, column], self.slots, refiner.slots)
-        return plan
+        if not annealer.problem.on_line:
+            return self.plan
+        return rescale_plan(self.plan, self.slots, annealer.slots)
 
 
 class Score(NamedTuple):
@@ -84,16 +82,16 @@ def exact_worst_case(algorithm: Algorithm, problem: Problem) -> Ratio | None:
 
 
 def _searched(algorithm: Algorithm, problem: Problem, effort: Effort, clock: Clock) -> Score:
-    refiner = Refiner(algorithm, problem, None)
+    annealer = Annealer(algorithm, problem, None)
     best: ScoredPlan | None = None
     if effort.earlier:
-        best = refiner.refine([it.on(refiner) for it in effort.earlier], ONCE, Clock())
+        best = annealer.best_of([earlier.on(annealer) for earlier in effort.earlier])
     for number in range(effort.trials):
         low, high = effort.worthwhile
         if best and (clock.expired or best.score > high or (number and best.score < low)):
             break
         start = None if number % 2 else best
-        find = refiner.refine(*propose(refiner, start, effort.seed * 4099 + number, Parts()), clock)
+        find = annealer.anneal(draw_start(annealer, start, effort.seed * 4099 + number), clock)
         best = find if best is None or find.score > best.score else best
     assert best
-    return Score(max(best.score, 1.0), False, Counterexample(best.plan, refiner.slots))
+    return Score(max(best.score, 1.0), False, Counterexample(best.plan, annealer.slots))

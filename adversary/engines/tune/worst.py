@@ -1,10 +1,11 @@
 """From a quick score to an exact sequence."""
 
+from adversary.budget import Budget
 from adversary.clock import Clock
 from adversary.engines.prove.engine import run_proof
-from adversary.engines.search.annealer import Refiner
-from adversary.engines.search.engine import Settings, run_search
-from adversary.engines.search.exact_sequences import snapped
+from adversary.engines.search.annealer import Annealer
+from adversary.engines.search.engine import run_search
+from adversary.engines.search.exact_sequences import witness_of_plan
 from adversary.engines.tune.scoring import Score
 from adversary.records.claims import Claim
 from adversary.witness.shrink import shrink
@@ -21,14 +22,13 @@ def certified(
 ) -> tuple[Point, ...]:
     if score.exact:
         return run_proof(algorithm, problem, Clock(), claim=claim).requests
-    settings = Settings(seed, _SECONDS, _TRIALS, claim=claim)
-    found = run_search(algorithm, problem, settings, Clock())
+    found = run_search(algorithm, problem, Budget(seed, _SECONDS, _TRIALS), claim, Clock())
     if found.refuted or not (known := score.counterexample):
         return found.requests
 
     def the_worse(algorithm: Algorithm) -> tuple[Point, ...]:
-        refiner, clock = Refiner(algorithm, problem, None), Clock().within(_SECONDS)
-        witness = snapped(refiner, known.plan, clock)
+        annealer, clock = Annealer(algorithm, problem, None), Clock().within(_SECONDS)
+        witness = witness_of_plan(annealer, known.plan, clock)
         if witness.ratio <= found.ratio:
             return found.requests
         above = claim.stop_above if claim else None

@@ -43,7 +43,6 @@ def test_score_prints_the_record(cli):
         ("search grdy -k 3 --capacity 1,2", "2 capacities for 3 servers"),
         ("search grdy -k 3 --capacity 1.5", "whole number"),
         ("search grdy -k 3 --seconds nan", "positive"),
-        ("search grdy -k 3 --seconds 1 --trials 1", "not both"),
         ("search grdy -k 3 --sampler cma", 'Did you mean "cmaes"'),
         ("search grdy -k 3 --jobs 0", "jobs"),
         ("search grdy -k 3 --out .", "folder"),
