@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import count, product
 
-from adversary.engines.game.deterministic.attempts import Attempts
-from adversary.engines.game.deterministic.forced import least_ratio
+from adversary.engines.game.deterministic.forced_ratio import least_ratio
+from adversary.engines.game.deterministic.game_schedule import Attempts
 from adversary.engines.game.deterministic.off_grid import move_off_grid
 from adversary.engines.solve.bracket import Bracket
 from adversary.engines.solve.fixed_capacity.attempt import Attempt

@@ -7,7 +7,7 @@ that could still matter. Positions with the same load and multiset of requests s
 import math
 from typing import NamedTuple
 
-from adversary.engines.game.deterministic.estimates import ANY_REPLY, MEMORYLESS, TOLD, Grid
+from adversary.engines.game.deterministic.value_bounds import ANY_REPLY, MEMORYLESS, TOLD, Grid
 from solvers.compiled.jit import Floats, Ints, inlined, kernel
 
 LOST, UNFINISHED, _OPEN = -1, -2, -3

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from adversary.clock import Clock, Progress, no_progress
-from adversary.engines.game.deterministic.attempts import Attempts
 from adversary.engines.game.deterministic.completion import completed
-from adversary.engines.game.deterministic.forced import least_ratio
+from adversary.engines.game.deterministic.forced_ratio import least_ratio
+from adversary.engines.game.deterministic.game_schedule import Attempts
 from adversary.engines.game.deterministic.grid_game import GridGame
 from adversary.engines.game.deterministic.off_grid import with_simple_requests
 from adversary.records.check import check

@@ -15,7 +15,7 @@ from adversary.engines.game.deterministic.alpha_beta import (
     descend,
     winning_request,
 )
-from adversary.engines.game.deterministic.estimates import Grid, estimate_level
+from adversary.engines.game.deterministic.value_bounds import Grid, estimate_level
 from adversary.records.tree import Node
 from solvers.compiled.frame import Frame
 from solvers.compiled.jit import Ints

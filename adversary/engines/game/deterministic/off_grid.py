@@ -7,7 +7,7 @@ from itertools import filterfalse
 from ortools.linear_solver import pywraplp
 
 from adversary.clock import Clock
-from adversary.engines.game.deterministic.forced import least_ratio
+from adversary.engines.game.deterministic.forced_ratio import least_ratio
 from adversary.records.tree import Node, leaves
 from solvers.compiled.frame import Frame
 from solvers.model.line import sorted_matching

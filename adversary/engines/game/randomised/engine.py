@@ -6,9 +6,9 @@ from itertools import count
 
 from adversary.checker.best_reply import BestReply
 from adversary.clock import Clock, Progress, no_progress
-from adversary.engines.game.randomised.board import Board
-from adversary.engines.game.randomised.growth import Lineage
-from adversary.engines.game.randomised.program import Mixture
+from adversary.engines.game.randomised.candidate_support import Lineage
+from adversary.engines.game.randomised.hardest_distribution import Mixture
+from adversary.engines.game.randomised.request_points import Board
 from adversary.records.kinds.distribution import Distribution
 from solvers import limits
 from solvers.model.numbers import common_denominator, ratio_of

@@ -6,7 +6,7 @@ import pytest
 
 import adversary
 from adversary.clock import Clock
-from adversary.engines.game.deterministic.forced import least_ratio
+from adversary.engines.game.deterministic.forced_ratio import least_ratio
 from adversary.engines.game.deterministic.grid_game import GridGame
 from adversary.inputs.problems import build_problem
 from solvers.algorithms.catalogue import CATALOGUE

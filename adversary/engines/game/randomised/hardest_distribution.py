@@ -11,7 +11,7 @@ from ortools.linear_solver import linear_solver_pb2 as lp
 from ortools.linear_solver import pywraplp
 
 from adversary.clock import Clock
-from adversary.engines.game.randomised.board import Board, Requests
+from adversary.engines.game.randomised.request_points import Board, Requests
 from solvers.model.problem import Rooms
 
 # Duals below this share of the largest are the solver's rounding.

@@ -11,7 +11,7 @@ from fractions import Fraction
 from itertools import count
 
 from adversary.clock import Clock, Progress
-from adversary.engines.game.deterministic.forced import least_ratio
+from adversary.engines.game.deterministic.forced_ratio import least_ratio
 from adversary.engines.game.deterministic.grid_game import GridGame, Unfinished
 from adversary.engines.game.deterministic.off_grid import move_off_grid
 from adversary.engines.game.deterministic.subproblems import Subproblem, subproblems_of

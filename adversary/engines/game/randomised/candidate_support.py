@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from adversary.clock import Clock
-from adversary.engines.game.randomised.board import STEPS, Board, Requests
-from adversary.engines.game.randomised.program import Mixture, hardest
+from adversary.engines.game.randomised.hardest_distribution import Mixture, hardest
+from adversary.engines.game.randomised.request_points import STEPS, Board, Requests
 
 # Sequences in one program. Its time grows faster than that.
 _POOL = 500
