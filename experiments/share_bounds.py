@@ -7,40 +7,44 @@ lower bound falls as k or the capacity grows. `game` and `solve` never see a sav
 from operator import le
 from pathlib import Path
 
-from adversary.engines.game.deterministic.engine import certified_strategy
-from adversary.engines.game.deterministic.subproblems import Subproblem
+from adversary.engines.game.deterministic.engine import certify_strategy
+from adversary.engines.game.deterministic.subproblems import embed_tree
 from adversary.records.check import open_record
 from adversary.records.files import record_files
 from adversary.records.kinds.strategy import Strategy
 from adversary.records.store import keep_best
 from adversary.records.tree import Node
+from solvers.model.problem import Problem
 from solvers.model.state import State, initial_state, state_after, surrounding
 
 RESULTS = Path("results")
 
 
-def _planned(node: Node, state: State) -> Node:
-    """Only the replies next to each request, as `game` plans them."""
-    replies = {j: node.replies[j] for j in surrounding(state, node.request)}
-    after = {j: state_after(state, node.request, j) for j in replies}
-    return Node(node.request, {j: it and _planned(it, after[j]) for j, it in replies.items()})
+def _nearest_replies_only(node: Node, state: State) -> Node:
+    """The tree as `game` searches it: with the nearest free server on each side of a request."""
+    replies = {}
+    for server in surrounding(state, node.request):
+        child = node.replies[server]
+        after = state_after(state, node.request, server)
+        replies[server] = child and _nearest_replies_only(child, after)
+    return Node(node.request, replies)
+
+
+def _is_part_of(part: Problem, whole: Problem) -> bool:
+    return part.k <= whole.k and all(map(le, part.capacities, whole.capacities))
 
 
 if __name__ == "__main__":
     records = (open_record(path)[0] for path in record_files(RESULTS / "game"))
-    saved = [
-        it
-        for it in records
-        if isinstance(it, Strategy) and it.problem.servers == tuple(range(it.problem.k))
+    strategies = [
+        record
+        for record in records
+        if isinstance(record, Strategy) and record.problem.servers == tuple(range(record.problem.k))
     ]
-    for whole in (it.problem for it in saved):
-        fitting = [
-            it
-            for it in saved
-            if it.problem.k <= whole.k and all(map(le, it.problem.capacities, whole.capacities))
-        ]
-        best = max(fitting, key=lambda it: (it.ratio, it.problem == whole))
-        tree = _planned(best.tree, initial_state(best.problem))
-        lifted = Subproblem(best.problem, 0, 0, 0).lifted(tree, whole)
-        path, written, _ = keep_best(RESULTS, certified_strategy(whole, lifted))
+    for whole in (strategy.problem for strategy in strategies):
+        usable = [strategy for strategy in strategies if _is_part_of(strategy.problem, whole)]
+        best = max(usable, key=lambda strategy: (strategy.ratio, strategy.problem == whole))
+        tree = _nearest_replies_only(best.tree, initial_state(best.problem))
+        embedded = embed_tree(tree, best.problem, 0, whole)
+        path, written, _ = keep_best(RESULTS, certify_strategy(whole, embedded))
         print("saved" if written else "kept", path, flush=True)

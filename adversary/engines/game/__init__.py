@@ -1,1 +1,1 @@
-"""`game`: lower bounds that hold for every algorithm, deterministic or randomised."""
+"""`game`: lower bounds for every deterministic algorithm, or for every randomised one."""

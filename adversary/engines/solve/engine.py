@@ -8,7 +8,7 @@ from functools import partial
 from adversary.clock import Clock, Progress, no_progress
 from adversary.engines.game.deterministic.engine import (
     MOST_REQUESTS,
-    certified_strategy,
+    certify_strategy,
     compile_game,
 )
 from adversary.engines.game.deterministic.grid_game import MOST_PAIRS
@@ -65,7 +65,7 @@ def run_solve(
         automaton, stopped = _of_one_server(problem, any_capacity), "the two ends meet"
     else:
         automaton, stopped = _narrowed(problem, any_capacity, bracket)
-    strategy = certified_strategy(bracket.problem, bracket.tree)
+    strategy = certify_strategy(bracket.problem, bracket.tree)
     if strategy.ratio > automaton.ratio:
         raise RuntimeError(f"the ends cross: {strategy.ratio} is above {automaton.ratio}")
     if claim and claim.is_refuted_by(strategy.ratio):

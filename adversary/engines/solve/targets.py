@@ -5,9 +5,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import count, product
 
-from adversary.engines.game.deterministic.forced_ratio import least_ratio
-from adversary.engines.game.deterministic.game_schedule import Attempts
-from adversary.engines.game.deterministic.off_grid import move_off_grid
+from adversary.engines.game.deterministic.game_schedule import GameSchedule
+from adversary.engines.game.deterministic.off_grid import optimise_requests
 from adversary.engines.solve.bracket import Bracket
 from adversary.engines.solve.fixed_capacity.attempt import Attempt
 from adversary.records.tree import Node
@@ -33,10 +32,7 @@ def _tried(
     spent = bracket.run(attempt, patience)
     if attempt.outcome != LOST or not (tree := attempt.tree()):
         return attempt.outcome, spent, None
-    if problem.on_line:
-        found = move_off_grid(problem, tree, bracket.clock)
-    else:
-        found = least_ratio(problem, tree), tree
+    found = optimise_requests(problem, tree, bracket.clock)
     bracket.raise_lower(*found)
     return LOST, spent, found
 
@@ -89,18 +85,18 @@ class FromBelow:
     """Turns of `game`, and between them targets just above the lower end."""
 
     bracket: Bracket
-    games: Attempts = field(init=False)
+    games: GameSchedule = field(init=False)
     _decided: set[tuple[Fraction, int]] = field(default_factory=set)
 
     def __post_init__(self) -> None:
-        self.games = Attempts(self.bracket.problem, self.bracket.clock, lambda _: None)
+        self.games = GameSchedule(self.bracket.problem, self.bracket.clock, lambda _: None)
         self.bracket.raise_lower(self.games.ratio, self.games.tree)
 
     def play(self, seconds: float) -> None:
         bracket, turn = self.bracket, self.bracket.clock.within(seconds)
-        while not (turn.expired or self.games.decided):
+        while not (turn.expired or self.games.is_done):
             if bracket.tree:
-                self.games.adopt(bracket.lower, bracket.tree)
+                self.games.keep_if_better(bracket.lower, bracket.tree)
             self.games.run(turn.within(0.05))
             bracket.raise_lower(self.games.ratio, self.games.tree)
 
@@ -112,7 +108,7 @@ class FromBelow:
             targets = list(product(_GRIDS_FOR_LOSSES, _RISES)) if bracket.problem.on_line else []
             unfinished = [not self._try(fineness, rise, patience) for fineness, rise in targets]
             idle = len(self._decided) == before and not any(unfinished)
-            if self.games.decided and (idle or bracket.is_over):
+            if self.games.is_done and (idle or bracket.is_over):
                 return
             patience *= 2
 
@@ -124,7 +120,7 @@ class FromBelow:
             return True
         outcome, _, found = _tried(bracket, c, fineness, patience)
         if found:
-            self.games.follow(found[1], float(found[0]))
+            self.games.add_grids_from(found[1], float(found[0]))
         if outcome in (WON, LOST):
             self._decided.add((c, fineness))
         return outcome in (WON, LOST)

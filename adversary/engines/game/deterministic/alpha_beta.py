@@ -1,194 +1,280 @@
-"""Can the adversary force ALG > c * OPT on a grid? A null-window search, compiled.
+"""Can the adversary force ALG > c * OPT on a grid? Null-window alpha-beta search, compiled.
 
-A position is the algorithm's load, what it has paid, and the optimum's least cost for each load
-that could still matter. Positions with the same load and multiset of requests share a table row.
+A position is the algorithm's load, what it has paid, and the work function: the optimum's least
+cost for each load that it could have. Only the live loads are kept, which are those from which
+ALG > c * OPT is still possible. The recursion is an explicit stack, so that the search can pause.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from adversary.engines.game.deterministic.value_bounds import ANY_REPLY, MEMORYLESS, TOLD, Grid
+import numpy as np
+
+from adversary.engines.game.deterministic.value_bounds import Grid, ValueBounds
 from solvers.compiled.jit import Floats, Ints, inlined, kernel
 
-LOST, UNFINISHED, _OPEN = -1, -2, -3
+# A position's result is the number of a point that wins, or else one of these.
+NO_WINNING_REQUEST, BUDGET_SPENT, _UNDECIDED = -1, -2, -3
+# A win must be clear of rounding by this much.
 _MARGIN = 1e-11
-# Columns of Stack.marks.
-LOAD, KEY, COUNT, _MOVES, _MOVE, _REPLY = range(6)
-# Columns of Table.paid.
-_WINS_FROM, _LOSES_UP_TO = range(2)
+
+_TABLE_ENTRY = np.dtype(
+    [
+        ("key", np.int64),  # 0 if the entry is empty
+        ("wins_from", np.float64),  # the adversary wins if the algorithm has paid at least this
+        ("loses_up_to", np.float64),  # and loses if it has paid at most this
+        ("request", np.int64),  # the point that wins
+    ]
+)
+_POSITION = np.dtype(
+    [
+        ("load", np.int64),
+        ("paid", np.float64),
+        ("key", np.int64),  # in the transposition table
+        ("live_count", np.int64),  # entries of Stack.live_loads and Stack.opt_costs
+        ("move_count", np.int64),  # entries of Stack.moves
+        ("moves_refuted", np.int64),  # also the index of the move that is being tried
+        ("replies_beaten", np.int64),  # of the replies to that move
+    ]
+)
 
 
-class Table(NamedTuple):
-    """Positions already decided. A collision can only cost strength: results are checked."""
+class TranspositionTable(NamedTuple):
+    """Positions that are decided, by Zobrist hashing of the load and the multiset of requests.
 
-    keys: Ints
-    paid: Floats
-    requests: Ints
-    # Random numbers whose sums are the keys.
+    Those two fix the work function, so only the amount paid differs within an entry. A collision
+    cannot give a wrong bound, since each tree's ratio is worked out again exactly.
+    """
+
+    # Of _TABLE_ENTRY. The length is a power of 2.
+    entries: np.recarray[Any, Any]
+    # Random numbers. A position's key is their sum over its requests and replies.
     point_keys: Ints
     server_keys: Ints
 
 
 class Stack(NamedTuple):
-    """One row for each depth."""
+    """The line of play that is being searched. The first index is the depth, except in scratch."""
 
-    marks: Ints
-    paid: Floats
-    used: Ints
-    costs: Floats
+    # Of _POSITION.
+    positions: np.recarray[Any, Any]
+    # The work function: the optimum's live loads, and its least cost for each.
+    live_loads: Ints
+    opt_costs: Floats
+    # The points still worth requesting, best first, and an upper bound on the value of each.
     moves: Ints
-    hopes: Floats
-    # The reply to try first, for each point.
+    move_bounds: Floats
+    # first_reply[depth, point]: the index in Grid.replies of the reply to try first.
     first_reply: Ints
-    # Scratch: the best hope by reply and the optimum's server, and a place for each load.
-    hope_by: Floats
-    place: Ints
+    # Scratch: an upper bound by [server, optimum's server], and each load's index in live_loads.
+    reply_bounds: Floats
+    live_index: Ints
 
 
-@inlined
-def _verdict(grid: Grid, table: Table, stack: Stack, depth: int, c: float) -> int:
-    """A winning request or LOST if that is known without searching, and else _OPEN."""
-    base, paid = grid.row[stack.marks[depth, LOAD]], stack.paid[depth]
-    best, request = _MARGIN, _OPEN
-    for at in range(stack.marks[depth, COUNT]):
-        pair = base + stack.used[depth, at]
-        margin = paid + grid.values[TOLD, pair] - c * stack.costs[depth, at]
-        if margin > best:
-            best, request = margin, grid.told_request[pair]
-    if request != _OPEN:
-        return request
-    if depth == len(grid.first) - 2:
-        return LOST
-    key = stack.marks[depth, KEY]
-    row = key & (len(table.keys) - 1)
-    if table.keys[row] == key:
-        if paid >= table.paid[row, _WINS_FROM] - _MARGIN / 100:
-            return int(table.requests[row])
-        if paid <= table.paid[row, _LOSES_UP_TO] + _MARGIN / 100:
-            return LOST
-    return _OPEN
+class Search(NamedTuple):
+    grid: Grid
+    bounds: ValueBounds
+    table: TranspositionTable
+    stack: Stack
 
 
-@inlined
-def _remember(table: Table, stack: Stack, depth: int, request: int) -> None:
-    key = stack.marks[depth, KEY]
-    row = key & (len(table.keys) - 1)
-    if table.keys[row] != key:
-        table.keys[row] = key
-        table.paid[row, _WINS_FROM], table.paid[row, _LOSES_UP_TO] = math.inf, -math.inf
-    if request == LOST:
-        table.paid[row, _LOSES_UP_TO] = stack.paid[depth]
-    else:
-        table.paid[row, _WINS_FROM], table.requests[row] = stack.paid[depth], request
-
-
-@inlined
-def _list_moves(grid: Grid, stack: Stack, depth: int, c: float) -> None:
-    """The requests that leave hope after every reply, the most hopeful first."""
-    load, k = stack.marks[depth, LOAD], grid.after.shape[1]
-    for j in range(k):
-        if grid.after[load, j] < 0:
-            continue
-        base = grid.row[grid.after[load, j]]
-        for t in range(k):
-            best = -math.inf
-            for at in range(stack.marks[depth, COUNT]):
-                used = grid.after[stack.used[depth, at], t]
-                if used >= 0:
-                    best = max(
-                        best, grid.values[MEMORYLESS, base + used] - c * stack.costs[depth, at]
-                    )
-            stack.hope_by[j, t] = best
-    count = 0
-    for point in range(len(grid.distances)):
-        least = math.inf
-        for option, j in enumerate(grid.replies[load, point]):
-            if j < 0:
-                break
-            hope = -math.inf
-            for t in range(k):
-                hope = max(hope, stack.hope_by[j, t] - c * grid.distances[point, t])
-            if hope + grid.distances[point, j] < least:
-                least, stack.first_reply[depth, point] = hope + grid.distances[point, j], option
-        if stack.paid[depth] + least > _MARGIN:
-            at, count = count, count + 1
-            while at > 0 and stack.hopes[depth, at - 1] < least:
-                stack.hopes[depth, at] = stack.hopes[depth, at - 1]
-                stack.moves[depth, at] = stack.moves[depth, at - 1]
-                at -= 1
-            stack.hopes[depth, at], stack.moves[depth, at] = least, point
-    stack.marks[depth, _MOVES], stack.marks[depth, _MOVE], stack.marks[depth, _REPLY] = count, 0, 0
+def new_search(grid: Grid, bounds: ValueBounds, table_size: int) -> Search:
+    """A search with the empty position at depth 0. `table_size` must be a power of 2."""
+    depths, widest = len(grid.loads.first) - 1, int(np.diff(grid.loads.first).max())
+    points, k = grid.distances.shape
+    keys = np.random.default_rng(0).integers(2**62, size=points + k)
+    entries = np.zeros(table_size, _TABLE_ENTRY).view(np.recarray)
+    stack = Stack(
+        positions=np.zeros(depths, _POSITION).view(np.recarray),
+        live_loads=np.zeros((depths, widest), dtype=np.int64),
+        opt_costs=np.zeros((depths, widest)),
+        moves=np.zeros((depths, points), dtype=np.int64),
+        move_bounds=np.zeros((depths, points)),
+        first_reply=np.zeros((depths, points), dtype=np.int64),
+        reply_bounds=np.zeros((k, k)),
+        live_index=np.zeros(len(grid.loads.after), dtype=np.int64),
+    )
+    stack.positions[0].key = stack.positions[0].live_count = 1
+    return Search(grid, bounds, TranspositionTable(entries, keys[:points], keys[points:]), stack)
 
 
 @kernel
-def descend(
-    grid: Grid, table: Table, stack: Stack, depth: int, point: int, j: int, c: float
-) -> None:
-    """Write the position after a request and its reply at the next depth."""
-    load = stack.marks[depth + 1, LOAD] = grid.after[stack.marks[depth, LOAD], j]
-    stack.marks[depth + 1, KEY] = (
-        stack.marks[depth, KEY] + table.point_keys[point] + table.server_keys[j]
-    )
-    paid = stack.paid[depth + 1] = stack.paid[depth] + grid.distances[point, j]
-    count = 0
-    for at in range(stack.marks[depth, COUNT]):
-        for t in range(grid.after.shape[1]):
-            used, cost = (
-                grid.after[stack.used[depth, at], t],
-                stack.costs[depth, at] + grid.distances[point, t],
-            )
-            if used < 0 or paid + grid.values[ANY_REPLY, grid.row[load] + used] <= c * cost:
-                continue
-            place = stack.place[used]
-            if place < count and stack.used[depth + 1, place] == used:
-                stack.costs[depth + 1, place] = min(stack.costs[depth + 1, place], cost)
-            else:
-                stack.place[used], stack.used[depth + 1, count] = count, used
-                stack.costs[depth + 1, count] = cost
-                count += 1
-    stack.marks[depth + 1, COUNT] = count
+def winning_request(search: Search, root: int, budget: int, resume_depth: Ints) -> int:
+    """The result of the position at depth `root`, or BUDGET_SPENT after `budget` positions.
+
+    resume_depth[0] is the depth of the next position to enter. Set it to `root` at first; after
+    BUDGET_SPENT, another call goes on from there. At each depth above it, the moves before the
+    current one are refuted, and the adversary wins after each reply before the current one.
+    """
+    depth = resume_depth[0]
+    for _ in range(budget):
+        result = _known_result(search, depth)
+        if result == _UNDECIDED:
+            _list_moves(search, depth)
+        while True:
+            if result != _UNDECIDED:
+                if depth == root:
+                    return result
+                depth -= 1
+                _count_result(search.stack, depth, result)
+            result = _descend_or_decide(search, depth)
+            if result == _UNDECIDED:
+                depth += 1
+                break
+    resume_depth[0] = depth
+    return BUDGET_SPENT
+
+
+@inlined
+def _known_result(search: Search, depth: int) -> int:
+    """The result if the lower bound or the transposition table gives it, and else _UNDECIDED."""
+    grid, bounds, table, stack = search
+    position = stack.positions[depth]
+    row = grid.loads.row[position.load]
+    best, request = _MARGIN, _UNDECIDED
+    for index in range(position.live_count):
+        pair = row + stack.live_loads[depth, index]
+        value = position.paid + bounds.informed[pair] - grid.c * stack.opt_costs[depth, index]
+        if value > best:
+            best, request = value, bounds.informed_request[pair]
+    if request != _UNDECIDED:
+        return request
+    if depth == len(stack.positions) - 1:
+        return NO_WINNING_REQUEST
+    entry = table.entries[position.key & (len(table.entries) - 1)]
+    if entry.key == position.key:
+        if position.paid >= entry.wins_from - _MARGIN / 100:
+            return int(entry.request)
+        if position.paid <= entry.loses_up_to + _MARGIN / 100:
+            return NO_WINNING_REQUEST
+    return _UNDECIDED
+
+
+@inlined
+def _store_result(table: TranspositionTable, position: Any, result: int) -> None:
+    """Put a decided position in the table, in place of any other that has its entry."""
+    entry = table.entries[position.key & (len(table.entries) - 1)]
+    if entry.key != position.key:
+        entry.key, entry.wins_from, entry.loses_up_to = position.key, math.inf, -math.inf
+    if result == NO_WINNING_REQUEST:
+        entry.loses_up_to = position.paid
+    else:
+        entry.wins_from, entry.request = position.paid, result
+
+
+@inlined
+def _count_result(stack: Stack, depth: int, child_result: int) -> None:
+    """Go on to the next reply if the adversary won after this one, and else to the next move."""
+    position = stack.positions[depth]
+    if child_result == NO_WINNING_REQUEST:
+        position.moves_refuted += 1
+        position.replies_beaten = 0
+    else:
+        position.replies_beaten += 1
+
+
+@inlined
+def _descend_or_decide(search: Search, depth: int) -> int:
+    """Write the next child to search and give _UNDECIDED, or store and give the result."""
+    position, result = search.stack.positions[depth], NO_WINNING_REQUEST
+    if position.moves_refuted < position.move_count:
+        result = search.stack.moves[depth, position.moves_refuted]
+        server = _next_reply(search.grid, search.stack, depth, result)
+        if server >= 0:
+            descend(search, depth, result, server)
+            return _UNDECIDED
+    _store_result(search.table, position, result)
+    return result
 
 
 @inlined
 def _next_reply(grid: Grid, stack: Stack, depth: int, point: int) -> int:
-    """Replies in order, except that the one most likely to refute goes first. -1 at the end."""
-    turn, first = stack.marks[depth, _REPLY], stack.first_reply[depth, point]
+    """The server to try next, or -1 after the last. The likeliest refutation comes first."""
+    position, first = stack.positions[depth], stack.first_reply[depth, point]
+    turn = position.replies_beaten
     if turn == grid.replies.shape[2]:
         return -1
     option = first if turn == 0 else turn - (turn <= first)
-    return int(grid.replies[stack.marks[depth, LOAD], point, option])
+    return int(grid.replies[position.load, point, option])
+
+
+@inlined
+def _fill_reply_bounds(search: Search, depth: int) -> None:
+    """Bound the final payoff for each pair of the algorithm's and the optimum's next servers.
+
+    stack.reply_bounds leaves out what the algorithm has paid, and both costs of the next request.
+    """
+    grid, bounds, _, stack = search
+    position, after = stack.positions[depth], grid.loads.after
+    for server in range(after.shape[1]):
+        if after[position.load, server] < 0:
+            continue
+        row = grid.loads.row[after[position.load, server]]
+        for opt_server in range(after.shape[1]):
+            best = -math.inf
+            for index in range(position.live_count):
+                opt_after = after[stack.live_loads[depth, index], opt_server]
+                if opt_after >= 0:
+                    cost = grid.c * stack.opt_costs[depth, index]
+                    best = max(best, bounds.memoryless[row + opt_after] - cost)
+            stack.reply_bounds[server, opt_server] = best
+
+
+@inlined
+def _list_moves(search: Search, depth: int) -> None:
+    """Fill stack.moves with the points whose upper bound is a win after every reply, best first."""
+    grid, stack = search.grid, search.stack
+    position = stack.positions[depth]
+    _fill_reply_bounds(search, depth)
+    count = 0
+    for point in range(len(grid.distances)):
+        least = math.inf
+        for option, server in enumerate(grid.replies[position.load, point]):
+            if server < 0:
+                break
+            bound = -math.inf
+            for opt_server in range(grid.distances.shape[1]):
+                cost = grid.c * grid.distances[point, opt_server]
+                bound = max(bound, stack.reply_bounds[server, opt_server] - cost)
+            bound += grid.distances[point, server]
+            if bound < least:
+                least, stack.first_reply[depth, point] = bound, option
+        if position.paid + least > _MARGIN:
+            assert count < stack.moves.shape[1]
+            index, count = count, count + 1
+            while index > 0 and stack.move_bounds[depth, index - 1] < least:
+                stack.move_bounds[depth, index] = stack.move_bounds[depth, index - 1]
+                stack.moves[depth, index] = stack.moves[depth, index - 1]
+                index -= 1
+            stack.move_bounds[depth, index], stack.moves[depth, index] = least, point
+    position.move_count, position.moves_refuted, position.replies_beaten = count, 0, 0
 
 
 @kernel
-def winning_request(
-    grid: Grid, table: Table, stack: Stack, root: int, c: float, budget: int, resume: Ints
-) -> int:
-    """A point that wins from depth `root`, LOST, or UNFINISHED once `budget` positions are seen.
+def descend(search: Search, depth: int, point: int, server: int) -> None:
+    """Write, at the next depth, the position after a request at `point` goes to `server`.
 
-    resume[0] is the depth of the position to enter next: `root`, or where the last call stopped.
+    Each live load is listed once. stack.live_index is never cleared: an entry counts only if it
+    points into the list so far, at that same load.
     """
-    depth = resume[0]
-    for _ in range(budget):
-        outcome = _verdict(grid, table, stack, depth, c)
-        if outcome == _OPEN:
-            _list_moves(grid, stack, depth, c)
-        while True:
-            if outcome != _OPEN:
-                if depth == root:
-                    return outcome
-                depth -= 1
-                stack.marks[depth, _REPLY] += 1
-                if outcome == LOST:
-                    stack.marks[depth, _MOVE] += 1
-                    stack.marks[depth, _REPLY] = 0
-            outcome = LOST
-            if stack.marks[depth, _MOVE] < stack.marks[depth, _MOVES]:
-                outcome = stack.moves[depth, stack.marks[depth, _MOVE]]
-                j = _next_reply(grid, stack, depth, outcome)
-                if j >= 0:
-                    descend(grid, table, stack, depth, outcome, j, c)
-                    depth += 1
-                    break
-            _remember(table, stack, depth, outcome)
-    resume[0] = depth
-    return UNFINISHED
+    grid, bounds, table, stack = search
+    parent, child = stack.positions[depth], stack.positions[depth + 1]
+    child.load = grid.loads.after[parent.load, server]
+    child.key = parent.key + table.point_keys[point] + table.server_keys[server]
+    child.paid = paid = parent.paid + grid.distances[point, server]
+    row, count = grid.loads.row[child.load], 0
+    for earlier in range(parent.live_count):
+        for opt_server in range(grid.distances.shape[1]):
+            opt_load = grid.loads.after[stack.live_loads[depth, earlier], opt_server]
+            cost = stack.opt_costs[depth, earlier] + grid.distances[point, opt_server]
+            if opt_load < 0 or paid + bounds.any_reply[row + opt_load] <= grid.c * cost:
+                continue
+            index = stack.live_index[opt_load]
+            if index < count and stack.live_loads[depth + 1, index] == opt_load:
+                stack.opt_costs[depth + 1, index] = min(stack.opt_costs[depth + 1, index], cost)
+            else:
+                assert count < stack.live_loads.shape[1]
+                stack.live_index[opt_load], stack.live_loads[depth + 1, count] = count, opt_load
+                stack.opt_costs[depth + 1, count] = cost
+                count += 1
+    child.live_count = count

@@ -1,8 +1,9 @@
 """Giving a strategy a reply for every free server, so that checking it needs no lemma.
 
-After an unplanned reply the adversary acts as if a planned one had been made. It picks the one
-that keeps the algorithm's extra cost at least the distance between the two free sets, which is
-the proof of Lemma 6.1. A branch ends as soon as it has reached the ratio.
+The search plans only for the nearest free server on each side of a request. After any other
+reply, the adversary goes on as if a planned reply had been made. It picks the planned reply that
+keeps the algorithm's extra cost at least the matching distance between the real free slots and
+the planned ones, as in the proof of Lemma 6.1. A branch ends once it has reached the ratio.
 """
 
 from fractions import Fraction
@@ -12,41 +13,47 @@ from adversary.records.tree import Node
 from solvers.model.numbers import Ratio, ratio_of
 from solvers.model.problem import Point, Problem
 
-Slots = tuple[int, ...]
+# Each server's index, once for each request that it can still take.
+_Slots = tuple[int, ...]
 
 
-def completed(problem: Problem, tree: Node, ratio: Ratio) -> Node:
+def add_missing_replies(problem: Problem, tree: Node, ratio: Ratio) -> Node:
+    """A tree that forces `ratio` against every reply, from one that does against its own."""
     optimum = cache(problem.optimum)
 
     @cache
-    def apart(real: Slots, planned: Slots) -> Fraction:
-        points = ([problem.servers[j] for j in slots] for slots in (real, planned))
+    def matching_distance(real: _Slots, planned: _Slots) -> Fraction:
+        points = ([problem.servers[server] for server in slots] for slots in (real, planned))
         return Fraction(0 if real == planned else problem.space.matching_cost(*points))
 
     def complete(
-        node: Node, earlier: tuple[Point, ...], real: Slots, planned: Slots, paid: Fraction
+        node: Node, earlier: tuple[Point, ...], real: _Slots, planned: _Slots, paid: Fraction
     ) -> Node:
         requests = tuple(sorted((*earlier, node.request)))
-        distances = {j: problem.distance(node.request, j) for j in {*real, *node.replies}}
+        costs = {
+            server: problem.distance(node.request, server) for server in {*real, *node.replies}
+        }
         replies: dict[int, Node | None] = dict.fromkeys(real)
-        for j in replies:
-            if ratio_of(paid + distances[j], optimum(requests)) >= ratio:
+        for server in replies:
+            if ratio_of(paid + costs[server], optimum(requests)) >= ratio:
                 continue
-            left = _without(real, j)
-            _, as_if = min(
-                (distances[v] + apart(left, _without(planned, v)), v) for v in node.replies
+            real_after = _without(real, server)
+            _, planned_reply = min(
+                (costs[reply] + matching_distance(real_after, _without(planned, reply)), reply)
+                for reply in node.replies
             )
-            if real == planned and j in node.replies:
-                as_if = j
-            if child := node.replies[as_if]:
-                replies[j] = complete(
-                    child, requests, left, _without(planned, as_if), paid + distances[j]
+            if real == planned and server in node.replies:
+                planned_reply = server
+            if child := node.replies[planned_reply]:
+                planned_after = _without(planned, planned_reply)
+                replies[server] = complete(
+                    child, requests, real_after, planned_after, paid + costs[server]
                 )
         return Node(node.request, replies)
 
     return complete(tree, (), tuple(problem.slots), tuple(problem.slots), Fraction(0))
 
 
-def _without(slots: Slots, j: int) -> Slots:
-    at = slots.index(j)
-    return slots[:at] + slots[at + 1 :]
+def _without(slots: _Slots, server: int) -> _Slots:
+    index = slots.index(server)
+    return slots[:index] + slots[index + 1 :]

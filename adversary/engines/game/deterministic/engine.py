@@ -1,18 +1,27 @@
-"""`game` from start to end: find a tree, complete it, and have the checker confirm it."""
+"""`game`: an adversary's strategy, which is a lower bound for every deterministic algorithm.
+
+The adversary picks requests from a finite grid, and the algorithm replies with servers. Whether
+the adversary can force ALG > c * OPT is decided by alpha-beta search (alpha_beta.py), pruned by
+the values of three relaxed games (value_bounds.py); grid_game.py sets up one such game and reads
+off the winning tree. A linear program then moves the tree's requests off the grid (off_grid.py),
+and forced_ratio.py gives its exact ratio. game_schedule.py chooses the grids and the targets c,
+on the whole problem and on parts of it (subproblems.py). Last, completion.py adds the replies
+that the search skipped, and the checker confirms the result.
+"""
 
 from dataclasses import replace
+from fractions import Fraction
 
 from adversary.clock import Clock, Progress, no_progress
-from adversary.engines.game.deterministic.completion import completed
-from adversary.engines.game.deterministic.forced_ratio import least_ratio
-from adversary.engines.game.deterministic.game_schedule import Attempts
+from adversary.engines.game.deterministic.completion import add_missing_replies
+from adversary.engines.game.deterministic.forced_ratio import forced_ratio
+from adversary.engines.game.deterministic.game_schedule import GameSchedule
 from adversary.engines.game.deterministic.grid_game import GridGame
-from adversary.engines.game.deterministic.off_grid import with_simple_requests
+from adversary.engines.game.deterministic.off_grid import simplify_requests
 from adversary.records.check import check
 from adversary.records.kinds.strategy import Strategy
 from adversary.records.tree import Node
 from solvers import limits
-from solvers.model.numbers import parse_number
 from solvers.model.problem import Problem
 
 DEFAULT_SECONDS = 15.0
@@ -21,8 +30,9 @@ MOST_REQUESTS = (limits.NESTING - 20) // 2
 
 
 def compile_game() -> None:
-    problem = Problem((parse_number(0), parse_number(2)), (1, 1))
-    GridGame(problem, [*problem.servers, parse_number(1)], 2.0, Clock()).winning_tree(100)
+    """Play a tiny game, so that compiling the kernels does not count against a time limit."""
+    problem = Problem((Fraction(0), Fraction(2)), (1, 1))
+    GridGame(problem, [*problem.servers, Fraction(1)], 2.0, Clock()).winning_tree(100)
 
 
 def run_game(
@@ -31,21 +41,25 @@ def run_game(
     limits.require_at_most(problem.total_capacity, MOST_REQUESTS, "slots for `game`")
     progress("preparing (the first run on a machine compiles for a few seconds)")
     compile_game()
-    attempts = Attempts(problem, clock.within(seconds or DEFAULT_SECONDS), progress)
-    attempts.run(clock)
-    stopped = "no grid that was tried improves on it" if attempts.decided else clock.why_it_ended
+    schedule = GameSchedule(problem, clock.within(seconds or DEFAULT_SECONDS), progress)
+    schedule.run(clock)
+    stopped = "no grid that was tried improves on it" if schedule.is_done else clock.why_it_ended
     progress("adding a reply for every free server")
-    return replace(certified_strategy(problem, attempts.tree), stopped=stopped)
+    return replace(certify_strategy(problem, schedule.tree), stopped=stopped)
 
 
-def certified_strategy(problem: Problem, tree: Node | None) -> Strategy:
-    """From a tree with the replies that matter."""
+def certify_strategy(problem: Problem, tree: Node | None) -> Strategy:
+    """Turn a tree of the search into a record that the checker has confirmed.
+
+    On a line the tree need only have replies for the nearest free server on each side of a
+    request. With no tree, the result is a strategy of ratio 1.
+    """
     tree = tree or Node(problem.servers[0], {0: None})
-    ratio = least_ratio(problem, tree)
+    ratio = forced_ratio(problem, tree)
     if problem.on_line:
-        tree = with_simple_requests(problem, tree, ratio)
-    tree = completed(problem, tree, ratio)
-    strategy = Strategy(problem, least_ratio(problem, tree), tree)
+        tree = simplify_requests(problem, tree, ratio)
+    tree = add_missing_replies(problem, tree, ratio)
+    strategy = Strategy(problem, forced_ratio(problem, tree), tree)
     if strategy.ratio < ratio or not check(strategy.record)[1]:
         raise RuntimeError(f"a strategy for {ratio} did not pass the checker")
     return strategy

@@ -1,4 +1,4 @@
-"""The ratio that a tree forces, by the engines' own optimum."""
+"""The exact ratio that a strategy forces, worked out without the checker."""
 
 from fractions import Fraction
 from functools import cache
@@ -8,15 +8,18 @@ from solvers.model.numbers import Ratio, ratio_of
 from solvers.model.problem import Point, Problem
 
 
-def least_ratio(problem: Problem, tree: Node) -> Ratio:
+def forced_ratio(problem: Problem, tree: Node) -> Ratio:
+    """The least ALG / OPT over the leaves of the tree."""
     optimum = cache(problem.optimum)
 
-    def least(node: Node, earlier: tuple[Point, ...], paid: Fraction) -> Ratio:
+    def least_below(node: Node, earlier: tuple[Point, ...], paid: Fraction) -> Ratio:
         requests = tuple(sorted((*earlier, node.request)))
-        costs = {j: paid + problem.distance(node.request, j) for j in node.replies}
+        costs = {server: paid + problem.distance(node.request, server) for server in node.replies}
         return min(
-            least(child, requests, costs[j]) if child else ratio_of(costs[j], optimum(requests))
-            for j, child in node.replies.items()
+            least_below(child, requests, costs[server])
+            if child
+            else ratio_of(costs[server], optimum(requests))
+            for server, child in node.replies.items()
         )
 
-    return least(tree, (), Fraction(0))
+    return least_below(tree, (), Fraction(0))

@@ -1,163 +1,167 @@
-"""Choosing which games to solve: cheap grids first, and more effort where it is undecided.
+"""Choosing which games to play: the cheapest first, and again with more budget if undecided.
 
 A win is usually quick and a loss slow. A tree that wins a little below the best ratio often
-beats it once it is moved off the grid, so each grid is also tried with some discount.
+beats that ratio once it is moved off the grid, so each grid is also tried at discounted targets.
 """
 
 import heapq
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import count
 
 from adversary.clock import Clock, Progress
-from adversary.engines.game.deterministic.forced_ratio import least_ratio
-from adversary.engines.game.deterministic.grid_game import GridGame, Unfinished
-from adversary.engines.game.deterministic.off_grid import move_off_grid
-from adversary.engines.game.deterministic.subproblems import Subproblem, subproblems_of
+from adversary.engines.game.deterministic.grid_game import GameUndecided, GridGame
+from adversary.engines.game.deterministic.off_grid import optimise_requests
+from adversary.engines.game.deterministic.subproblems import Subproblem, embed_tree, subproblems_of
 from adversary.records.tree import Node
 from solvers.model.metric import FiniteMetric
 from solvers.model.numbers import Ratio, decimal_below
 from solvers.model.problem import Point, Problem
 
+# Each grid cuts every gap into this many equal parts.
 _DIVISIONS = (2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 20, 24)
 _DISCOUNTS = (0.0, 0.005, 0.015, 0.03, 0.06)
-_ABOVE = 1e-7
-_FIRST_BUDGET, _GROWTH = 20_000, 5
-# Hard games are often won sooner in a slightly smaller subproblem, so those get some time too.
-# A much smaller one only gives early answers: it waits longer and gives up sooner.
-_DELAY_BY_SHORTFALL = (1, 2, 2, 3)
-_SMALL_SUBPROBLEM_DELAY, _SMALL_SUBPROBLEM_BUDGET = 30, 100_000
-# A tree this near the best is worth a game on its own positions.
-_PROMISING = 0.97
+# A target lies this share above the ratio to beat.
+_LEAST_IMPROVEMENT = 1e-7
+# Budgets count the positions that a game may search.
+_FIRST_BUDGET, _BUDGET_GROWTH = 20_000, 5
+# A hard game is often won sooner in a slightly smaller subproblem, so those get time too. Their
+# cost is multiplied by a penalty, which depends on `Subproblem.steps_from_largest`.
+_PENALTIES = (1, 2, 2, 3)
+# A much smaller subproblem is only good for early answers: it waits longer and gives up sooner.
+_SMALL_PENALTY, _SMALL_MOST_BUDGET = 30, 100_000
+# A tree is worth a game on its own requests while it has this share of the best ratio.
+_PROMISING_SHARE = 0.97
 
 
 @dataclass(frozen=True)
-class _Attempt:
+class _QueuedGame:
     subproblem: Subproblem
     points: tuple[Point, ...]
     discount: float = 0.0
-    # The ratio to beat, if it is not the best so far.
-    to_beat: float | None = None
+    # None stands for the best ratio at the time that the game is played.
+    ratio_to_beat: float | None = None
     budget: int = _FIRST_BUDGET
 
     @property
     def cost(self) -> float:
-        """Roughly in positions searched."""
-        tables = self.subproblem.pairs * len(self.points) / 10
-        wait = _SMALL_SUBPROBLEM_DELAY
-        if _serious(self.subproblem):
-            wait = _DELAY_BY_SHORTFALL[self.subproblem.shortfall]
-        return (tables + self.budget * len(self.points) / 40) * wait
+        """Its place in the queue: roughly its running time, in positions, times a penalty."""
+        subproblem = self.subproblem
+        tables = subproblem.load_pairs * len(self.points) / 10
+        small = _is_small(subproblem)
+        penalty = _SMALL_PENALTY if small else _PENALTIES[subproblem.steps_from_largest]
+        return (tables + self.budget * len(self.points) / 40) * penalty
 
 
-@dataclass
-class Attempts:
-    whole: Problem
-    clock: Clock
-    progress: Progress
-    ratio: Ratio = Fraction(1)
-    # The best strategy so far, with the replies that matter.
-    tree: Node | None = None
-    _queue: list[tuple[float, int, _Attempt]] = field(default_factory=list)
-    _ticket: "count[int]" = field(default_factory=count)
-    # Won without a gain: worth another try when the ratio to beat has changed.
-    _resting: list[_Attempt] = field(default_factory=list)
-    _lost_at: dict[tuple[int, tuple[Point, ...]], float] = field(default_factory=dict)
-    _followed: set[tuple[int, float]] = field(default_factory=set)
+class GameSchedule:
+    """A queue of games on grids, and the best strategy for the whole problem that they gave."""
 
-    def __post_init__(self) -> None:
-        self._subproblems = list(subproblems_of(self.whole))
+    def __init__(self, whole: Problem, clock: Clock, progress: Progress) -> None:
+        self.ratio: Ratio = Fraction(1)
+        self.tree: Node | None = None
+        self._whole, self._clock, self._progress = whole, clock, progress
+        self._queue: list[tuple[float, int, _QueuedGame]] = []
+        self._arrival_numbers = count()
+        # Games that were won. They are queued again when the best ratio rises.
+        self._won: list[_QueuedGame] = []
+        # By subproblem and grid, the least target at which the adversary lost.
+        self._least_lost: dict[tuple[int, tuple[Point, ...]], float] = {}
+        # By subproblem and ratio, the trees whose requests have been made into grids.
+        self._trees_seen: set[tuple[int, float]] = set()
+        self._subproblems = list(subproblems_of(whole))
         for subproblem in self._subproblems:
-            self._open(subproblem)
+            self._queue_first_games(subproblem)
 
     @property
-    def decided(self) -> bool:
+    def is_done(self) -> bool:
         return not self._queue
 
     def run(self, turn: Clock) -> None:
-        """Begin attempts for as long as the turn lasts."""
-        while self._queue and not (turn.expired or self.clock.expired):
-            self._try(heapq.heappop(self._queue)[-1])
+        """Begin games until `turn` expires. One that has begun stops only at the main deadline."""
+        while self._queue and not (turn.expired or self._clock.expired):
+            self._play(heapq.heappop(self._queue)[-1], self._clock)
 
-    def adopt(self, ratio: Ratio, tree: Node) -> None:
-        """Take a strategy for the whole problem, if it is better."""
-        if ratio > self.ratio * (1 + _ABOVE / 2):
+    def keep_if_better(self, ratio: Ratio, tree: Node) -> None:
+        """Offer a strategy for the whole problem."""
+        if ratio > self.ratio * (1 + _LEAST_IMPROVEMENT / 2):
             self.ratio, self.tree = ratio, tree
-            while self._resting:
-                self._enqueue(self._resting.pop())
+            while self._won:
+                self._enqueue(self._won.pop())
 
-    def follow(self, tree: Node, ratio: float) -> None:
-        """Play on the positions of a tree for the whole problem that was found elsewhere."""
+    def add_grids_from(self, tree: Node, ratio: float) -> None:
+        """Queue games on the requests of a strategy for the whole problem, found elsewhere."""
         for subproblem in self._subproblems:
-            if subproblem.problem == self.whole and subproblem.problem.on_line:
-                self._follow(subproblem, tree, ratio)
+            if subproblem.problem == self._whole and subproblem.problem.on_line:
+                self._queue_games_on_requests(subproblem, tree, ratio)
 
-    def _open(self, subproblem: Subproblem) -> None:
-        space = subproblem.problem.space
-        if isinstance(space, FiniteMetric):
-            self._enqueue(_Attempt(subproblem, space.names))
+    def _enqueue(self, game: _QueuedGame) -> None:
+        heapq.heappush(self._queue, (game.cost, next(self._arrival_numbers), game))
+
+    def _queue_first_games(self, subproblem: Subproblem) -> None:
+        problem = subproblem.problem
+        if isinstance(problem.space, FiniteMetric):
+            self._enqueue(_QueuedGame(subproblem, problem.space.names))
             return
-        if subproblem.problem.total_capacity == 2 and not self.tree:  # so there is always a bound
-            self._try(_Attempt(subproblem, _grid(subproblem.problem, 2)), Clock())
-        for divisions in _DIVISIONS if _serious(subproblem) else _DIVISIONS[:3]:
-            points = _grid(subproblem.problem, divisions)
+        if problem.total_capacity == 2 and not self.tree:
+            # Played at once and with no deadline, so that there is always a bound to show.
+            self._play(_QueuedGame(subproblem, _even_grid(problem, 2)), Clock())
+        for divisions in _DIVISIONS[:3] if _is_small(subproblem) else _DIVISIONS:
+            points = _even_grid(problem, divisions)
             for discount in _DISCOUNTS:
-                self._enqueue(_Attempt(subproblem, points, discount))
+                self._enqueue(_QueuedGame(subproblem, points, discount))
 
-    def _enqueue(self, attempt: _Attempt) -> None:
-        heapq.heappush(self._queue, (attempt.cost, next(self._ticket), attempt))
-
-    def _try(self, attempt: _Attempt, clock: Clock | None = None) -> None:
-        subproblem, clock = attempt.subproblem, clock or self.clock
-        c = max(1.0, (attempt.to_beat or float(self.ratio)) * (1 - attempt.discount)) * (1 + _ABOVE)
-        game = id(subproblem), attempt.points
-        outdated = attempt.to_beat is not None and c < self.ratio * _PROMISING
-        if outdated or c >= self._lost_at.get(game, math.inf):
+    def _queue_games_on_requests(self, subproblem: Subproblem, tree: Node, ratio: float) -> None:
+        """Try to beat a tree on grids that hold its own requests and a few evenly spaced points."""
+        if (key := (id(subproblem), round(ratio, 6))) in self._trees_seen:
             return
-        size = f"{len(attempt.points)} points, {attempt.budget:,} positions"
-        self.progress(f"best {decimal_below(self.ratio)}; {size}")
+        self._trees_seen.add(key)
+        requests = {node.request for node in tree.nodes()}
+        for divisions in (2,) if _is_small(subproblem) else (1, 2, 3, 4):
+            points = tuple(sorted({*requests, *_even_grid(subproblem.problem, divisions)}))
+            for discount in _DISCOUNTS[:3]:
+                self._enqueue(_QueuedGame(subproblem, points, discount, ratio))
+
+    def _play(self, game: _QueuedGame, clock: Clock) -> None:
+        subproblem, key = game.subproblem, (id(game.subproblem), game.points)
+        discounted = (game.ratio_to_beat or float(self.ratio)) * (1 - game.discount)
+        c = max(1.0, discounted) * (1 + _LEAST_IMPROVEMENT)
+        outdated = game.ratio_to_beat is not None and c < self.ratio * _PROMISING_SHARE
+        if outdated or c >= self._least_lost.get(key, math.inf):
+            return
+        size = f"{len(game.points)} points, {game.budget:,} positions"
+        self._progress(f"best {decimal_below(self.ratio)}; {size}")
         try:
-            tree = GridGame(subproblem.problem, attempt.points, c, clock).winning_tree(
-                attempt.budget
-            )
-        except Unfinished:
-            if _serious(subproblem) or attempt.budget < _SMALL_SUBPROBLEM_BUDGET:
-                self._enqueue(replace(attempt, budget=attempt.budget * _GROWTH))
+            tree = GridGame(subproblem.problem, game.points, c, clock).winning_tree(game.budget)
+        except GameUndecided:
+            if not _is_small(subproblem) or game.budget < _SMALL_MOST_BUDGET:
+                self._enqueue(replace(game, budget=game.budget * _BUDGET_GROWTH))
             return
         if tree is None:
-            self._lost_at[game] = c
-            return
-        if attempt.to_beat is None:
-            self._resting.append(attempt)
-        if subproblem.problem.on_line:
-            ratio, tree = move_off_grid(subproblem.problem, tree, clock)
-            self._follow(subproblem, tree, float(ratio))
+            self._least_lost[key] = c
         else:
-            ratio = least_ratio(subproblem.problem, tree)
-        self.adopt(ratio, subproblem.lifted(tree, self.whole))
+            self._use_win(game, tree, clock)
 
-    def _follow(self, subproblem: Subproblem, tree: Node, ratio: float) -> None:
-        """Play again on the positions that the linear program found."""
-        if (mark := (id(subproblem), round(ratio, 6))) in self._followed:
-            return
-        self._followed.add(mark)
-        found = {node.request for node in tree.nodes()}
-        for divisions in (1, 2, 3, 4) if _serious(subproblem) else (2,):
-            points = tuple(sorted({*found, *_grid(subproblem.problem, divisions)}))
-            for discount in _DISCOUNTS[:3]:
-                self._enqueue(_Attempt(subproblem, points, discount, ratio))
+    def _use_win(self, game: _QueuedGame, tree: Node, clock: Clock) -> None:
+        subproblem, part = game.subproblem, game.subproblem.problem
+        if game.ratio_to_beat is None:
+            self._won.append(game)
+        ratio, tree = optimise_requests(part, tree, clock)
+        if part.on_line:
+            self._queue_games_on_requests(subproblem, tree, float(ratio))
+        self.keep_if_better(ratio, embed_tree(tree, part, subproblem.first_server, self._whole))
 
 
-def _serious(subproblem: Subproblem) -> bool:
-    return subproblem.shortfall < len(_DELAY_BY_SHORTFALL)
+def _is_small(subproblem: Subproblem) -> bool:
+    return subproblem.steps_from_largest >= len(_PENALTIES)
 
 
-def _grid(problem: Problem, divisions: int) -> tuple[Fraction, ...]:
-    steps = [Fraction(step, divisions) for step in range(divisions)]
-    inner = (
-        at + gap * step
-        for at, gap in zip(problem.servers, problem.gaps, strict=False)
-        for step in steps
+def _even_grid(problem: Problem, divisions: int) -> tuple[Fraction, ...]:
+    """The servers, and the points that cut each gap into equal parts."""
+    shares = [Fraction(part, divisions) for part in range(divisions)]
+    before_the_last_server = (
+        start + gap * share
+        for start, gap in zip(problem.servers, problem.gaps, strict=False)
+        for share in shares
     )
-    return (*inner, problem.servers[-1])
+    return (*before_the_last_server, problem.servers[-1])

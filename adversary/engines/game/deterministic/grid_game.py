@@ -6,120 +6,102 @@ import numpy as np
 
 from adversary.clock import Clock
 from adversary.engines.game.deterministic.alpha_beta import (
-    COUNT,
-    KEY,
-    LOAD,
-    UNFINISHED,
-    Stack,
-    Table,
+    BUDGET_SPENT,
+    NO_WINNING_REQUEST,
+    Search,
     descend,
+    new_search,
     winning_request,
 )
-from adversary.engines.game.deterministic.value_bounds import Grid, estimate_level
+from adversary.engines.game.deterministic.value_bounds import Grid, ValueBounds, fill_value_bounds
 from adversary.records.tree import Node
 from solvers.compiled.frame import Frame
-from solvers.compiled.jit import Ints
-from solvers.compiled.loads import all_loads, neighbours
+from solvers.compiled.jit import Floats, Ints
+from solvers.compiled.loads import Loads, all_loads, neighbours
 from solvers.model.problem import Point, Problem
 
+# The most pairs of the algorithm's and the optimum's loads that a game may have.
 MOST_PAIRS = 750_000
-# 32 bytes a row: 512 MB.
+# Entries of the transposition table. At 32 bytes each, this is 512 MB.
 _LARGEST_TABLE = 2**24
-_CHUNK = 20_000
+_POSITIONS_BETWEEN_CLOCK_CHECKS = 20_000
 
 
-class Unfinished(Exception):
+class GameUndecided(Exception):
     """The budget or the time ran out before the game was decided."""
 
 
 class GridGame:
+    """The adversary may request any of `points`, and wins if it forces ALG > c * OPT."""
+
     def __init__(self, problem: Problem, points: Sequence[Point], c: float, clock: Clock) -> None:
-        self._points, self._c, self._clock = points, c, clock
-        frame, loads = Frame(problem), all_loads(problem.capacities)
-        coordinates = frame.floats(points)
-        if problem.on_line:
-            distances = np.abs(coordinates[:, None] - frame.servers)
-            replies = _surrounding(neighbours(problem.capacities), frame.servers, coordinates)
-        else:
-            distances = frame.distances[np.ix_(coordinates.astype(int), frame.servers.astype(int))]
-            replies = _all_free(loads.after >= 0, len(points))
-        self._grid = Grid(
-            np.ascontiguousarray(distances),
-            replies,
-            *loads,
-            values=np.zeros((3, loads.pairs)),
-            told_request=np.zeros(loads.pairs, dtype=np.int64),
+        self._points, self._clock = points, clock
+        self._total_capacity = problem.total_capacity
+        self._grid = grid = _build_grid(problem, points, c)
+        pairs = grid.loads.pairs
+        self._bounds = ValueBounds(
+            informed=np.zeros(pairs),
+            informed_request=np.zeros(pairs, dtype=np.int64),
+            memoryless=np.zeros(pairs),
+            any_reply=np.zeros(pairs),
         )
-        scratch = np.zeros((replies.shape[2], len(loads.after)))
+        scratch = np.zeros((grid.replies.shape[2], len(grid.loads.after)))
         for level in reversed(range(problem.total_capacity)):
             if clock.expired:
-                raise Unfinished
-            estimate_level(self._grid, c, level, scratch)
-        self._stack = _new_stack(self._grid)
+                raise GameUndecided
+            fill_value_bounds(grid, self._bounds, level, scratch)
 
     def winning_tree(self, budget: int = 10**9) -> Node | None:
-        """A strategy that forces more than c, with the replies that matter, or None."""
-        rows = min(_LARGEST_TABLE, 2 ** budget.bit_length())
-        keys = np.random.default_rng(0).integers(2**62, size=sum(self._grid.distances.shape))
-        self._table = Table(
-            np.zeros(rows, dtype=np.int64),
-            np.zeros((rows, 2)),
-            np.zeros(rows, dtype=np.int64),
-            keys[: len(self._points)],
-            keys[len(self._points) :],
-        )
-        self._budget = budget
-        try:
-            return self._tree_from(0)
-        finally:
-            del self._table
+        """A winning strategy, or None if there is none. Each node may search `budget` positions.
 
-    def _tree_from(self, depth: int) -> Node | None:
-        grid, table, stack = self._grid, self._table, self._stack
-        resume, point = np.array([depth]), UNFINISHED
-        for _ in range(0, self._budget, _CHUNK):
-            point = winning_request(grid, table, stack, depth, self._c, _CHUNK, resume)
-            if point != UNFINISHED or self._clock.expired:
+        On a line it has replies only for the nearest free server on each side of a request.
+        """
+        table_size = min(_LARGEST_TABLE, 2 ** budget.bit_length())
+        return self._tree_from(new_search(self._grid, self._bounds, table_size), 0, budget)
+
+    def _tree_from(self, search: Search, depth: int, budget: int) -> Node | None:
+        resume_depth, point = np.array([depth]), BUDGET_SPENT
+        for _ in range(0, budget, _POSITIONS_BETWEEN_CLOCK_CHECKS):
+            point = winning_request(search, depth, _POSITIONS_BETWEEN_CLOCK_CHECKS, resume_depth)
+            if point != BUDGET_SPENT or self._clock.expired:
                 break
-        # Losing below the root would take a table collision.
-        if point == UNFINISHED or self._clock.expired or (point < 0 and depth > 0):
-            raise Unfinished
-        if point < 0:
+        if point == BUDGET_SPENT or self._clock.expired:
+            raise GameUndecided
+        if point == NO_WINNING_REQUEST:
+            if depth > 0:  # its parent was a win, so two keys of the table have collided
+                raise GameUndecided
             return None
+        is_last = depth + 1 == self._total_capacity
         replies: dict[int, Node | None] = {}
-        for j in grid.replies[stack.marks[depth, LOAD], point].tolist():
-            if j >= 0:
-                descend(grid, table, stack, depth, point, j, self._c)
-                replies[j] = self._tree_from(depth + 1) if depth + 3 < len(grid.first) else None
+        for server in self._grid.replies[search.stack.positions[depth].load, point].tolist():
+            if server >= 0:
+                descend(search, depth, point, server)
+                replies[server] = None if is_last else self._tree_from(search, depth + 1, budget)
         return Node(self._points[point], replies)
 
 
-def _surrounding(table: Ints, servers: np.ndarray, points: np.ndarray) -> Ints:
-    """Only the nearest free server on each side need be tried (Lemma 6.1)."""
+def _build_grid(problem: Problem, points: Sequence[Point], c: float) -> Grid:
+    frame, loads = Frame(problem), all_loads(problem.capacities)
+    coordinates = frame.floats(points)
+    if problem.on_line:
+        distances = np.abs(coordinates[:, None] - frame.servers)
+        replies = _nearest_free_servers(problem, frame.servers, coordinates)
+    else:
+        distances = frame.distances[np.ix_(coordinates.astype(int), frame.servers.astype(int))]
+        replies = all_free_servers(loads, len(points))
+    return Grid(c, loads, np.ascontiguousarray(distances), replies)
+
+
+def _nearest_free_servers(problem: Problem, servers: Floats, points: Floats) -> Ints:
+    """By load and point, the nearest free server on each side. Lemma 6.1 rules out the others."""
+    table = neighbours(problem.capacities)
     left = table[:, np.searchsorted(servers, points, side="right"), 0]
     right = table[:, np.searchsorted(servers, points, side="left"), 1]
     right = np.where(right == left, -1, right)
     return np.ascontiguousarray(np.dstack([np.maximum(left, right), np.minimum(left, right)]))
 
 
-def _all_free(free: np.ndarray, points: int) -> Ints:
-    listed = -np.sort(-np.where(free, np.arange(free.shape[1]), -1))
-    return np.repeat(listed[:, None], points, axis=1)
-
-
-def _new_stack(grid: Grid) -> Stack:
-    depths, widest = len(grid.first) - 1, int(np.diff(grid.first).max())
-    points, k = grid.distances.shape
-    marks = np.zeros((depths, 6), dtype=np.int64)
-    marks[0, KEY] = marks[0, COUNT] = 1  # key 0 marks an empty row of the table
-    return Stack(
-        marks=marks,
-        paid=np.zeros(depths),
-        used=np.zeros((depths, widest), dtype=np.int64),
-        costs=np.zeros((depths, widest)),
-        moves=np.zeros((depths, points), dtype=np.int64),
-        hopes=np.zeros((depths, points)),
-        first_reply=np.zeros((depths, points), dtype=np.int64),
-        hope_by=np.zeros((k, k)),
-        place=np.zeros(len(grid.after), dtype=np.int64),
-    )
+def all_free_servers(loads: Loads, points: int) -> Ints:
+    """By load and point, every free server in descending order, padded with -1."""
+    free = -np.sort(-np.where(loads.after >= 0, np.arange(loads.after.shape[1]), -1))
+    return np.repeat(free[:, None], points, axis=1)

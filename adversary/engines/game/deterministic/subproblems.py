@@ -1,7 +1,7 @@
-"""Subproblems of a problem: fewer servers, or less room. A strategy for one serves the whole.
+"""Subproblems: fewer servers, or less capacity. A strategy for one also works on the whole.
 
-The adversary first requests every other slot at its own server. The optimum pays nothing for
-that, so an algorithm that answers with any other server has lost at once.
+The adversary first fills the slots outside the subproblem, by requests on their own servers.
+The optimum pays nothing for those, so an algorithm that uses any other server has lost at once.
 """
 
 import math
@@ -23,57 +23,64 @@ _MOST_ORDERS = 50_000
 @dataclass(frozen=True)
 class Subproblem:
     problem: Problem
+    # The index, in the whole problem, of its first server.
     first_server: int
-    # How many servers or rounds of slots it is short of a largest subproblem that can be solved.
-    shortfall: int
-    pairs: int
+    # How many times a server can be added, or the capacity raised by 1, before it is the whole
+    # problem or cannot grow and still be played.
+    steps_from_largest: int
+    # Pairs of the algorithm's and the optimum's loads, which is the size of a game's tables.
+    load_pairs: int
 
-    def lifted(self, tree: Node, whole: Problem) -> Node:
-        leave = [0] * whole.k
-        leave[self.first_server : self.first_server + self.problem.k] = self.problem.capacities
-        root = self._renumbered(tree)
-        for j in reversed(whole.filling(leave)):
-            root = Node(whole.servers[j], {j: root})
-        return root
 
-    def _renumbered(self, node: Node) -> Node:
-        children = node.replies.items()
-        return Node(
-            node.request, {j + self.first_server: it and self._renumbered(it) for j, it in children}
-        )
+def embed_tree(tree: Node, part: Problem, first_server: int, whole: Problem) -> Node:
+    """A strategy for `whole`, from one for the part of it that begins at `first_server`."""
+
+    def renumber(node: Node) -> Node:
+        replies = {
+            server + first_server: child and renumber(child)
+            for server, child in node.replies.items()
+        }
+        return Node(node.request, replies)
+
+    room_to_leave = [0] * whole.k
+    room_to_leave[first_server : first_server + part.k] = part.capacities
+    root = renumber(tree)
+    for server in reversed(whole.filling(room_to_leave)):
+        root = Node(whole.servers[server], {server: root})
+    return root
 
 
 def subproblems_of(whole: Problem) -> Iterator[Subproblem]:
-    """Runs of consecutive servers with their capacity capped, one of each shape."""
+    """Runs of consecutive servers with capped capacities. Of scaled copies, only the first."""
     parts = {
-        (first, last, cap): part
+        (first, end, cap): part
         for cap in range(1, min(max(whole.capacities), _MOST_REQUESTS) + 1)
         for first in range(whole.k)
-        for last in range(first + 2, min(first + _MOST_SERVERS, whole.k) + 1)
-        if cap <= max(whole.capacities[first:last])
-        and _fits(part := _part(whole, first, last, cap))
+        for end in range(first + 2, min(first + _MOST_SERVERS, whole.k) + 1)
+        if cap <= max(whole.capacities[first:end])
+        and _is_playable(part := _part(whole, first, end, cap))
     }
 
     @cache
-    def shortfall(first: int, last: int, cap: int) -> int:
-        larger = ((first - 1, last, cap), (first, last + 1, cap), (first, last, cap + 1))
-        return min((1 + shortfall(*key) for key in larger if key in parts), default=0)
+    def steps_from_largest(first: int, end: int, cap: int) -> int:
+        larger = ((first - 1, end, cap), (first, end + 1, cap), (first, end, cap + 1))
+        return min((1 + steps_from_largest(*key) for key in larger if key in parts), default=0)
 
     shapes: set[tuple[object, ...]] = set()
-    for (first, last, cap), part in parts.items():
+    for (first, end, cap), part in parts.items():
         gaps = [Fraction(gap, part.smallest_gap) for gap in part.gaps] if part.on_line else [first]
         if (shape := (*gaps, part.capacities)) not in shapes:
             shapes.add(shape)
-            pairs = count_pairs(part.capacities, MOST_PAIRS)
-            yield Subproblem(part, first, shortfall(first, last, cap), pairs)
+            load_pairs = count_pairs(part.capacities, MOST_PAIRS)
+            yield Subproblem(part, first, steps_from_largest(first, end, cap), load_pairs)
 
 
-def _part(whole: Problem, first: int, last: int, cap: int) -> Problem:
-    capacities = tuple(min(room, cap) for room in whole.capacities[first:last])
-    return Problem(whole.servers[first:last], capacities, whole.space)
+def _part(whole: Problem, first: int, end: int, cap: int) -> Problem:
+    capacities = tuple(min(capacity, cap) for capacity in whole.capacities[first:end])
+    return Problem(whole.servers[first:end], capacities, whole.space)
 
 
-def _fits(part: Problem) -> bool:
+def _is_playable(part: Problem) -> bool:
     orders = math.factorial(part.total_capacity) // math.prod(map(math.factorial, part.capacities))
     small = part.total_capacity <= _MOST_REQUESTS and (part.on_line or orders <= _MOST_ORDERS)
     return small and count_pairs(part.capacities, MOST_PAIRS) <= MOST_PAIRS

@@ -1,29 +1,33 @@
-"""`game --randomised` from start to end: grow many lineages, and certify the hardest mixture."""
+"""`game --randomised`: a distribution over sequences that bounds every randomised algorithm.
+
+By Yao's principle, the best deterministic algorithm's E[ALG] / E[OPT] on any distribution is such
+a bound. Over a fixed set of sequences, the hardest distribution is the dual of a linear program
+(hardest_distribution.py). The set is improved by column generation (candidate_support.py), with
+requests from a fine grid (request_points.py). That finds local optima, so this file runs it from
+many first requests, by successive halving. exact_weights.py rounds the best weights to fractions
+and works out their ratio, and the checker confirms it.
+"""
 
 from dataclasses import replace
-from fractions import Fraction
 from itertools import count
 
-from adversary.checker.best_reply import BestReply
 from adversary.clock import Clock, Progress, no_progress
-from adversary.engines.game.randomised.candidate_support import Lineage
-from adversary.engines.game.randomised.hardest_distribution import Mixture
-from adversary.engines.game.randomised.request_points import Board
+from adversary.engines.game.randomised.candidate_support import CandidateSupport
+from adversary.engines.game.randomised.exact_weights import PRICE_OF_SIMPLICITY, round_weights
+from adversary.engines.game.randomised.hardest_distribution import FloatDistribution
+from adversary.engines.game.randomised.request_points import RequestPoints
+from adversary.records.check import check
 from adversary.records.kinds.distribution import Distribution
 from solvers import limits
-from solvers.model.numbers import common_denominator, ratio_of
 from solvers.model.problem import Problem, rooms_by_level
 
 DEFAULT_SECONDS = 15.0
 _MOST_SERVERS, _MOST_LOADS = 12, 10_000
-# Parts of a gap for the first requests, round after round.
-_GRIDS = (2, 3, 4, 5, 6)
-# Steps without a gain after which a lineage is left.
-_PATIENCE = 25
-_FRUITLESS_ROUNDS = 2
-_DENOMINATORS = (12, 100, 1000, 10**4, 10**5, 10**6)
-# Simpler weights may lose this share of the ratio.
-_SIMPLICITY = 1e-6
+# Round after round, the first requests cut each gap into this many equal parts.
+_DIVISIONS = (2, 3, 4, 5, 6)
+_MOST_STEPS_WITHOUT_GAIN = 25
+# This ends only a run that was given no time limit.
+_MOST_ROUNDS_WITHOUT_GAIN = 2
 
 
 def run_randomised_game(
@@ -32,63 +36,69 @@ def run_randomised_game(
     limits.require_at_most(problem.k, _MOST_SERVERS, "servers for `game --randomised`")
     loads = sum(map(len, rooms_by_level(problem.capacities)))
     limits.require_at_most(loads, _MOST_LOADS, "loads for `game --randomised`")
-    board, clock = Board(problem), clock.within(seconds or DEFAULT_SECONDS)
-    best = Mixture(1.0, {tuple(board.servers[j] for j in problem.slots): 1.0})
+    points, clock = RequestPoints(problem), clock.within(seconds or DEFAULT_SECONDS)
+    best = FloatDistribution(1.0, {tuple(points.servers[server] for server in problem.slots): 1.0})
     last_gain, stopped = 0, "no grid that was tried improves on it"
     for number in count():
-        found = _round(board, _GRIDS[number % len(_GRIDS)], number, clock, progress, best.ratio)
-        if found and found.ratio > best.ratio * (1 + _SIMPLICITY):
+        found = _run_round(points, number, clock, progress, best.ratio)
+        if found.weights and found.ratio > best.ratio * (1 + PRICE_OF_SIMPLICITY):
             best, last_gain = found, number
         if clock.expired:
             stopped = clock.why_it_ended
-        if clock.expired or (not seconds and number - last_gain >= _FRUITLESS_ROUNDS):
+            break
+        if not seconds and number - last_gain >= _MOST_ROUNDS_WITHOUT_GAIN:
             break
     progress("rounding the weights, and checking them")
-    return replace(_certified(board, best), stopped=stopped)
+    return replace(_certify(points, best), stopped=stopped)
 
 
-def _round(
-    board: Board, parts: int, seed: int, clock: Clock, progress: Progress, known: float
-) -> Mixture | None:
-    """Every first request of a grid gets a lineage. The better half goes on, again and again."""
-    grid = list(board.grid(parts))
-    firsts = [it for it in grid if it not in board.servers] or grid
-    time = clock.within(clock.seconds_left / 2)
-    # From the middle outwards, in case the time ends first.
-    firsts.sort(key=lambda it: sum(board.distances(it)))
-    lineages: list[Lineage] = []
-    for first in firsts:
-        if not (lineages and time.expired):
-            lineages.append(Lineage.begun(board, first, parts, seed, clock))
-    for steps in count(1):
-        for lineage in lineages:
-            for _ in range(2 * steps):
-                if not clock.expired and lineage.idle < _PATIENCE:
-                    lineage.grow(clock)
-        lineages.sort(key=lambda it: -it.mixture.ratio)
-        lineages = lineages[: (len(lineages) + 1) // 2]
-        progress(f"grid of {parts} parts, best about {max(known, lineages[0].mixture.ratio):.6f}")
-        if clock.expired or all(it.idle >= _PATIENCE for it in lineages):
+def _run_round(
+    points: RequestPoints, number: int, clock: Clock, progress: Progress, best_ratio: float
+) -> FloatDistribution:
+    """Successive halving: improve every support, keep the better half, and give those longer."""
+    divisions = _DIVISIONS[number % len(_DIVISIONS)]
+    supports = _first_supports(points, divisions, number, clock)
+    for stage in count(1):
+        for support in supports:
+            for _ in range(2 * stage):
+                if not (clock.expired or _has_stalled(support)):
+                    support.improve(clock)
+        supports.sort(key=lambda support: -support.distribution.ratio)
+        supports = supports[: (len(supports) + 1) // 2]
+        best_ratio_now = max(best_ratio, supports[0].distribution.ratio)
+        progress(f"grid of {divisions} parts, best about {best_ratio_now:.6f}")
+        if clock.expired or all(map(_has_stalled, supports)):
             break
-    return lineages[0].mixture if lineages[0].mixture.weights else None
+    return supports[0].distribution
 
 
-def _certified(board: Board, mixture: Mixture) -> Distribution:
-    """The simplest rounding of the weights that keeps the ratio. The checker gives the figure."""
-    problem, tried = board.problem, []
-    ordered = sorted(mixture.weights.items())
-    requests = [tuple(map(board.exact, it)) for it, _ in ordered]
-    shares = [Fraction(weight / max(mixture.weights.values())) for _, weight in ordered]
-    for most in _DENOMINATORS:
-        nearest = [it.limit_denominator(most) for it in shares]
-        short = common_denominator(nearest) <= most**2
-        for weights in [nearest] * short + [[Fraction(round(it * most)) for it in shares]]:
-            total = sum(weights)
-            sequences = tuple((a, b / total) for a, b in zip(requests, weights, strict=True) if b)
-            reply = BestReply(problem, sequences)
-            ratio = ratio_of(reply.online_cost, reply.optimal_cost)
-            tried.append(Distribution(problem, ratio, sequences))
-            if ratio >= mixture.ratio * (1 - 1e-11):
-                return tried[-1]
-    least = max(it.ratio for it in tried) * (1 - _SIMPLICITY)
-    return next(it for it in tried if it.ratio >= least)
+def _first_supports(
+    points: RequestPoints, divisions: int, seed: int, clock: Clock
+) -> list[CandidateSupport]:
+    """One for each first request on the grid, or as many as half of the time left allows."""
+    grid = list(points.grid(divisions))
+    first_requests = [point for point in grid if point not in points.servers] or grid
+    half_time = clock.within(clock.seconds_left / 2)
+    # From the middle outwards, in case the time ends first.
+    first_requests.sort(key=lambda point: sum(points.distances(point)))
+    supports = []
+    for first_request in first_requests:
+        supports.append(CandidateSupport(points, first_request, divisions, seed, clock))
+        if half_time.expired:
+            break
+    return supports
+
+
+def _has_stalled(support: CandidateSupport) -> bool:
+    return support.steps_without_gain >= _MOST_STEPS_WITHOUT_GAIN
+
+
+def _certify(points: RequestPoints, found: FloatDistribution) -> Distribution:
+    ratio, weights = round_weights(points, found)
+    sequences = tuple(
+        (tuple(map(points.exact, requests)), weight) for requests, weight in weights.items()
+    )
+    distribution = Distribution(points.problem, ratio, sequences)
+    if not (verdict := check(distribution.record)[1]):
+        raise RuntimeError(f"a distribution did not pass the checker: {verdict.reason}")
+    return distribution

@@ -1,4 +1,4 @@
-"""The points that sequences are made of, as integers, with distances in floats."""
+"""The finitely many points that a request may take, numbered from 0."""
 
 from bisect import bisect_left
 from fractions import Fraction
@@ -10,59 +10,67 @@ from solvers.model.metric import FiniteMetric
 from solvers.model.problem import Point, Problem, Rooms, after_serving
 from solvers.model.state import free_neighbours
 
+# A sequence, as the numbers of its points.
 Requests = tuple[int, ...]
 
-# Points in each gap of a line. Halves, thirds and fifths are among them.
-STEPS = 15 * 2**9
+# On a line. Halves, thirds and fifths of a gap are among them.
+POINTS_PER_GAP = 15 * 2**9
 
 
-class Board:
+class RequestPoints:
+    """The points of a finite metric, or a fine even grid in each gap of a line."""
+
     def __init__(self, problem: Problem) -> None:
-        self.problem, self._frame = problem, Frame(problem)
+        self.problem, self._unit = problem, Frame(problem).unit
         if isinstance(problem.space, FiniteMetric):
-            self.size = len(problem.space.names)
-            self.servers = [problem.space.index[it] for it in problem.servers]
+            self.count = len(problem.space.names)
+            self.servers = [problem.space.index[name] for name in problem.servers]
         else:
-            self.size = (problem.k - 1) * STEPS + 1
-            self.servers = [j * STEPS for j in range(problem.k)]
+            self.count = (problem.k - 1) * POINTS_PER_GAP + 1
+            self.servers = [server * POINTS_PER_GAP for server in range(problem.k)]
         self.distances = cache(self._distances)
         self.replies = cache(self._replies)
-        self._sorted_optimum = cache(self._optimum)
+        self._optimum_of_sorted = cache(self._optimum)
 
-    def grid(self, parts: int) -> range:
-        return range(0, self.size, STEPS // parts if self.problem.on_line else 1)
+    def grid(self, divisions: int) -> range:
+        """The points that cut each gap into equal parts. In a finite metric, all points."""
+        return range(0, self.count, POINTS_PER_GAP // divisions if self.problem.on_line else 1)
 
     def exact(self, point: int) -> Point:
         if not self.problem.on_line:
             return point_in(self.problem, point, Fraction(0))
-        gap, steps = divmod(point, STEPS)
-        return (
-            point_in(self.problem, gap, Fraction(steps, STEPS))
-            if steps
-            else self.problem.servers[gap]
-        )
-
-    def _distances(self, point: int) -> list[float]:
-        at = self.exact(point)
-        return [
-            float(self.problem.distance(at, j) / self._frame.unit) for j in range(self.problem.k)
-        ]
-
-    def _replies(self, point: int, room: Rooms) -> list[tuple[float, Rooms]]:
-        """The cost and the room left, for each server that is worth trying."""
-        free = [j for j, left in enumerate(room) if left]
-        if own := [j for j in free if self.servers[j] == point]:
-            free = own
-        elif self.problem.on_line:
-            around = free_neighbours(free, bisect_left(self.servers, point))
-            free = [j for j in around if j is not None]
-        return [(self.distances(point)[j], after_serving(room, j)) for j in free]
+        gap, steps = divmod(point, POINTS_PER_GAP)
+        if steps == 0:
+            return self.problem.servers[gap]
+        return point_in(self.problem, gap, Fraction(steps, POINTS_PER_GAP))
 
     def optimum(self, requests: Requests) -> float:
-        return self._sorted_optimum(tuple(sorted(requests)))
+        """OPT of a sequence that fills every server, on the scale of `distances`."""
+        return self._optimum_of_sorted(tuple(sorted(requests)))
+
+    def _distances(self, point: int) -> list[float]:
+        """To each server, scaled to suit floats."""
+        problem, request = self.problem, self.exact(point)
+        return [
+            float(problem.distance(request, server) / self._unit) for server in range(problem.k)
+        ]
+
+    def _replies(self, point: int, room: Rooms) -> list[tuple[int, Rooms]]:
+        """Each server worth trying, with the room that it leaves.
+
+        A best algorithm takes a free server at the request itself, and otherwise, on a line, the
+        nearest free server on one side (Lemma 6.1).
+        """
+        servers = [server for server, left in enumerate(room) if left]
+        if at_the_request := [server for server in servers if self.servers[server] == point]:
+            servers = at_the_request
+        elif self.problem.on_line:
+            around = free_neighbours(servers, bisect_left(self.servers, point))
+            servers = [server for server in around if server is not None]
+        return [(server, after_serving(room, server)) for server in servers]
 
     def _optimum(self, requests: Requests) -> float:
         if self.problem.on_line:
             pairs = zip(requests, self.problem.slots, strict=True)
-            return sum(self.distances(point)[j] for point, j in pairs)
-        return float(self.problem.optimum(list(map(self.exact, requests))) / self._frame.unit)
+            return sum(self.distances(point)[server] for point, server in pairs)
+        return float(self.problem.optimum(list(map(self.exact, requests))) / self._unit)

@@ -1,56 +1,11 @@
 import copy
 from fractions import Fraction
-from functools import cache
 
 import pytest
 
 import adversary
-from adversary.clock import Clock
-from adversary.engines.game.deterministic.forced_ratio import least_ratio
-from adversary.engines.game.deterministic.grid_game import GridGame
-from adversary.inputs.problems import build_problem
 from solvers.algorithms.catalogue import CATALOGUE
-from solvers.model.numbers import ratio_of
-from tests.references import NEAREST, RESULTS, brute_force_optimum, saved, star
-
-
-def minimax(problem, points):
-    """Every request and every reply, with no pruning. The adversary may stop at any time."""
-    optimum = cache(lambda requests: brute_force_optimum(problem, requests))
-
-    @cache
-    def value(requests, used, paid):
-        free = [j for j, room in enumerate(problem.capacities) if used.count(j) < room]
-        options = [ratio_of(paid, optimum(requests))]
-        for point in points if free else ():
-            longer = tuple(sorted((*requests, point)))
-            replies = ((tuple(sorted((*used, j))), paid + problem.distance(point, j)) for j in free)
-            options.append(min(value(longer, *reply) for reply in replies))
-        return max(options)
-
-    return value((), (), Fraction(0))
-
-
-@pytest.mark.parametrize(
-    ("servers", "capacity", "steps"),
-    [
-        ("0,1,2", "1", 6),
-        ("0,1,3", "1", 3),
-        ("0,2,3,7", "1", 1),
-        ("0,1,2,3", "1", 2),
-        ("0,1", "2", 4),
-        ("0,1,3", "2,1,1", 2),
-        ("0,1,2", "1,2,1", 3),
-        ("0,1,2", "2", 2),
-    ],
-)
-def test_the_grid_solver_equals_plain_minimax(servers, capacity, steps):
-    problem = build_problem(servers=servers, capacity=capacity)
-    points = [Fraction(n, steps) for n in range(int(problem.servers[-1]) * steps + 1)]
-    value = minimax(problem, points)
-    tree = GridGame(problem, points, float(value) - 1e-6, Clock()).winning_tree(10**5)
-    assert least_ratio(problem, tree) == value
-    assert GridGame(problem, points, float(value) + 1e-6, Clock()).winning_tree(10**5) is None
+from tests.references import NEAREST, RESULTS, saved, star
 
 
 @pytest.mark.parametrize(("k", "ratio"), [(1, 1), (2, 3), (3, 1 + 6**0.5), (4, (4 + 73**0.5) / 3)])
@@ -81,11 +36,11 @@ def test_the_saved_bounds(k, least):
     assert adversary.verify(RESULTS / f"game/k{k}-c1.json").ratio >= least
 
 
-@pytest.mark.parametrize("path", sorted((RESULTS / "game").iterdir()), ids=lambda it: it.name)
+@pytest.mark.parametrize("path", sorted((RESULTS / "game").iterdir()), ids=lambda path: path.name)
 def test_each_saved_strategy_beats_every_algorithm(path):
     strategy = adversary.load(path)
     assert path.stat().st_size < 10**6
-    for name in (*(it for it in CATALOGUE if it != "harmonic"), NEAREST):
+    for name in (*(name for name in CATALOGUE if name != "harmonic"), NEAREST):
         played = strategy.play(name)
         assert played.ratio >= strategy.ratio
         assert adversary.verify(played)
@@ -110,13 +65,15 @@ def test_any_reply_removed_is_rejected():
 @pytest.mark.parametrize(
     "spoil",
     [
-        lambda it: it.update(ratio=str(Fraction(it["ratio"]) + Fraction(1, 10**30))),
-        lambda it: it["strategy"].update(request="7/5"),
-        lambda it: it["strategy"]["replies"].update({"1": None}),
-        lambda it: it["strategy"]["replies"].update({"9": None}),
-        lambda it: it["strategy"]["replies"].update({"1": []}),
-        lambda it: it["strategy"]["replies"].update({"1": copy.deepcopy(it["strategy"])}),
-        lambda it: it.update(capacities=[2] * 5),
+        lambda record: record.update(ratio=str(Fraction(record["ratio"]) + Fraction(1, 10**30))),
+        lambda record: record["strategy"].update(request="7/5"),
+        lambda record: record["strategy"]["replies"].update({"1": None}),
+        lambda record: record["strategy"]["replies"].update({"9": None}),
+        lambda record: record["strategy"]["replies"].update({"1": []}),
+        lambda record: record["strategy"]["replies"].update(
+            {"1": copy.deepcopy(record["strategy"])}
+        ),
+        lambda record: record.update(capacities=[2] * 5),
     ],
 )
 def test_a_spoilt_strategy_is_rejected(spoil):

@@ -7,6 +7,10 @@ import pytest
 
 import adversary
 from adversary.checker.best_reply import BestReply
+from adversary.clock import Clock
+from adversary.engines.game.randomised import exact_weights
+from adversary.engines.game.randomised.hardest_distribution import hardest_distribution
+from adversary.engines.game.randomised.request_points import RequestPoints
 from adversary.inputs.problems import build_problem
 from tests.references import RESULTS, brute_force_optimum, saved, star
 
@@ -34,6 +38,34 @@ def test_the_checker_against_every_deterministic_reply(seed):
     reply = BestReply(problem, sequences)
     assert reply.online_cost == min(against_every_reply(problem, sequences))
     assert reply.optimal_cost == sum(w * brute_force_optimum(problem, it) for it, w in sequences)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_engines_ratio_against_every_deterministic_reply(write, seed):
+    draw = random.Random(seed)
+    space = {"metric": write("star.json", star(3))} if seed % 3 == 0 else {"servers": "0,1,3"}
+    points = RequestPoints(build_problem(**space))
+    grid = points.grid(3)
+    first = draw.choice(grid)
+    weights = {(first, *draw.choices(grid, k=2)): Fraction(n, 6) for n in (1, 2, 3)}
+    sequences = [(tuple(map(points.exact, requests)), w) for requests, w in weights.items()]
+    online = min(against_every_reply(points.problem, sequences))
+    optimal = sum(w * brute_force_optimum(points.problem, requests) for requests, w in sequences)
+    assert exact_weights.distribution_ratio(points, weights) == online / optimal
+
+
+def test_the_dual_prices_force_the_value_of_the_linear_program():
+    points = RequestPoints(build_problem(servers="0,1,3"))
+    found = hardest_distribution(points, product(points.grid(2), repeat=3), Clock())
+    ratio, weights = exact_weights.round_weights(points, found)
+    assert sum(weights.values()) == 1
+    assert 2 <= ratio == pytest.approx(found.ratio)
+
+
+def test_a_wrong_ratio_from_the_engine_is_stopped_by_the_checker(monkeypatch):
+    monkeypatch.setattr(exact_weights, "distribution_ratio", lambda *_: Fraction(3))
+    with pytest.raises(RuntimeError, match="did not pass the checker"):
+        adversary.game(k=2, randomised=True, seconds=0.1)
 
 
 @pytest.mark.parametrize(("k", "least"), [(2, 2), (3, 2.1962), (4, 2.5), (5, 2.6109), (6, 2.7784)])
