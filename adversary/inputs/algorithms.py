@@ -24,7 +24,7 @@ from solvers.model.problem import Problem
 from solvers.user.algorithm import given_floats, user_algorithm
 from solvers.user.function import CheckedFunction
 from solvers.user.settings import parse_setting
-from solvers.user.source import read_function
+from solvers.user.source import FileFunction, UserFile, read_function
 
 AlgorithmSpec = str | os.PathLike[str] | Callable[..., Any] | Record
 Setup = Callable[[Problem], Algorithm]
@@ -46,8 +46,19 @@ def as_recorded(spec: AlgorithmSpec, record: fields.Fields) -> Algorithm:
     return replace(algorithm, choose=replace(algorithm.choose, as_meant="numbers" in record))
 
 
-def locate(spec: AlgorithmSpec, folder: Path, seconds: float | None = None) -> Setup:
-    """Read whatever files the algorithm needs, so that any process can then set it up."""
+def read_user_file(name: str) -> UserFile | None:
+    """The source that `file.py:function` refers to, or None for any other name."""
+    own = _OWN_CODE.fullmatch(name.strip())
+    return read_function(Path(own["file"]), own["function"], {}).file if own else None
+
+
+def locate(
+    spec: AlgorithmSpec, folder: Path, seconds: float | None = None, file: UserFile | None = None
+) -> Setup:
+    """Read whatever files the algorithm needs, so that any process can then set it up.
+
+    `file` is the user's source, if it has been read already.
+    """
     if isinstance(spec, Record):
         return partial(_saved, spec.record, "the record")
     if callable(spec):
@@ -59,7 +70,10 @@ def locate(spec: AlgorithmSpec, folder: Path, seconds: float | None = None) -> S
         name = f"{own['file']}:{own['function']}"
         listed = split_settings(name, own["settings"] or "")
         settings = {key: parse_setting(value) for key, value in listed.items()}
-        code = read_function(folder / own["file"], own["function"], settings)
+        if file:
+            code = FileFunction(file, own["function"], tuple(settings.items()))
+        else:
+            code = read_function(folder / own["file"], own["function"], settings)
         return partial(user_algorithm, code, with_listed(name, settings), seconds)
     if text.lower().endswith(".py"):
         raise InputError(f"name the function too, as in {text}:function.")

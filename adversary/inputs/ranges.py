@@ -8,13 +8,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from adversary.inputs.algorithms import AlgorithmSpec, Setup, callable_name, locate
+from adversary.inputs.algorithms import AlgorithmSpec, Setup, callable_name, locate, read_user_file
 from solvers import limits
 from solvers.algorithms.catalogue import with_listed
 from solvers.errors import InputError, excerpt
 from solvers.model.numbers import parse_number
 from solvers.user.algorithm import user_algorithm
 from solvers.user.settings import parse_setting, with_settings
+from solvers.user.source import UserFile
 
 _RANGE = re.compile(r"(?<=[:,])\s*(\w+)\s*=([^,:]*?)\.\.([^,:]*)")
 _MOST_RANGES = 12
@@ -25,11 +26,14 @@ class Tunable:
     # A name with its ranges, or a callable.
     spec: str | Callable[..., Any]
     ranges: Mapping[str, tuple[Fraction, Fraction]]
+    # Read once, so that an edit during a run cannot mix two algorithms in one result.
+    file: UserFile | None = None
 
     def member(self, values: tuple[Fraction, ...]) -> Setup:
         chosen = dict(zip(self.ranges, values, strict=True))
         if isinstance(self.spec, str):
-            return locate(_RANGE.sub(lambda it: f"{it[1]}={chosen[it[1]]}", self.spec), Path())
+            name = _RANGE.sub(lambda match: f"{match[1]}={chosen[match[1]]}", self.spec)
+            return locate(name, Path(), file=self.file)
         settings = {key: parse_setting(str(value)) for key, value in chosen.items()}
         name = with_listed(callable_name(self.spec), settings)
         return partial(user_algorithm, with_settings(self.spec, settings), name, None)
@@ -55,4 +59,4 @@ def read_tunable(spec: AlgorithmSpec, ranges: Mapping[str, Any] | None) -> Tunab
     if not found:
         raise InputError("give a setting as a range, as in work-function:gamma=1..10.")
     limits.require_at_most(len(found), _MOST_RANGES, "ranges")
-    return Tunable(own, found)
+    return Tunable(own, found, read_user_file(own) if isinstance(own, str) else None)

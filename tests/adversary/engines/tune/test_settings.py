@@ -3,6 +3,8 @@ from fractions import Fraction
 import pytest
 
 import adversary
+from adversary.inputs.ranges import read_tunable
+from solvers.model.problem import Problem
 
 RULE = "def f(servers, i, j, a, b): return servers[i] + (servers[j] - servers[i]) * (a, b)[i > 0]"
 
@@ -57,3 +59,12 @@ def test_an_unlucky_search_does_not_pick_the_winner(monkeypatch):
 )
 def test_bad_ranges(refusal, name, cause):
     assert cause in refusal(f"tune {name} -k 3")
+
+
+def test_a_users_file_is_read_once_for_all_settings(write):
+    write("own.py", RULE)
+    tunable = read_tunable("own.py:f:a=0..1,b=0..1", None)
+    write("own.py", "def f(servers, i, j, a, b): return servers[i]")
+    problem = Problem((Fraction(0), Fraction(1)), (1, 1))
+    algorithm = tunable.member((Fraction(1, 3), Fraction(0)))(problem)
+    assert algorithm.rule.boundary(0, 1) == Fraction(1, 3)
