@@ -13,7 +13,18 @@ class AlgorithmError(InputError):
 
 
 class Randomises(AlgorithmError):
-    """An algorithm gave weights to several servers, where one answer was needed."""
+    """An algorithm gave weights to several servers, where one answer was needed.
+
+    The one argument is the algorithm's name, or its place in a file.
+    """
+
+    def __str__(self) -> str:
+        # Not built in __init__, which runs again on `args` when the error leaves a worker.
+        return (
+            f"{self.args[0]}: it is randomised. `prove`, `play` and `construct` need a "
+            "deterministic algorithm. `search` gives a lower bound on its ratio, and "
+            "`game --randomised` one for every such algorithm."
+        )
 
 
 class TooManyStates(InputError):

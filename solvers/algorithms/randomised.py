@@ -22,11 +22,6 @@ Weights = Mapping[int, Any]
 Probabilities = tuple[Mapping[int, Fraction], ...]
 _Value = TypeVar("_Value")
 
-NEEDS_ONE_ANSWER = (
-    "it is randomised. `prove`, `play` and `construct` need a deterministic algorithm. `search` "
-    "gives a lower bound on its ratio, and `game --randomised` one for every such algorithm."
-)
-
 
 class ReadsEarlierChoices(Exception):
     """The algorithm read its earlier choices, so states that differ in them must stay apart."""
@@ -40,7 +35,7 @@ class Weighted:
     function: Callable[[State, Point], Weights]
 
     def __call__(self, state: State, request: Point) -> int:
-        raise Randomises(f"{self.name}: {NEEDS_ONE_ANSWER}")
+        raise Randomises(self.name)
 
     def weights(self, state: State, request: Point, merged: bool) -> Weights:
         return self.function(state, request)

@@ -10,7 +10,7 @@ from types import FrameType
 from typing import Any
 
 from solvers.algorithms.online import requests_of
-from solvers.algorithms.randomised import NEEDS_ONE_ANSWER, ReadsEarlierChoices, Weights
+from solvers.algorithms.randomised import ReadsEarlierChoices, Weights
 from solvers.errors import AlgorithmError, Randomises
 from solvers.model.metric import FiniteMetric
 from solvers.model.problem import Point, Problem, Space
@@ -90,7 +90,7 @@ class CheckedFunction:
         if isinstance(answer, int):
             return answer
         if len(answer) > 1:
-            raise Randomises(f"{self.place}: {NEEDS_ONE_ANSWER}")
+            raise Randomises(self.place)
         return next(iter(answer))
 
     def weights(self, state: State, request: Point, merged: bool) -> Weights:

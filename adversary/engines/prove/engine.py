@@ -24,7 +24,6 @@ from solvers import limits
 from solvers.algorithms.automaton import unrolled
 from solvers.algorithms.catalogue import rule_fields
 from solvers.algorithms.online import Algorithm
-from solvers.algorithms.randomised import NEEDS_ONE_ANSWER
 from solvers.errors import InputError, Randomises
 from solvers.model.metric import FiniteMetric
 from solvers.model.problem import Problem, count_pairs
@@ -52,7 +51,7 @@ def run_proof(
 ) -> Result:
     """The result has a `supremum` only if the proof was completed."""
     if algorithm.randomised:
-        raise Randomises(f"{algorithm.name}: {NEEDS_ONE_ANSWER}")
+        raise Randomises(algorithm.name)
     above = claim.stop_above if claim else None
     with algorithm.guard(seconds), output_suppressed():
         seconds = seconds or DEFAULT_SECONDS
@@ -169,7 +168,7 @@ def _prove_black_box(
     opening = Budget(trials=_OPENING_TRIALS, seconds=seconds / 4)
     found = run_search(algorithm, problem, opening, claim, clock, recognise=False)
     if found.chances:
-        raise Randomises(f"{algorithm.name}: {NEEDS_ONE_ANSWER}")
+        raise Randomises(algorithm.name)
     start = Witness(found.requests, found.ratio, found.ratio)
     if found.refuted or found.ratio == math.inf:
         return Conclusion(start, found.ratio == math.inf)
