@@ -1,4 +1,4 @@
-"""The errors that a user can cause, each with a message that says how to mend it."""
+"""The errors that a user can cause, each with a message that says how to fix it."""
 
 import difflib
 from collections.abc import Iterable
@@ -28,7 +28,7 @@ class Randomises(AlgorithmError):
 
 
 class TooManyStates(InputError):
-    """A randomised algorithm can be in more states than are followed."""
+    """A randomised algorithm can be in too many states for its expected cost to be computed."""
 
 
 class Notice(UserWarning):

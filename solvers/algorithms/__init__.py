@@ -1,1 +1,1 @@
-"""The built-in algorithms in plain form. They need only the standard library."""
+"""The built-in algorithms as plain Python functions. They need only the standard library."""

@@ -1,4 +1,4 @@
-"""An algorithm with finitely many states. Each state cuts the space into pieces."""
+"""An algorithm with finitely many states, each of which partitions the requests into pieces."""
 
 from bisect import bisect_left
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence, Sized
@@ -17,7 +17,7 @@ Relation = Literal["<", "<=", "=", "else"]
 
 
 class Region(NamedTuple):
-    """The requests that meet the condition and no earlier one, and their server."""
+    """The requests that are in `relation` to `bound` and in no earlier region; their server."""
 
     relation: Relation
     bound: Point
@@ -25,10 +25,13 @@ class Region(NamedTuple):
 
 
 class Piece(NamedTuple):
+    """A transition: a `Region`, and the state that follows a request in it."""
+
     relation: Relation
     bound: Point
     server: int
-    # The next state, or None once no room is left. The two differ only in a priced automaton.
+    # The next state if the server still has room afterwards, and if it is then full. They differ
+    # only in an automaton for every capacity. None means that no request can follow.
     with_room: int | None
     when_full: int | None
 
@@ -42,11 +45,12 @@ class Piece(NamedTuple):
 
 States = tuple[tuple[Piece, ...], ...]
 _Key = TypeVar("_Key", bound=Hashable)
-# A region and what it leads to.
+# A region, and the key of the state that it leads to.
 Step = tuple[Region, _Key | None]
 
 
 def piece_for(pieces: Sequence[Piece], request: Point) -> Piece:
+    """The first piece whose condition the request meets. On a line the bounds are in order."""
     if pieces[0].relation == "=":
         return next(piece for piece in pieces if piece.holds(request))
     return pieces[bisect_left(pieces, True, key=lambda piece: piece.holds(request))]
@@ -54,6 +58,8 @@ def piece_for(pieces: Sequence[Piece], request: Point) -> Piece:
 
 @dataclass(frozen=True, eq=False)
 class Automaton:
+    """Plays `states` as an algorithm, starting in state 0."""
+
     states: States
 
     def __call__(self, state: State, request: Point) -> int:
@@ -66,7 +72,10 @@ class Automaton:
 def number_reachable_states(
     start: _Key, pieces_at: Callable[[_Key], Iterable[Step[_Key]]]
 ) -> States:
-    """Number whatever can be reached from the start. A next state of None is the end."""
+    """Number the states that can be reached from `start`, in breadth-first order.
+
+    `pieces_at` gives a state's regions, each with the next state's key, or None at the end.
+    """
     keys, number, states = [start], {start: 0}, []
     for key in keys:
         pieces = []
@@ -74,8 +83,8 @@ def number_reachable_states(
             if following is not None and following not in number:
                 number[following] = len(keys)
                 keys.append(following)
-            link = None if following is None else number[following]
-            pieces.append(Piece(*region, link, link))
+            next_state = None if following is None else number[following]
+            pieces.append(Piece(*region, next_state, next_state))
         states.append(tuple(pieces))
         limits.require_at_most(len(keys), limits.STATES, "states")
     return tuple(states)
@@ -92,11 +101,12 @@ def one_state_per_load(capacities: Rooms, regions: Callable[[Rooms], Sequence[Re
 
 
 def unrolled(states: States, capacities: Rooms) -> States:
-    """The same algorithm at these capacities, with no loops: each state knows its load."""
+    """The same algorithm at these capacities, as an acyclic automaton over (state, load)."""
 
     def steps(key: tuple[int, Rooms]) -> Iterator[Step[tuple[int, Rooms]]]:
-        for piece in states[key[0]]:
-            left = after_serving(key[1], piece.server)
+        state, room = key
+        for piece in states[state]:
+            left = after_serving(room, piece.server)
             following = piece.with_room if left[piece.server] else piece.when_full
             yield Region(*piece[:3]), (following or 0, left) if any(left) else None
 
@@ -108,6 +118,7 @@ def count_pieces(states: Sequence[Sized]) -> int:
 
 
 def regions_of_rule(rule: ThresholdRule, room: Rooms) -> list[Region]:
+    """The region of each free server, from left to right."""
     free = [j for j, left in enumerate(room) if left]
 
     def regions() -> Iterator[Region]:
@@ -119,7 +130,10 @@ def regions_of_rule(rule: ThresholdRule, room: Rooms) -> list[Region]:
 
 
 def point_in(problem: Problem, segment: int, share: Fraction) -> Point:
-    """A segment is a gap of the line, or one point of a finite metric."""
+    """The point at `share` of the way through a gap of the line.
+
+    In a finite metric, `segment` is the index of a point, and `share` is ignored.
+    """
     if isinstance(problem.space, FiniteMetric):
         return problem.space.names[segment]
     start, end = problem.servers[segment : segment + 2]
@@ -129,7 +143,11 @@ def point_in(problem: Problem, segment: int, share: Fraction) -> Point:
 def pieces_of_runs(
     problem: Problem, fineness: int, runs: Sequence[Sequence[Any]]
 ) -> tuple[Piece, ...]:
-    """A run of cells is a segment, its first and last cell, the server, and the two next states."""
+    """One state's pieces, from its decisions on a grid with `fineness` cells in each gap.
+
+    A run is (segment, first cell, last cell, server, `with_room`, `when_full`). A run needs no
+    piece of its own if it decides like the next run on a line, or like the last run in a metric.
+    """
     relation: Relation = "<=" if problem.on_line else "="
     pieces = [
         Piece(relation, point_in(problem, run[0], Fraction(run[2] + 1, fineness)), *run[3:])

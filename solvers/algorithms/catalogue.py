@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from solvers import limits
 from solvers.algorithms import lookback, mpfs
 from solvers.algorithms.online import Algorithm, Lookback
-from solvers.algorithms.randomised import Weighted, harmonic
+from solvers.algorithms.randomised import RandomisedChoice, harmonic
 from solvers.algorithms.threshold import BoundaryTable, ThresholdRule, Ties, pairs
 from solvers.errors import InputError, excerpt, unknown
 from solvers.model.numbers import format_number, parse_number, parse_whole
@@ -75,41 +75,44 @@ def _robust_matching(problem: Problem, t: Fraction = Fraction(3)) -> Algorithm:
 
 def _harmonic(problem: Problem) -> Algorithm:
     compiled = Lookback("harmonic", Fraction(0))
-    return Algorithm("", Weighted("harmonic", harmonic), lookback=compiled, randomised=True)
+    return Algorithm("", RandomisedChoice("harmonic", harmonic), lookback=compiled, randomised=True)
 
 
-class Entry(NamedTuple):
+class CatalogueEntry(NamedTuple):
     build: Callable[..., Algorithm]
+    # For each setting, the function that reads its value.
     settings: Mapping[str, Callable[[Any], Any]]
     line_only: bool
     summary: str
 
 
 CATALOGUE = {
-    "grdy": Entry(_grdy, {"ties": parse_ties}, False, "the nearest free server; ties=right|left"),
-    "idas": Entry(
+    "grdy": CatalogueEntry(
+        _grdy, {"ties": parse_ties}, False, "the nearest free server; ties=right|left"
+    ),
+    "idas": CatalogueEntry(
         _idas,
         {"a": parse_number, "b": parse_number},
         True,
         "interior division for adjacent servers; a and b default to the end servers",
     ),
-    "ptcp": Entry(_ptcp, {}, True, "splits the servers at the widest gap, recursively"),
-    "random-mpfs": Entry(
+    "ptcp": CatalogueEntry(_ptcp, {}, True, "splits the servers at the widest gap, recursively"),
+    "random-mpfs": CatalogueEntry(
         _random_mpfs,
         {"seed": partial(parse_whole, what="seed", least=0)},
         True,
         "an MPFS rule with random boundaries; seed=0",
     ),
-    "permutation": Entry(
+    "permutation": CatalogueEntry(
         _permutation, {}, False, "uses the servers that the optimum would; also optimal-fill"
     ),
-    "work-function": Entry(
+    "work-function": CatalogueEntry(
         _work_function, {"gamma": parse_number}, False, "least gamma * work + distance; gamma=1"
     ),
-    "robust-matching": Entry(
+    "robust-matching": CatalogueEntry(
         _robust_matching, {"t": parse_number}, False, "augments by least t-net cost; t=3"
     ),
-    "harmonic": Entry(
+    "harmonic": CatalogueEntry(
         _harmonic, {}, True, "randomised: a free neighbour, in inverse proportion to its distance"
     ),
 }
@@ -133,7 +136,7 @@ def parse_name(text: str) -> tuple[str, dict[str, Any]]:
 
 
 def split_settings(name: str, listed: str) -> dict[str, str]:
-    """`b=9,a=-1` as texts, in the order of their keys."""
+    """Split `b=9,a=-1` into {"a": "-1", "b": "9"}, sorted by key."""
     settings = {}
     for item in filter(str.strip, listed.split(",")):
         key, equals, value = (part.strip() for part in item.partition("="))
@@ -144,15 +147,19 @@ def split_settings(name: str, listed: str) -> dict[str, str]:
 
 
 def with_listed(name: str, settings: Mapping[str, object]) -> str:
+    """The name with its settings, as in `idas:a=-1,b=9`."""
     listed = ",".join(f"{key}={value}" for key, value in settings.items())
     return f"{name}:{listed}" if listed else name
 
 
 def built_in(text: str, problem: Problem) -> Algorithm:
+    """Set up the algorithm that `text` names, with its settings, for this problem."""
     name, settings = parse_name(text)
     entry = CATALOGUE[name]
     if entry.line_only and not problem.on_line:
-        anywhere = ", ".join(other for other, it in CATALOGUE.items() if not it.line_only)
+        anywhere = ", ".join(
+            other for other, candidate in CATALOGUE.items() if not candidate.line_only
+        )
         raise InputError(f"{name} is defined on a line only. On a metric use {anywhere}.")
     return replace(
         entry.build(problem, **settings),
@@ -166,7 +173,10 @@ def table_rule(boundaries: object, ties: object, problem: Problem) -> Algorithm:
     keys = {f"{i},{j}": (i, j) for i, j in pairs(problem.k)}
     if not problem.on_line or not isinstance(boundaries, dict) or set(boundaries) != set(keys):
         raise InputError('"boundaries" must hold one position for each pair "i,j" with i < j.')
-    table = {keys[key]: parse_number(at, limits.RECORD_DIGITS) for key, at in boundaries.items()}
+    table = {
+        keys[key]: parse_number(position, limits.RECORD_DIGITS)
+        for key, position in boundaries.items()
+    }
     rule = ThresholdRule(problem.servers, BoundaryTable(table), parse_ties(ties))
     return Algorithm(
         TABLE_RULE,
@@ -178,10 +188,11 @@ def table_rule(boundaries: object, ties: object, problem: Problem) -> Algorithm:
 
 
 def rule_fields(rule: ThresholdRule) -> dict[str, Any]:
+    """The keys of a record from which `table_rule` rebuilds the rule."""
     table = {f"{i},{j}": format_number(rule.boundary(i, j)) for i, j in pairs(len(rule.servers))}
     return {"boundaries": table, "ties": rule.ties}
 
 
 def is_from_outside(name: str) -> bool:
-    """`file.py:function`, `python:function` for one from a program, or a saved automaton."""
+    """Whether a name is a user's: `file.py:function`, `python:function` or a saved automaton."""
     return ".py:" in name.lower() or name.startswith(("python:", SAVED_AUTOMATON))

@@ -8,7 +8,7 @@ from solvers.model.state import State
 
 
 def _work(state: State, request: Point, j: int) -> Any:
-    """The best matching of all requests so far to the used slots and one slot of server j."""
+    """The cost of the best matching of all requests so far to the used slots and one of j's."""
     requests = [earlier for earlier, _ in state.history] + [request]
     slots = [state.servers[used] for _, used in state.history] + [state.servers[j]]
     return state.space.matching_cost(requests, slots)
@@ -24,16 +24,18 @@ def work_function(state: State, request: Point, gamma: Fraction) -> int:
     )
 
 
-class _Path(NamedTuple):
+class _AugmentingPath(NamedTuple):
     """An augmenting path from some server on. Fields after `cost` break ties, in this order."""
 
     cost: Any
+    # The free server at which it ends.
     end: int
     length: int = 0
+    # Its first step moves the request `moved_request` to `next_server`.
     next_server: int = -1
     moved_request: int = -1
 
-    def beats(self, other: "_Path | None") -> bool:
+    def beats(self, other: "_AugmentingPath | None") -> bool:
         # One comparison of costs, where a tuple makes two: each is a branch for the prover.
         if other is None:
             return True
@@ -42,36 +44,42 @@ class _Path(NamedTuple):
 
 def robust_matching(state: State, request: Point, t: Fraction) -> int:
     """Augment an offline matching along the path of least t * (edges added) - (edges removed)."""
+    # The server of each earlier request in the offline matching.
     matched: list[int] = state.memory.setdefault("matched", [])
-    onward = _paths_to_free_servers(state, matched, t)
+    path_from = _paths_to_free_servers(state, matched, t)
     best = None
-    for j, path in sorted(onward.items()):
+    for j, path in sorted(path_from.items()):
         cost = t * state.distance(request, j) + path.cost
-        if (entry := _Path(cost, path.end, path.length, j)).beats(best):
+        if (entry := _AugmentingPath(cost, path.end, path.length, j)).beats(best):
             best = entry
     assert best is not None
     matched.append(best.next_server)
-    path = onward[best.next_server]
+    path = path_from[best.next_server]
     while path.length:
         matched[path.moved_request] = path.next_server
-        path = onward[path.next_server]
+        path = path_from[path.next_server]
     return best.end
 
 
-def _paths_to_free_servers(state: State, matched: list[int], t: Fraction) -> dict[int, _Path]:
-    """Bellman-Ford. It ends because the algorithm never leaves a cycle of negative cost."""
-    onward = {j: _Path(0, j) for j in state.free}
-    changed = set(onward)
+def _paths_to_free_servers(
+    state: State, matched: list[int], t: Fraction
+) -> dict[int, _AugmentingPath]:
+    """The cheapest augmenting path from each server to a free one, by Bellman-Ford.
+
+    It terminates because the algorithm never leaves a cycle of negative cost.
+    """
+    path_from = {j: _AugmentingPath(0, j) for j in state.free}
+    changed = set(path_from)
     while changed:
         j = min(changed)
         changed.remove(j)
-        rest = onward[j]
+        rest = path_from[j]
         for moved, ((request, _), source) in enumerate(zip(state.history, matched, strict=True)):
             if source == j:
                 continue
             cost = t * state.distance(request, j) - state.distance(request, source) + rest.cost
-            path = _Path(cost, rest.end, rest.length + 1, j, moved)
-            if path.beats(onward.get(source)):
-                onward[source] = path
+            path = _AugmentingPath(cost, rest.end, rest.length + 1, j, moved)
+            if path.beats(path_from.get(source)):
+                path_from[source] = path
                 changed.add(source)
-    return onward
+    return path_from

@@ -1,4 +1,8 @@
-"""GRDY, IDAS, PTCP and random MPFS rules, each with the boundary between any two servers."""
+"""GRDY, IDAS, PTCP and random MPFS rules, each with the boundary between any two servers.
+
+An MPFS (most preferred free servers) algorithm ranks the servers by the request's position alone,
+and takes the first that is free.
+"""
 
 import random
 from collections.abc import Sequence
@@ -58,7 +62,7 @@ class Ptcp:
         return first
 
     def boundary(self, i: int, j: int) -> Fraction:
-        """Two servers part at the widest gap between them."""
+        """The boundary between servers i and j lies in the widest gap between them."""
         return self._boundary_in[self._widest_gap(i, j)]
 
     def _widest_gap(self, first: int, last: int) -> int:

@@ -14,7 +14,10 @@ from solvers.model.state import State, initial_state, state_after
 
 
 class Lookback(NamedTuple):
-    """Which compiled form fits an algorithm that is no rule or automaton, and with what weight."""
+    """Selects the compiled form of an algorithm that is neither a rule nor an automaton.
+
+    `weight` is 1/gamma for the work function (0 for Permutation), and t for Robust-Matching.
+    """
 
     form: Literal["work-function", "robust-matching", "harmonic"]
     weight: Fraction
@@ -26,13 +29,14 @@ def _unguarded(seconds: float | None) -> AbstractContextManager[None]:
 
 @dataclass(frozen=True)
 class Algorithm:
-    """An algorithm set up for one problem. `choose` is the truth; the rest are faster views."""
+    """An algorithm set up for one problem. `choose` defines it; other fields allow shortcuts."""
 
     name: str
     choose: Callable[[State, Point], int]
+    # Equivalent forms, if there are any, which can be compiled or solved exactly.
     rule: ThresholdRule | None = None
     lookback: Lookback | None = None
-    # The same algorithm on another problem.
+    # Sets up the same algorithm for another problem.
     set_up_for: "Callable[[Problem], Algorithm] | None" = None
     # A user's code, of which nothing can be assumed.
     black_box: bool = False
@@ -46,13 +50,15 @@ class Algorithm:
     uses_floats: bool = False
     # True if its answer is known to depend on the room left and the request alone.
     memoryless: bool = False
+    # An equivalent automaton, if one is known.
     automaton: States | None = None
-    # True if it only weighs matchings of all the requests so far, and the distance. Their order
-    # then makes no difference, nor does how far one of them lies beyond an end server.
+    # True if it decides by the work function and the distance alone. The order of the earlier
+    # requests then makes no difference, nor does how far one lies beyond an end server.
     by_work: bool = False
     # True once it is known to give weights to several servers. `choose` then has `weights`.
     randomised: bool = False
-    # False once it is known to look at which servers the earlier requests went to.
+    # False once it is known to read which servers the earlier requests went to. Until then, a
+    # randomised algorithm's runs are merged when their room and memory are equal.
     merges: bool = True
 
 
@@ -65,12 +71,12 @@ def play(algorithm: Algorithm, problem: Problem, requests: Iterable[Point]) -> S
 
 
 def serve(algorithm: Algorithm, state: State, request: Point) -> State:
-    """One step of a run. The old state's memory is used up."""
+    """Serve one request. This may change the old state's `memory`, which the new one shares."""
     return state_after(state, request, algorithm.choose(state, request))
 
 
 def forked_state(algorithm: Algorithm, problem: Problem, state: State) -> State:
-    """A twin of the state to try a request on, leaving the original for other tries."""
+    """An independent copy of the state, so that several next requests can be tried from it."""
     if not algorithm.resumable:
         return play(algorithm, problem, (request for request, _ in state.history))
     memory = copy.deepcopy(state.memory) if state.memory else {}

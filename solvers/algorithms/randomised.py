@@ -1,4 +1,4 @@
-"""A randomised algorithm's exact expected cost, by carrying all its states forward."""
+"""A randomised algorithm's exact expected cost, from the distribution over its states."""
 
 import copy
 import io
@@ -16,7 +16,7 @@ from solvers.errors import Randomises, TooManyStates
 from solvers.model.problem import Point, Problem
 from solvers.model.state import State, initial_state, state_after, surrounding
 
-# Positive, and of any sum.
+# A positive weight for each server that may be chosen. They need not sum to 1.
 Weights = Mapping[int, Any]
 # For each request, the probability of each server.
 Probabilities = tuple[Mapping[int, Fraction], ...]
@@ -28,8 +28,8 @@ class ReadsEarlierChoices(Exception):
 
 
 @dataclass(frozen=True)
-class Weighted:
-    """The `choose` of a built-in algorithm that sees only the room that is left."""
+class RandomisedChoice:
+    """The `choose` of a built-in randomised algorithm: it has weights, but no single answer."""
 
     name: str
     function: Callable[[State, Point], Weights]
@@ -51,39 +51,47 @@ def harmonic(state: State, request: Point) -> Weights:
 
 
 class Branch(NamedTuple):
-    """Its history is that of the likeliest of the runs that were merged into it."""
+    """A state with its probability. Its history is that of the likeliest run merged into it."""
 
     state: State
     probability: Any
 
 
 def advance_branches(
-    algorithm: Algorithm, problem: Problem, branches: Sequence[Branch], request: Point, most: int
+    algorithm: Algorithm,
+    problem: Problem,
+    branches: Sequence[Branch],
+    request: Point,
+    max_states: int,
 ) -> tuple[list[Branch], Counter[int]]:
     """The branches after one more request, and the probability of each server."""
     merged = algorithm.merges and algorithm.resumable
+    # For each next state: the state, server and probability of the likeliest step that leads to
+    # it, and the probability of all such steps together.
     following: dict[Hashable, tuple[State, int, Any, Any]] = {}
-    chances: Counter[int] = Counter()
+    probabilities: Counter[int] = Counter()
     for state, probability in branches:
-        state = _resumed(algorithm, problem, state)
+        state = _independent_copy(algorithm, problem, state)
         weights = _weights(algorithm, state, request, merged)
         memory = _fingerprint(state.memory) if merged else object()
         share = probability / sum(weights.values())
         for j, weight in weights.items():
-            chances[j] += (chance := share * weight)
+            probabilities[j] += (chance := share * weight)
             room = state.remaining
             key = (*room[:j], room[j] - 1, *room[j + 1 :], memory)
             known = following.get(key)
             likeliest = known[:3] if known and known[2] >= chance else (state, j, chance)
             following[key] = (*likeliest, chance + known[3] if known else chance)
-        if len(following) > most:
+        if len(following) > max_states:
             raise TooManyStates(
-                f"{algorithm.name} can be in more than {most:,} states after request "
+                f"{algorithm.name} can be in more than {max_states:,} states after request "
                 f"{len(state.history) + 1}, which is the limit. States are merged only if their "
                 "room and memory are equal, and the servers in state.history are never read."
             )
-    after = [Branch(state_after(it, request, j), sum_) for it, j, _, sum_ in following.values()]
-    return after, chances
+    after = [
+        Branch(state_after(state, request, j), total) for state, j, _, total in following.values()
+    ]
+    return after, probabilities
 
 
 def _weights(algorithm: Algorithm, state: State, request: Point, merged: bool) -> Weights:
@@ -91,14 +99,15 @@ def _weights(algorithm: Algorithm, state: State, request: Point, merged: bool) -
     return weights(state, request, merged) if weights else {algorithm.choose(state, request): 1}
 
 
-def _resumed(algorithm: Algorithm, problem: Problem, state: State) -> State:
+def _independent_copy(algorithm: Algorithm, problem: Problem, state: State) -> State:
+    """A copy of the state with its own memory, by replaying the run if it cannot be copied."""
     if algorithm.resumable:
         return State(*state[:5], copy.deepcopy(state.memory) if state.memory else {}, state.space)
-    again = initial_state(problem)
+    replayed = initial_state(problem)
     for request, j in state.history:
-        _weights(algorithm, again, request, False)
-        again = state_after(again, request, j)
-    return again
+        _weights(algorithm, replayed, request, False)
+        replayed = state_after(replayed, request, j)
+    return replayed
 
 
 class _Fingerprinter(pickle.Pickler):
@@ -107,7 +116,7 @@ class _Fingerprinter(pickle.Pickler):
 
 
 def _fingerprint(memory: dict[Any, Any]) -> Hashable:
-    """Equal only for equal memories."""
+    """A key that two memories share only if they are equal. Equal ones may get different keys."""
     if not memory:
         return None
     try:
@@ -120,27 +129,37 @@ def _fingerprint(memory: dict[Any, Any]) -> Hashable:
 def probabilities_of(
     algorithm: Algorithm, problem: Problem, requests: Sequence[Point]
 ) -> tuple[Probabilities, tuple[int, ...]]:
-    """The probabilities, and the assignment of a likely run."""
-    branches, chances = [Branch(initial_state(problem), Fraction(1))], []
+    """For each request the probability of each server, and the assignment of one likely run."""
+    branches, probabilities = [Branch(initial_state(problem), Fraction(1))], []
     try:
         for request in requests:
             branches, step = advance_branches(
                 algorithm, problem, branches, request, limits.OUTCOMES
             )
-            chances.append({j: Fraction(step[j]) for j in sorted(step)})
+            probabilities.append({j: Fraction(step[j]) for j in sorted(step)})
     except ReadsEarlierChoices:
         return probabilities_of(replace(algorithm, merges=False), problem, requests)
-    return tuple(chances), assignment_of(max(branches, key=lambda it: it.probability).state)
+    likeliest = max(branches, key=lambda branch: branch.probability)
+    return tuple(probabilities), assignment_of(likeliest.state)
 
 
-def expected_cost(problem: Problem, requests: Sequence[Point], chances: Probabilities) -> Fraction:
-    steps = zip(requests, chances, strict=True)
-    costs = (p * problem.distance(at, j) for at, step in steps for j, p in step.items())
+def expected_cost(
+    problem: Problem, requests: Sequence[Point], probabilities: Probabilities
+) -> Fraction:
+    steps = zip(requests, probabilities, strict=True)
+    costs = (
+        chance * problem.distance(request, j)
+        for request, step in steps
+        for j, chance in step.items()
+    )
     return sum(costs, Fraction(0))
 
 
 def retry_if_randomised(algorithm: Algorithm, work: Callable[[Algorithm], _Value]) -> _Value:
-    """A function may show only late that it is randomised. The work then starts again."""
+    """Run `work`, and run it again as for a randomised algorithm if it turns out to be one.
+
+    A user's function may return weights on some inputs only, so this cannot be known beforehand.
+    """
     try:
         return work(algorithm)
     except Randomises:
@@ -150,7 +169,7 @@ def retry_if_randomised(algorithm: Algorithm, work: Callable[[Algorithm], _Value
 
 
 def online_cost(algorithm: Algorithm, problem: Problem, requests: Sequence[Point]) -> Fraction:
-    """In expectation, if the algorithm is randomised."""
+    """The algorithm's exact cost: the expected cost, if it is randomised."""
     if algorithm.randomised:
         return expected_cost(problem, requests, probabilities_of(algorithm, problem, requests)[0])
     return problem.cost(requests, assignment_of(play(algorithm, problem, requests)))

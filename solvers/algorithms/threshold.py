@@ -11,7 +11,7 @@ Ties = Literal["left", "right"]
 Pair = tuple[int, int]
 
 
-class Edge(NamedTuple):
+class RegionEnd(NamedTuple):
     """Where one server's region ends, and the server that gets a request exactly there."""
 
     position: Fraction
@@ -20,6 +20,8 @@ class Edge(NamedTuple):
 
 @dataclass(frozen=True)
 class ThresholdRule:
+    """Between adjacent free servers i < j, a request left of `boundary(i, j)` goes to i."""
+
     servers: tuple[Fraction, ...]
     boundary: Callable[[int, int], Fraction]
     ties: Ties = "left"
@@ -33,22 +35,22 @@ class ThresholdRule:
         goes_left = request <= boundary if self.ties == "left" else request < boundary
         return left if goes_left else right
 
-    def edge(self, i: int, j: int) -> Edge:
-        """A free server keeps a request on its own position, wherever the boundary is."""
+    def edge(self, i: int, j: int) -> RegionEnd:
+        """The boundary clamped between servers i and j: a request on a free server stays there."""
         boundary = self.boundary(i, j)
         if boundary <= self.servers[i]:
-            return Edge(self.servers[i], i)
+            return RegionEnd(self.servers[i], i)
         if boundary >= self.servers[j]:
-            return Edge(self.servers[j], j)
-        return Edge(boundary, i if self.ties == "left" else j)
+            return RegionEnd(self.servers[j], j)
+        return RegionEnd(boundary, i if self.ties == "left" else j)
 
     def mpfs_violation(self) -> tuple[Pair, Pair] | None:
-        """Two pairs whose boundaries are out of order; none exist just when the rule is MPFS."""
+        """Two pairs whose boundaries are out of order, or None if the rule is MPFS."""
         k = len(self.servers)
-        at = {pair: self.edge(*pair).position for pair in pairs(k)}
-        for (i, j), position in at.items():
+        position_of = {pair: self.edge(*pair).position for pair in pairs(k)}
+        for (i, j), position in position_of.items():
             for later in ((i, j + 1), (i + 1, j)):
-                if at.get(later, position) < position:
+                if position_of.get(later, position) < position:
                     return (i, j), later
         return None
 
@@ -66,9 +68,16 @@ def pairs(k: int) -> Iterator[Pair]:
     return ((i, i + apart) for apart in range(1, k) for i in range(k - apart))
 
 
-def monotone_table(marks: Sequence[Any], pick: Callable[[Pair, Any, Any], Any]) -> dict[Pair, Any]:
-    """Any MPFS table: `pick` chooses each boundary between the two that confine it."""
+def monotone_table(
+    positions: Sequence[Any], pick: Callable[[Pair, Any, Any], Any]
+) -> dict[Pair, Any]:
+    """Build the boundaries of an MPFS rule, for nearer pairs of servers first.
+
+    `pick(pair, low, high)` chooses each within the range that keeps the table monotone.
+    """
     table: dict[Pair, Any] = {}
-    for i, j in pairs(len(marks)):
-        table[i, j] = pick((i, j), table.get((i, j - 1), marks[i]), table.get((i + 1, j), marks[j]))
+    for i, j in pairs(len(positions)):
+        table[i, j] = pick(
+            (i, j), table.get((i, j - 1), positions[i]), table.get((i + 1, j), positions[j])
+        )
     return table

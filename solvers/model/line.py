@@ -30,33 +30,46 @@ class Line:
         return abs(a - b)
 
     def matching_cost(self, requests: Sequence[Any], slots: Sequence[Any]) -> Any:
+        """The cost of the cheapest perfect matching. There is one slot for each request."""
         return sum(map(self.distance, requests, sorted_matching(requests, sorted(slots))))
 
     def optimum(
         self, requests: Sequence[Fraction], servers: Sequence[Fraction], capacities: Sequence[int]
     ) -> Fraction:
-        """The offline cost when slots may stay empty: each server takes a run of requests."""
+        """The exact offline cost, for any number of requests up to the total capacity.
+
+        Some optimal matching keeps the order, so each server takes a consecutive run of the sorted
+        requests. This is the dynamic program over those runs, in integers.
+        """
         scale = common_denominator([*requests, *servers])
-        ordered = sorted(r.numerator * (scale // r.denominator) for r in requests)
-        best = {0: 0}  # leftmost requests served -> least cost with the servers so far
-        room_after = sum(capacities)
+        ascending = sorted(
+            request.numerator * (scale // request.denominator) for request in requests
+        )
+        least_cost = {0: 0}  # leftmost requests served -> least cost with the servers so far
+        later_capacity = sum(capacities)
         for server, capacity in zip(servers, capacities, strict=True):
-            room_after -= capacity
+            later_capacity -= capacity
             position = server.numerator * (scale // server.denominator)
-            best = _with_server(best, ordered, position, capacity, len(ordered) - room_after)
-        return Fraction(best[len(ordered)], scale)
+            least_cost = _add_server(
+                least_cost, ascending, position, capacity, len(ascending) - later_capacity
+            )
+        return Fraction(least_cost[len(ascending)], scale)
 
 
-def _with_server(
-    best: dict[int, int], ordered: list[int], position: int, capacity: int, at_least: int
+def _add_server(
+    least_cost: dict[int, int], ascending: list[int], position: int, capacity: int, at_least: int
 ) -> dict[int, int]:
-    """Extend the table by one server, with a sliding minimum over where its run starts."""
+    """Extend the table by one server, using a sliding minimum over where its run starts.
+
+    Entries that serve fewer than `at_least` requests are dropped: the rest would not fit.
+    """
     extended = {}
+    # (start of the run, least_cost there - travelled there), increasing in both.
     starts: deque[tuple[int, int]] = deque()
-    travelled = 0
-    for served in range(min(best), min(max(best) + capacity, len(ordered)) + 1):
-        if served in best:
-            base = best[served] - travelled
+    travelled = 0  # the distance to this server, summed over the first `served` requests
+    for served in range(min(least_cost), min(max(least_cost) + capacity, len(ascending)) + 1):
+        if served in least_cost:
+            base = least_cost[served] - travelled
             while starts and starts[-1][1] >= base:
                 starts.pop()
             starts.append((served, base))
@@ -64,6 +77,6 @@ def _with_server(
             starts.popleft()
         if served >= at_least:
             extended[served] = starts[0][1] + travelled
-        if served < len(ordered):
-            travelled += abs(ordered[served] - position)
+        if served < len(ascending):
+            travelled += abs(ascending[served] - position)
     return extended

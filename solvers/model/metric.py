@@ -14,7 +14,7 @@ from solvers.model.numbers import common_denominator
 
 @dataclass(frozen=True)
 class FiniteMetric:
-    """Points are names."""
+    """Points are names, and `distances` is the matrix in the order of `names`."""
 
     names: tuple[str, ...]
     distances: tuple[tuple[Any, ...], ...]
@@ -24,6 +24,7 @@ class FiniteMetric:
         return {name: index for index, name in enumerate(self.names)}
 
     def point(self, value: object, digits: int = limits.DIGITS) -> str:
+        """The point with this name. Case is ignored where that leaves only one match."""
         name = str(value).strip()
         if name in self.index:
             return name
@@ -37,17 +38,20 @@ class FiniteMetric:
 
     def matching_cost(self, requests: Sequence[str], slots: Sequence[str]) -> Any:
         """The cheapest way to give each request a slot of its own."""
-        return _hungarian([[self.distance(r, s) for s in slots] for r in requests])
+        return _hungarian(
+            [[self.distance(request, slot) for slot in slots] for request in requests]
+        )
 
     def optimum(
         self, requests: Sequence[str], servers: Sequence[str], capacities: Sequence[int]
     ) -> Fraction:
         rooms = (min(capacity, len(requests)) for capacity in capacities)
-        slots = [s for s, room in zip(servers, rooms, strict=True) for _ in range(room)]
+        slots = [server for server, room in zip(servers, rooms, strict=True) for _ in range(room)]
         return Fraction(self.in_integers.matching_cost(requests, slots), self.scale)
 
     @cached_property
     def scale(self) -> int:
+        """The common denominator of all distances."""
         return common_denominator(d for row in self.distances for d in row)
 
     @cached_property
@@ -69,47 +73,55 @@ def checked_metric(names: Sequence[str], rows: Sequence[Sequence[Fraction]]) -> 
     metric = FiniteMetric(tuple(names), tuple(map(tuple, rows)))
     d = metric.in_integers.distances
 
-    def shown(a: int, b: int) -> str:
+    def describe(a: int, b: int) -> str:
         return f"d({names[a]}, {names[b]}) = {rows[a][b]}"
 
     for a in range(size):
         if d[a][a] != 0:
-            raise InputError(f"not a metric: {shown(a, a)}, but it must be 0.")
+            raise InputError(f"not a metric: {describe(a, a)}, but it must be 0.")
         for b in range(a):
             if d[a][b] != d[b][a]:
-                raise InputError(f"not a metric: {shown(b, a)}, but {shown(a, b)}.")
+                raise InputError(f"not a metric: {describe(b, a)}, but {describe(a, b)}.")
             if d[a][b] <= 0:
-                raise InputError(f"not a metric: {shown(b, a)}, but it must be positive.")
+                raise InputError(f"not a metric: {describe(b, a)}, but it must be positive.")
     for a in range(size):
         for b in range(a):
             if min(map(operator.add, d[a], d[b])) < d[a][b]:
                 via = next(c for c in range(size) if d[a][c] + d[c][b] < d[a][b])
                 raise InputError(
-                    f"not a metric: {shown(b, a)} is more than {shown(b, via)} plus "
-                    f"{shown(via, a)}, which breaks the triangle inequality."
+                    f"not a metric: {describe(b, a)} is more than {describe(b, via)} plus "
+                    f"{describe(via, a)}, which breaks the triangle inequality."
                 )
     return metric
 
 
 def _hungarian(costs: list[list[Any]]) -> Any:
-    """Least cost of giving each row its own column, by shortest paths under column prices."""
+    """The least cost of giving each row its own column, by the Hungarian method.
+
+    Each row is added along a shortest augmenting path. `price` holds the columns' dual prices.
+    """
     width = len(costs[0]) if costs else 0
     price = [0] * width
-    owner: list[int | None] = [None] * width
+    row_of: list[int | None] = [None] * width
     for row, row_costs in enumerate(costs):
-        reach = [cost - paid for cost, paid in zip(row_costs, price, strict=True)]
-        before: list[int | None] = [None] * width
-        waiting, settled = set(range(width)), []
-        while (holder := owner[column := min(waiting, key=reach.__getitem__)]) is not None:
-            waiting.remove(column)
+        distance_to = [cost - paid for cost, paid in zip(row_costs, price, strict=True)]
+        previous_column: list[int | None] = [None] * width
+        unsettled, settled = set(range(width)), []
+        while True:
+            column = min(unsettled, key=distance_to.__getitem__)
+            if (matched_row := row_of[column]) is None:
+                break
+            unsettled.remove(column)
             settled.append(column)
-            base = reach[column] - costs[holder][column] + price[column]
-            for other in waiting:
-                if (through := base + costs[holder][other] - price[other]) < reach[other]:
-                    reach[other], before[other] = through, column
+            base = distance_to[column] - costs[matched_row][column] + price[column]
+            for other in unsettled:
+                if (through := base + costs[matched_row][other] - price[other]) < distance_to[
+                    other
+                ]:
+                    distance_to[other], previous_column[other] = through, column
         for other in settled:
-            price[other] += reach[other] - reach[column]
-        while (previous := before[column]) is not None:
-            owner[column], column = owner[previous], previous
-        owner[column] = row
-    return sum(costs[row][column] for column, row in enumerate(owner) if row is not None)
+            price[other] += distance_to[other] - distance_to[column]
+        while (previous := previous_column[column]) is not None:
+            row_of[column], column = row_of[previous], previous
+        row_of[column] = row
+    return sum(costs[row][column] for column, row in enumerate(row_of) if row is not None)

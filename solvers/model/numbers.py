@@ -88,22 +88,22 @@ def decimal_below(number: Ratio, places: int = 6) -> str:
 
 
 def decimal_above(number: Ratio, places: int = 6) -> str:
-    """The same for an upper bound."""
+    """A decimal that is never below the number, so that an upper bound stays true when quoted."""
     if isinstance(number, float):
         return "inf"
     return decimal_below(Fraction(math.ceil(number * 10**places), 10**places), places)
 
 
 def readable(number: Ratio) -> str:
-    """The exact number, but as `1/2 + 1e-12` where it is a hair off a simple one."""
+    """The exact number, written as `1/2 + 1e-12` where it is that close to a simple fraction."""
     if isinstance(number, float) or number.denominator < 10**6:
         return format_number(number)
     simple = number.limit_denominator(10**4)
-    hair = number - simple
-    exponent = len(str(hair.denominator))
+    offset = number - simple
+    exponent = len(str(offset.denominator))
     for power in range(6, exponent + 4):
-        if (units := abs(hair) * 10**power).denominator == 1 and units < 1000:
-            return f"{simple} {'+' if hair > 0 else '-'} {units}e-{power}"
+        if (units := abs(offset) * 10**power).denominator == 1 and units < 1000:
+            return f"{simple} {'+' if offset > 0 else '-'} {units}e-{power}"
     return format_number(number)
 
 
@@ -117,7 +117,7 @@ def brief(number: Ratio) -> str:
 
 
 def cut_off(number: Fraction, places: int) -> str:
-    """The first decimal places, with dots if more follow."""
+    """The first decimal places, not rounded, with dots if more follow."""
     cut = decimal_below(abs(number), places)
     return ("-" if number < 0 else "") + cut + ("" if Fraction(cut) == abs(number) else "...")
 
@@ -134,18 +134,19 @@ def common_denominator(fractions: Iterable[Fraction]) -> int:
 
 
 def power_of_ten_below(number: Fraction) -> Fraction:
+    """The largest power of ten that is at most this positive number."""
     power = Fraction(10) ** (len(str(number.numerator)) - len(str(number.denominator)))
     return power if power <= number else power / 10
 
 
 def simplest_between(low: Fraction, high: Fraction) -> Fraction:
     """The fraction with the smallest denominator in [low, high], by continued fractions."""
-    wholes = []
+    terms = []
     while math.ceil(low) > high:
-        wholes.append(math.floor(low))
-        low, high = 1 / (high - wholes[-1]), 1 / (low - wholes[-1])
-    simplest = Fraction(math.ceil(low) if wholes else round((low + high) / 2))
-    for whole in reversed(wholes):
+        terms.append(math.floor(low))
+        low, high = 1 / (high - terms[-1]), 1 / (low - terms[-1])
+    simplest = Fraction(math.ceil(low) if terms else round((low + high) / 2))
+    for whole in reversed(terms):
         simplest = whole + 1 / simplest
     return simplest
 

@@ -25,11 +25,11 @@ def optimal_assignment(problem: Problem, requests: Sequence[Point]) -> tuple[int
     problem.require_room_for(len(requests))
     if not requests:
         return ()
-    return (_along_the_line if problem.on_line else _across_the_metric)(problem, requests)
+    return (_assign_on_line if problem.on_line else _assign_in_metric)(problem, requests)
 
 
-def _along_the_line(problem: Problem, requests: Sequence[Point]) -> tuple[int, ...]:
-    """Flow runs between neighbouring points, so the network stays linear in size."""
+def _assign_on_line(problem: Problem, requests: Sequence[Point]) -> tuple[int, ...]:
+    """Arcs join neighbouring points only, so the network stays linear in size."""
     points = sorted({*requests, *problem.servers})
     node = {point: index for index, point in enumerate(points)}
     sink, count = len(points), len(requests)
@@ -37,47 +37,49 @@ def _along_the_line(problem: Problem, requests: Sequence[Point]) -> tuple[int, .
         _Arc(node[server], sink, capacity, Fraction(0))
         for server, capacity in zip(problem.servers, problem.capacities, strict=True)
     ]
-    for at, (a, b) in enumerate(pairwise(points)):
-        arcs += [_Arc(at, at + 1, count, b - a), _Arc(at + 1, at, count, b - a)]
+    for index, (a, b) in enumerate(pairwise(points)):
+        arcs += [_Arc(index, index + 1, count, b - a), _Arc(index + 1, index, count, b - a)]
     flows = _cheapest_flow(arcs, Counter(node[request] for request in requests), sink)
     return tuple(sorted_matching(requests, slots_of(flows[: problem.k])))
 
 
-def _across_the_metric(problem: Problem, requests: Sequence[Point]) -> tuple[int, ...]:
+def _assign_in_metric(problem: Problem, requests: Sequence[Point]) -> tuple[int, ...]:
+    """A transportation problem from the distinct requests to the servers."""
     k, counts = problem.k, Counter(requests)
     node = {point: k + index for index, point in enumerate(counts)}
     sink = k + len(node)
     arcs = [_Arc(j, sink, capacity, Fraction(0)) for j, capacity in enumerate(problem.capacities)]
     arcs += [_Arc(node[p], j, counts[p], problem.distance(p, j)) for p in node for j in range(k)]
     flows = _cheapest_flow(arcs, Counter(node[request] for request in requests), sink)
-    takers: dict[int, list[int]] = {}
+    servers_of: dict[int, list[int]] = {}
     for arc, flow in zip(arcs, flows, strict=True):
-        takers.setdefault(arc.tail, []).extend([arc.head] * flow)
-    return tuple(takers[node[request]].pop() for request in requests)
+        servers_of.setdefault(arc.tail, []).extend([arc.head] * flow)
+    return tuple(servers_of[node[request]].pop() for request in requests)
 
 
 def _cheapest_flow(arcs: list[_Arc], supplies: Counter[int], sink: int) -> list[int]:
+    """The flow on each arc in an exact minimum-cost flow from the supplies to the sink."""
     scale = common_denominator(arc.cost for arc in arcs)
     costs = [int(arc.cost * scale) for arc in arcs]
     # OR-Tools needs cost * nodes, and the total, to fit 64 bits. Larger costs lose their low
     # bits here, and the flow is then corrected in exact arithmetic.
-    room = 60 - (sink + 2).bit_length() - max(sink + 2, supplies.total()).bit_length()
-    dropped = max(0, max(costs).bit_length() - room)
+    cost_bits = 60 - (sink + 2).bit_length() - max(sink + 2, supplies.total()).bit_length()
+    dropped_bits = max(0, max(costs).bit_length() - cost_bits)
     network = min_cost_flow.SimpleMinCostFlow()
     for arc, cost in zip(arcs, costs, strict=True):
-        network.add_arc_with_capacity_and_unit_cost(*arc[:3], cost >> dropped)
+        network.add_arc_with_capacity_and_unit_cost(*arc[:3], cost >> dropped_bits)
     for source, supply in {**supplies, sink: -supplies.total()}.items():
         network.set_node_supply(source, supply)
     if (status := network.solve()) != network.OPTIMAL:  # flow() would crash the process
         raise RuntimeError(f"OR-Tools found no optimal flow: {status}")
     flows = [network.flow(index) for index in range(len(arcs))]
-    while dropped and (cycle := _saving_cycle(arcs, costs, flows, sink + 1)):
+    while dropped_bits and (cycle := _negative_cycle(arcs, costs, flows, sink + 1)):
         for index, direction in cycle:
             flows[index] += direction
     return flows
 
 
-def _saving_cycle(
+def _negative_cycle(
     arcs: list[_Arc], costs: list[int], flows: list[int], nodes: int
 ) -> list[tuple[int, int]]:
     """Bellman-Ford on the residual network: a cycle of negative cost, as (arc, direction)."""
@@ -88,29 +90,30 @@ def _saving_cycle(
         if flow > 0:
             residual.append((arc.head, arc.tail, -cost, index, -1))
     distance = [0] * nodes
-    came_by: dict[int, tuple[int, int, int]] = {}
+    predecessor: dict[int, tuple[int, int, int]] = {}
     while True:
         settled = True
         for tail, head, cost, index, direction in residual:
             if distance[tail] + cost < distance[head]:
                 distance[head] = distance[tail] + cost
-                came_by[head] = (tail, index, direction)
+                predecessor[head] = (tail, index, direction)
                 settled = False
         if settled:
             return []
-        if cycle := _cycle_in(came_by):
+        if cycle := _cycle_in(predecessor):
             return cycle
         residual.reverse()  # sweeping both ways settles a line in a few rounds
 
 
-def _cycle_in(came_by: dict[int, tuple[int, int, int]]) -> list[tuple[int, int]]:
+def _cycle_in(predecessor: dict[int, tuple[int, int, int]]) -> list[tuple[int, int]]:
+    """A cycle in the predecessor graph, which maps a node to (tail, arc, direction), or []."""
     seen_from: dict[int, int] = {}
-    for start in came_by:
+    for start in predecessor:
         trail, node = [], start
-        while node in came_by and node not in seen_from:
+        while node in predecessor and node not in seen_from:
             seen_from[node] = start
             trail.append(node)
-            node = came_by[node][0]
+            node = predecessor[node][0]
         if node in trail:
-            return [came_by[member][1:] for member in trail[trail.index(node) :]]
+            return [predecessor[member][1:] for member in trail[trail.index(node) :]]
     return []

@@ -16,12 +16,14 @@ from solvers.model.metric import FiniteMetric
 # A number on the line, a name in a finite metric.
 Point = Any
 Space = Line | FiniteMetric
-# The room that each server has left.
+# How many more requests each server can take. A load is the opposite: how many it has taken.
 Rooms = tuple[int, ...]
 
 
 @dataclass(frozen=True)
 class Problem:
+    """On a line the servers are in increasing order. Each unit of capacity is a slot."""
+
     servers: tuple[Point, ...]
     capacities: tuple[int, ...]
     space: Space = Line()
@@ -73,6 +75,7 @@ class Problem:
 
     @property
     def capacity_text(self) -> str:
+        """The capacities as `--capacity` takes them: "2" if all are equal, or else "1,2,1"."""
         rooms = self.capacities
         return ",".join(map(str, rooms[:1] if len(set(rooms)) == 1 else rooms))
 
@@ -80,7 +83,7 @@ class Problem:
         return replace(self, capacities=(1,) * self.k)
 
     def filling(self, leave: Sequence[int]) -> list[int]:
-        """The servers to request, each at its own point, so that `leave` room remains."""
+        """The servers to request, each at its own position, until server j has `leave[j]` room."""
         pairs = enumerate(zip(self.capacities, leave, strict=True))
         return [j for j, (capacity, room) in pairs for _ in range(capacity - room)]
 
@@ -114,8 +117,10 @@ def slots_of(rooms: Sequence[int]) -> list[int]:
 
 @lru_cache(maxsize=4)
 def rooms_by_level(capacities: Rooms) -> list[list[Rooms]]:
-    """For each number of requests, every room that can be left."""
-    limits.require_at_most(math.prod(it + 1 for it in capacities), limits.LOADS, "loads")
+    """Entry m lists every vector of remaining capacities that m requests can leave."""
+    limits.require_at_most(
+        math.prod(capacity + 1 for capacity in capacities), limits.LOADS, "loads"
+    )
     levels = [[capacities]]
     while any(levels[-1][0]):
         left = {
@@ -126,8 +131,11 @@ def rooms_by_level(capacities: Rooms) -> list[list[Rooms]]:
 
 
 def count_pairs(capacities: Sequence[int], limit: int) -> int:
-    """How many pairs of loads hold equally many requests. Past `limit` it stops counting."""
-    sizes = [1]
+    """The number of pairs (algorithm's load, optimum's load) with equally many requests.
+
+    That is the size of a dynamic program over both. Any count above `limit` is given as limit + 1.
+    """
+    sizes = [1]  # sizes[m]: how many loads of the servers so far hold m requests
     for capacity in capacities:
         levels = len(sizes) + capacity
         if levels > 10_000:
