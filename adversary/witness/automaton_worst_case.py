@@ -1,12 +1,12 @@
-"""The worst sequence of an automaton without loops, by a dynamic program over the optimum's loads.
+"""The worst sequence of an acyclic automaton, by a dynamic program over the optimum's loads.
 
 For a ratio c it finds the sequence with the largest ALG - c * OPT. That sequence's ratio is the
-next c, until nothing gains (Dinkelbach). Every sum is an exact integer.
+next c, until no sequence exceeds it (Dinkelbach's method). Every sum is an exact integer.
 """
 
 import math
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,84 +14,88 @@ from adversary.clock import Clock
 from adversary.witness.regions import worst_requests_on_path
 from adversary.witness.sequence import Witness
 from solvers import limits
-from solvers.algorithms.automaton import States, piece_for
+from solvers.algorithms.automaton import Piece, States, piece_for
 from solvers.compiled.jit import Ints, kernel
-from solvers.compiled.loads import all_loads
+from solvers.compiled.loads import Loads, all_loads
 from solvers.model.metric import FiniteMetric
 from solvers.model.numbers import Ratio, common_denominator, ratio_of
 from solvers.model.problem import Problem
 
 # Pairs of a state and a load of the optimum, at 8 bytes each.
-_MOST_VALUES = 300_000_000
+_MAX_VALUES = 300_000_000
 # Below this many additions, plain Python is done before the kernel would be compiled.
 _WORTH_COMPILING = 300_000
-_STATES_BETWEEN_LOOKS = 500
-# An edge, and the optimum's server.
+_STATES_PER_CLOCK_CHECK = 500
+# One request of a run: the automaton's edge, and the server that the optimum uses.
 Move = tuple[int, int]
 
 
+class _Graph(NamedTuple):
+    """The automaton as a directed acyclic graph. One extra state, the last, follows a full run."""
+
+    # The edges out of state s are first_edge[s] up to first_edge[s + 1].
+    first_edge: Ints
+    # For each edge, the state that it leads to.
+    next_state: Ints
+    # For each state, how many requests have been served on reaching it.
+    level: Ints
+    # The value of a state and a load of its level is values[offset[state] + load].
+    offset: Ints
+
+
+class _Costs(NamedTuple):
+    """Arrays over [edge, optimum's server], for the request of that edge nearest that server.
+
+    Costs are scaled to integers: int64 where they fit, and else Python's.
+    """
+
+    online: Any
+    offline: Any
+    # True if that request is an open end of its piece, and so can only be approached.
+    is_open: Any
+
+
 class AutomatonProgram:
-    """An edge is a piece on a line, and a point in a finite metric."""
+    """The dynamic program. An edge is a piece on a line, and a point in a finite metric."""
 
     def __init__(self, problem: Problem, states: States) -> None:
         """The states must be in breadth-first order, as `number_reachable_states` gives them."""
-        limits.require_at_most(
-            math.prod(it + 1 for it in problem.capacities), limits.LOADS, "loads"
-        )
+        load_count = math.prod(capacity + 1 for capacity in problem.capacities)
+        limits.require_at_most(load_count, limits.LOADS, "loads")
         self._problem, self._loads = problem, all_loads(problem.capacities)
         if isinstance(space := problem.space, FiniteMetric):
-            states = tuple(tuple(piece_for(it, point) for point in space.names) for it in states)
+            states = tuple(
+                tuple(piece_for(pieces, point) for point in space.names) for pieces in states
+            )
         self._states, end = states, len(states)
         edges = [piece for pieces in states for piece in pieces]
-        self._first = np.cumsum([0, *map(len, states)])
-        self._next = np.array([it.with_room or end for it in edges])
-        self._levels = np.zeros(end + 1, dtype=np.int64)
+        next_state = np.array([edge.with_room or end for edge in edges])
+        level = np.zeros(end + 1, dtype=np.int64)
         for state, pieces in enumerate(states):
-            self._levels[[it.with_room or end for it in pieces]] = self._levels[state] + 1
-        sizes = np.diff(self._loads.first)[self._levels]
-        limits.require_at_most(int(sizes.sum()), _MOST_VALUES, "pairs of a state and a load")
-        # V of a state and a load stands at the state's offset plus the load.
-        self._offsets = np.cumsum(sizes) - sizes - self._loads.first[self._levels]
-        self._size, self.work = int(sizes.sum()), int(sizes[self._next].sum()) * problem.k
-        servers = np.array([it.server for it in edges])
-        costs = self._costs_on_a_line if problem.on_line else self._costs_in_a_metric
-        self._online, self._offline, self._open = costs(servers)
-
-    def _costs_on_a_line(self, own: Ints) -> tuple[Any, Any, Any]:
-        edges = [piece for pieces in self._states for piece in pieces]
-        bounds = {id(it.bound): it.bound for it in edges if it.bound is not None}
-        points = [*self._problem.servers, *bounds.values()]
-        scale, far = common_denominator(points), 1 + max(map(abs, points))
-        whole = {key: int(bound * scale) for key, bound in bounds.items()}
-        kind = np.int64 if far * scale < 2**60 else object
-        servers = np.array([int(it * scale) for it in self._problem.servers], dtype=kind)
-        beyond = math.ceil(far * scale)
-        high = np.array([whole.get(id(it.bound), beyond) for it in edges], dtype=kind)[:, None]
-        closed = np.array([it.relation != "<" for it in edges])[:, None]
-        low = np.roll(np.where(high == beyond, -high, high), 1)
-        nearest = np.maximum(low, np.minimum(servers, high))
-        outside = ((nearest == high) & ~closed) | ((nearest == low) & np.roll(closed, 1))
-        return np.abs(nearest - servers[own, None]), np.abs(nearest - servers), outside
-
-    def _costs_in_a_metric(self, own: Ints) -> tuple[Any, Any, Any]:
-        space, servers = self._problem.space, self._problem.servers
-        assert isinstance(space, FiniteMetric)
-        rows = [[space.in_integers.distance(a, b) for b in servers] for a in space.names]
-        offline = np.tile(np.array(rows, dtype=object), (len(self._states), 1))
-        online = np.take_along_axis(offline, own[:, None], axis=1).repeat(len(servers), axis=1)
-        return online, offline, np.zeros(offline.shape, dtype=bool)
+            level[[piece.with_room or end for piece in pieces]] = level[state] + 1
+        loads_at_state = np.diff(self._loads.first)[level]
+        self._value_count = int(loads_at_state.sum())
+        limits.require_at_most(self._value_count, _MAX_VALUES, "pairs of a state and a load")
+        offset = np.cumsum(loads_at_state) - loads_at_state - self._loads.first[level]
+        self._graph = _Graph(np.cumsum([0, *map(len, states)]), next_state, level, offset)
+        # The additions in one pass.
+        self.work = int(loads_at_state[next_state].sum()) * problem.k
+        self._costs = (_costs_on_line if problem.on_line else _costs_in_metric)(problem, edges)
 
     def worst_case(
         self, clock: Clock, above: Fraction | None = None, hint: Ratio = Fraction(1)
     ) -> tuple[Witness, bool]:
-        """And whether the clock let it be proved. A `hint` below the ratio saves passes."""
+        """The worst sequence found, and whether there was time to prove that none is worse.
+
+        `above` is a claimed ratio. `hint` is the first c: one just below the ratio saves passes.
+        """
         ratio: Ratio = Fraction(1)
         worst, c, complete = None, hint, True
         while isinstance(c, Fraction):
             if (moves := self._best_moves(c, clock)) is None:
                 complete = False
                 break
-            found = ratio_of(*(_sum(it, moves) for it in (self._online, self._offline)))
+            found = ratio_of(_total(self._costs.online, moves), _total(self._costs.offline, moves))
             if found >= ratio or worst is None:
                 worst = moves
             if found <= ratio == c:
@@ -102,67 +106,121 @@ class AutomatonProgram:
         return self._witness(worst, above), complete
 
     def _witness(self, moves: list[Move], above: Fraction | None) -> Witness:
-        problem = self._problem
-        owners = np.searchsorted(self._first, [edge for edge, _ in moves], side="right") - 1
+        problem, first_edge = self._problem, self._graph.first_edge
+        visited = np.searchsorted(first_edge, [edge for edge, _ in moves], side="right") - 1
         path = [
-            (self._states[state], int(edge - self._first[state]))
-            for state, (edge, _) in zip(owners, moves, strict=True)
+            (self._states[state], int(edge - first_edge[state]))
+            for state, (edge, _) in zip(visited, moves, strict=True)
         ]
         if not isinstance(problem.space, FiniteMetric):
-            return worst_requests_on_path(problem, path, [t for _, t in moves], above)
-        requests = tuple(problem.space.names[place] for _, place in path)
-        choices = [pieces[place].server for pieces, place in path]
+            return worst_requests_on_path(problem, path, [server for _, server in moves], above)
+        requests = tuple(problem.space.names[index] for _, index in path)
+        choices = [pieces[index].server for pieces, index in path]
         ratio = ratio_of(problem.cost(requests, choices), problem.optimum(requests))
         return Witness(requests, ratio, ratio)
 
     def _best_moves(self, c: Fraction, clock: Clock) -> list[Move] | None:
-        # Among equal gains: first the fewest requests that stand off a tie, then any real cost.
-        spread, loads = self._problem.total_capacity + 1, self._loads
-        largest = int(max(self._online.max(), self._offline.max(), 1)) * 2 * c.numerator * spread**3
-        kind = np.int64 if largest < 2**62 else object
-        online, offline = self._online.astype(kind), self._offline.astype(kind)
-        gains = (c.denominator * online - c.numerator * offline) * spread - self._open.astype(int)
-        gains = gains * spread + (offline > 0).astype(int)
-        values = np.full(self._size, -largest, dtype=kind)
+        """The full run with the largest ALG - c * OPT, or None if the clock expires first."""
+        gains, gain_bound = self._gains(c)
+        values = np.full(self._value_count, -gain_bound, dtype=gains.dtype)
         values[-1] = 0
-        compiled = kind is np.int64 and self.work > _WORTH_COMPILING
-        fill = _fill if compiled else _fill.py_func  # type: ignore[attr-defined]
-        arrays = self._first, self._next, self._levels, self._offsets, loads.first, loads.after
-        for last in range(len(self._states), 0, -_STATES_BETWEEN_LOOKS):
+        compiled = gains.dtype == np.int64 and self.work > _WORTH_COMPILING
+        fill = _fill_values if compiled else _fill_values.py_func  # type: ignore[attr-defined]
+        for stop in range(len(self._states), 0, -_STATES_PER_CLOCK_CHECK):
             if clock.expired:
                 return None
-            fill(max(last - _STATES_BETWEEN_LOOKS, 0), last, *arrays, gains, values)
+            start = max(stop - _STATES_PER_CLOCK_CHECK, 0)
+            fill(start, stop, self._graph, self._loads, gains, values)
+        return self._trace_moves(gains, values)
+
+    def _gains(self, c: Fraction) -> tuple[Any, int]:
+        """ALG - c * OPT for each move, scaled to integers, and a bound on any run's total.
+
+        Two low digits break ties: first for the fewest open ends, then for a positive OPT. Their
+        base exceeds the number of requests, so that they never carry.
+        """
+        online, offline, is_open = self._costs
+        base = self._problem.total_capacity + 1
+        bound = int(max(online.max(), offline.max(), 1)) * 2 * c.numerator * base**3
+        dtype = np.int64 if bound < 2**62 else object
+        online, offline = online.astype(dtype), offline.astype(dtype)
+        gains = (c.denominator * online - c.numerator * offline) * base - is_open.astype(int)
+        return gains * base + (offline > 0).astype(int), bound
+
+    def _trace_moves(self, gains: Any, values: Any) -> list[Move]:
+        """Follow, from the start, the first moves that attain the filled-in values."""
+        first_edge, next_state, _, offset = self._graph
         moves, state, load = [], 0, 0
         while state < len(self._states):
-            moves.append(
-                next(
-                    (edge, t)
-                    for edge in range(self._first[state], self._first[state + 1])
-                    for t, after in enumerate(loads.after[load])
-                    if after >= 0
-                    and gains[edge, t] + values[self._offsets[self._next[edge]] + after]
-                    == values[self._offsets[state] + load]
-                )
+            edge, server = next(
+                (edge, server)
+                for edge in range(first_edge[state], first_edge[state + 1])
+                for server, next_load in enumerate(self._loads.after[load])
+                if next_load >= 0
+                and gains[edge, server] + values[offset[next_state[edge]] + next_load]
+                == values[offset[state] + load]
             )
-            state, load = self._next[moves[-1][0]], loads.after[load, moves[-1][1]]
+            moves.append((edge, server))
+            state, load = next_state[edge], self._loads.after[load, server]
         return moves
 
 
-def _sum(table: Any, moves: list[Move]) -> Fraction:
-    return Fraction(sum(int(table[move]) for move in moves))
+def _costs_on_line(problem: Problem, edges: list[Piece]) -> _Costs:
+    # Keyed by identity: pieces share their bounds, and hashing a fraction is slow.
+    bounds = {id(edge.bound): edge.bound for edge in edges if edge.bound is not None}
+    points = [*problem.servers, *bounds.values()]
+    scale, far = common_denominator(points), 1 + max(map(abs, points))
+    scaled_bounds = {key: int(bound * scale) for key, bound in bounds.items()}
+    dtype = np.int64 if far * scale < 2**60 else object
+    servers = np.array([int(server * scale) for server in problem.servers], dtype=dtype)
+    infinity = math.ceil(far * scale)
+    upper_ends = [scaled_bounds.get(id(edge.bound), infinity) for edge in edges]
+    high = np.array(upper_ends, dtype=dtype)[:, None]
+    closed = np.array([edge.relation != "<" for edge in edges])[:, None]
+    # A piece begins where the previous one ends. A state's first piece begins at minus infinity.
+    low = np.roll(np.where(high == infinity, -high, high), 1)
+    nearest = np.maximum(low, np.minimum(servers, high))
+    is_open = ((nearest == high) & ~closed) | ((nearest == low) & np.roll(closed, 1))
+    chosen = np.array([edge.server for edge in edges])
+    return _Costs(np.abs(nearest - servers[chosen, None]), np.abs(nearest - servers), is_open)
+
+
+def _costs_in_metric(problem: Problem, edges: list[Piece]) -> _Costs:
+    space = problem.space
+    assert isinstance(space, FiniteMetric)
+    rows = [
+        [space.in_integers.distance(point, server) for server in problem.servers]
+        for point in space.names
+    ]
+    offline = np.tile(np.array(rows, dtype=object), (len(edges) // len(rows), 1))
+    chosen = np.array([edge.server for edge in edges])
+    online = np.take_along_axis(offline, chosen[:, None], axis=1).repeat(problem.k, axis=1)
+    return _Costs(online, offline, np.zeros(offline.shape, dtype=bool))
+
+
+def _total(costs: Any, moves: list[Move]) -> Fraction:
+    return Fraction(sum(int(costs[move]) for move in moves))
 
 
 @kernel
-def _fill(
-    low: int, high: int, first_edge: Ints, following: Ints, levels: Ints, offsets: Ints,
-    first_load: Ints, after: Ints, gains: Ints, values: Ints,
-) -> None:  # fmt: skip
-    for state in range(high - 1, low - 1, -1):
-        for load in range(first_load[levels[state]], first_load[levels[state] + 1]):
-            best = values[offsets[state] + load]
-            for t in range(after.shape[1]):
-                if after[load, t] >= 0:
+def _fill_values(
+    start: int, stop: int, graph: _Graph, loads: Loads, gains: Ints, values: Ints
+) -> None:
+    """Fill in the values of the states from `stop` - 1 down to `start`.
+
+    `gains[edge, server]` is what a move adds to ALG - c * OPT. The value of a state and a load of
+    the optimum is the most that the remaining moves can add. On entry, `values` holds that for all
+    later states, and a lower bound for these. It has one entry for each pair, so no index can
+    fall outside it.
+    """
+    first_edge, next_state, level, offset = graph
+    first_load, load_after = loads.first, loads.after
+    for state in range(stop - 1, start - 1, -1):
+        for load in range(first_load[level[state]], first_load[level[state] + 1]):
+            best = values[offset[state] + load]
+            for server in range(load_after.shape[1]):
+                if load_after[load, server] >= 0:
                     for edge in range(first_edge[state], first_edge[state + 1]):
-                        later = values[offsets[following[edge]] + after[load, t]]
-                        best = max(best, gains[edge, t] + later)
-            values[offsets[state] + load] = best
+                        later = values[offset[next_state[edge]] + load_after[load, server]]
+                        best = max(best, gains[edge, server] + later)
+            values[offset[state] + load] = best

@@ -16,8 +16,13 @@ from solvers.user.function import WrongNumbers
 def replay(
     algorithm: Algorithm, problem: Problem, requests: Sequence[Point], **details: Any
 ) -> Result:
-    """Play the plain form, and have OR-Tools and the space's own method agree on the optimum."""
-    return retry_if_randomised(algorithm, lambda it: _replay(it, problem, requests, details))
+    """The record of a sequence, from an exact run of the algorithm's plain function.
+
+    The optimum is computed twice, by OR-Tools and by the space's own method, and must agree.
+    """
+    return retry_if_randomised(
+        algorithm, lambda candidate: _replay(candidate, problem, requests, details)
+    )
 
 
 def _replay(
@@ -27,18 +32,25 @@ def _replay(
     with algorithm.guard(None):
         try:
             chances, assignment = replayed_chances(algorithm, problem, requests)
-        except WrongNumbers as on_fractions:
+        except WrongNumbers as error_on_fractions:
             try:
                 algorithm = given_floats(algorithm, problem)
                 chances, assignment = replayed_chances(algorithm, problem, requests)
             except ValueError:
-                raise on_fractions from None
+                raise error_on_fractions from None
     offline = optimal_assignment(problem, requests)
     if problem.cost(requests, offline) != problem.optimum(requests):
         raise RuntimeError(f"two exact solvers disagree on the optimum of {requests}")
-    known = {**algorithm.identity, **details}
+    all_details = {**algorithm.identity, **details}
     if Exact.floats_met > floats_met:
-        known.setdefault("numbers", AS_MEANT)
+        all_details.setdefault("numbers", AS_MEANT)
     return Result(
-        problem, algorithm.name, tuple(requests), assignment, offline, None, chances, _details=known
+        problem,
+        algorithm.name,
+        tuple(requests),
+        assignment,
+        offline,
+        None,
+        chances,
+        _details=all_details,
     )

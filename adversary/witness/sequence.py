@@ -10,8 +10,10 @@ from solvers.algorithms.randomised import online_cost
 from solvers.model.numbers import Ratio, ratio_of
 from solvers.model.problem import Point, Problem
 
-_CLOSE = Fraction(1, 10**10)
-_HUGE = Fraction(10**10)
+# How far a sequence may fall short of a limit that it only approaches, and the ratio that it must
+# reach if that limit is infinite.
+_MAX_SHORTFALL = Fraction(1, 10**10)
+_RATIO_FOR_UNBOUNDED = Fraction(10**10)
 
 
 class Witness(NamedTuple):
@@ -28,11 +30,18 @@ class Witness(NamedTuple):
 
 
 def least_ratio_close_to(limit: Ratio, above: Fraction | None = None) -> Fraction:
-    """The least ratio that may stand for `limit`. It exceeds `above` if the limit does."""
+    """The least ratio that a sequence must have to be reported as approaching `limit`.
+
+    `above` is a claimed ratio. If the limit exceeds it, so does the result.
+    """
     if limit == math.inf:
-        return _HUGE if above is None else max(_HUGE, 2 * above)
-    room = _CLOSE if above is None or limit <= above else min(_CLOSE, (limit - above) / 2)
-    return Fraction(limit - room)
+        return _RATIO_FOR_UNBOUNDED if above is None else max(_RATIO_FOR_UNBOUNDED, 2 * above)
+    shortfall = (
+        _MAX_SHORTFALL
+        if above is None or limit <= above
+        else min(_MAX_SHORTFALL, (limit - above) / 2)
+    )
+    return Fraction(limit - shortfall)
 
 
 def exact_ratio(algorithm: Algorithm, problem: Problem, requests: Sequence[Point]) -> Ratio:
@@ -40,5 +49,6 @@ def exact_ratio(algorithm: Algorithm, problem: Problem, requests: Sequence[Point
 
 
 def witness_of(algorithm: Algorithm, problem: Problem, requests: Sequence[Point]) -> Witness:
+    """The sequence as it stands, with no limit beyond its own ratio."""
     ratio = exact_ratio(algorithm, problem, requests)
     return Witness(tuple(requests), ratio, ratio)
