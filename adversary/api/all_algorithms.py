@@ -55,7 +55,7 @@ def solve(
     problem = build_problem(k, servers, 1 if any_capacity else capacity, metric)
     problem = problem.at_capacity_one() if any_capacity else problem
     seconds = checked_seconds(seconds)
-    claimed = None if claim is None else parse_claim(claim, problem)
+    claimed = None if claim is None else parse_claim(claim, problem, any_capacity)
     with interruptible() as clock:
         from adversary.engines.solve.engine import run_solve
 

@@ -1,6 +1,7 @@
 """Is this record true? `verify` and `load`."""
 
 import os
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -10,9 +11,9 @@ from adversary.inputs.algorithms import AlgorithmSpec, as_recorded, resolve
 from adversary.inputs.problems import File
 from adversary.records.check import Verdict, check, open_record
 from adversary.records.files import read_record
-from adversary.records.kinds.sequence import OF_WHAT_IT_CARRIES, Result
-from adversary.records.record import Record
-from solvers.errors import InputError, excerpt
+from adversary.records.kinds.sequence import Result
+from adversary.records.record import Record, UncheckedSource
+from solvers.errors import InputError, Notice, excerpt
 
 
 def verify(
@@ -44,8 +45,8 @@ def examine(
         player = as_recorded(algorithm, record)
         with player.guard(None):
             parsed, verdict = check(record, player)
-    tied = OF_WHAT_IT_CARRIES in verdict.notes and algorithm is not None
-    if prove and verdict and (tied or not verdict.rechecked):
+    source_unchecked = any(isinstance(note, UncheckedSource) for note in verdict.notes)
+    if prove and verdict and (not verdict.rechecked or (source_unchecked and algorithm)):
         from adversary.engines.prove.recheck import recheck_supremum
 
         known = (
@@ -56,5 +57,16 @@ def examine(
 
 
 def load(path: File) -> Any:
-    """Read a saved record, which must pass `verify`. Its class is that of its kind."""
-    return for_user(open_record(path)[0])
+    """Read a saved record, which must pass `verify`. Its class is that of its kind.
+
+    If its proof is too hard for `verify` to repeat, this warns, and its `rechecked` is False.
+    """
+    record, verdict = open_record(path)
+    if not verdict.rechecked:
+        warnings.warn(
+            f"{path}: its supremum is as saved, and was not re-checked. "
+            "adversary.verify(path, prove=True) proves it again.",
+            Notice,
+            stacklevel=2,
+        )
+    return for_user(record)

@@ -13,7 +13,7 @@ from adversary.records.record import Ending, Record
 from adversary.records.store import keep_best, set_aside_refuted
 from adversary.report.kinds import view_of
 
-STATUS: dict[Ending, int] = {"done": 0, "refuted": 1, "out of time": 3, "interrupted": 130}
+STATUS: dict[Ending, int] = {"done": 0, "refuted": 1, "undecided": 3, "interrupted": 130}
 
 
 def produce(

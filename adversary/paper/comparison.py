@@ -33,6 +33,17 @@ class Comparison:
     published: Published
     construction: Result | None
 
+    @property
+    def contradiction(self) -> str:
+        """Why the construction, which was played on the record's own case, refutes its proof."""
+        proved, paper = self.result.supremum, self.construction
+        if proved is None or paper is None or paper.ratio <= proved:
+            return ""
+        return (
+            f"its proof is contradicted: it proves {brief(proved)}, but the paper's construction "
+            f"has ratio {brief(paper.ratio)}."
+        )
+
     def row(self, record_name: str, rechecked: bool = True) -> dict[str, str]:
         result, paper = self.result, self.construction
         limits_given = dict.fromkeys(it for it in self.published[1:] if it is not None)
@@ -64,8 +75,9 @@ def compare_with_paper(result: Result, algorithm: Algorithm | None = None) -> Co
     if known and known.rule and "boundaries" in result.details:
         mpfs = not known.rule.mpfs_violation()
     bounds = published(known.name if known else "", problem, mpfs)
-    wanted = known and (algorithm or bounds.lower) and problem.total_capacity <= limits.REQUESTS
-    wanted = wanted and known and not (known.randomised or result.chances)
-    return Comparison(
-        result, bounds, construction_for(known, problem) if known and wanted else None
-    )
+    construction = None
+    if known and (algorithm or bounds.lower):
+        deterministic = not (known.randomised or result.chances)
+        if deterministic and problem.total_capacity <= limits.REQUESTS:
+            construction = construction_for(known, problem)
+    return Comparison(result, bounds, construction)

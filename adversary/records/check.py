@@ -1,6 +1,6 @@
-"""The checker's front door. It trusts nothing in a record; each kind has its own check."""
+"""Checking a record of any kind. Nothing in it is trusted; each kind has its own `check`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
@@ -9,7 +9,7 @@ from adversary.records.claims import check_claim
 from adversary.records.fields import Fields
 from adversary.records.files import read_record
 from adversary.records.kinds import parse_record
-from adversary.records.record import NOT_RECHECKED, Record
+from adversary.records.record import Record, UncheckedProof
 from solvers.algorithms.online import Algorithm
 from solvers.errors import AlgorithmError, InputError
 from solvers.model.numbers import Ratio
@@ -29,7 +29,8 @@ class Verdict:
 
     @property
     def rechecked(self) -> bool:
-        return not any(NOT_RECHECKED in note for note in self.notes)
+        """False if the record's upper bound was taken as saved."""
+        return not any(isinstance(note, UncheckedProof) for note in self.notes)
 
 
 class InvalidRecord(InputError):
@@ -51,18 +52,18 @@ def check(
         record = parse_record(keys)
         notes = record.check(algorithm, thorough)
         if "claim" in keys:
-            bounds = record.bounds
-            check_claim(
-                fields.field(keys, "claim", dict), record.problem, bounds.lower or 1, bounds.upper
-            )
+            record, corrections = check_claim(record, fields.field(keys, "claim", dict))
+            notes += corrections
     except AlgorithmError:
         raise
     except InputError as error:
         return None, Verdict(False, str(error))
-    return record, Verdict(True, ratio=fields.ratio_field(keys), notes=tuple(notes))
+    verdict = Verdict(True, ratio=fields.ratio_field(keys), notes=tuple(notes))
+    return (record if verdict.rechecked else replace(record, rechecked=False)), verdict
 
 
 def open_record(path: str | PathLike[str], thorough: bool = True) -> tuple[Record, Verdict]:
+    """Read and check a file. Raises InvalidRecord if the record is false."""
     record, verdict = check(read_record(Path(path)), thorough=thorough)
     if record is None:
         raise InvalidRecord(path, verdict.reason)

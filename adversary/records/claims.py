@@ -1,58 +1,61 @@
-"""A claimed ratio such as `2*k-1`. The formula is parsed and worked out here, never run."""
+"""A claimed ratio such as `2*k-1`, the verdict that a record gives on it, and the check of that."""
 
-import ast
 import decimal
-import operator
-import re
-from collections.abc import Callable
-from decimal import Decimal
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from adversary.records.fields import Fields, field, number_field, require_equal
+from adversary.records.formulas.intervals import Interval
+from adversary.records.formulas.parser import Formula, parse_formula
 from adversary.records.record import Record
-from solvers import limits
-from solvers.errors import InputError, excerpt, unknown
-from solvers.model.numbers import Ratio, format_number, normalise_digits, parse_number
+from solvers.errors import InputError, excerpt
+from solvers.model.numbers import Ratio, format_number
 from solvers.model.problem import Problem
 
 AnyRecord = TypeVar("AnyRecord", bound=Record)
-_LONGEST = 2 * limits.DIGITS
-_PRECISION = 60
+
+_EVERY_CAPACITY = "every"
+_OPEN_VERDICTS = ("not refuted", "undecided")
 # Floats in an algorithm can move its ratio by about this share.
-ROUNDING = Fraction(1, 10**9)
-_ARITHMETIC: dict[type, Callable[[Fraction, Fraction], Fraction]] = {
-    ast.Add: operator.add,
-    ast.Sub: operator.sub,
-    ast.Mult: operator.mul,
-    ast.Div: operator.truediv,
-}
-_FUNCTIONS: dict[str, Callable[[Decimal], Decimal]] = {
-    "sqrt": Decimal.sqrt,
-    "ln": Decimal.ln,
-    "log2": lambda x: x.ln() / Decimal(2).ln(),
-}
+_FLOAT_ERROR = Fraction(1, 10**9)
+# A value that is not known exactly is saved to 60 digits. That figure decides no verdict.
+_SAVED_DIGITS = decimal.Context(60)
+_SAVED_ERROR = Fraction(1, 10**40)
 
 
-class Claim(NamedTuple):
-    """A claimed upper bound on a ratio. Engines ask it questions, and never compare its value."""
+@dataclass(frozen=True)
+class Claim:
+    """A claimed upper bound on a ratio, for one problem.
 
-    formula: str
-    value: Fraction
+    Its value may be known only as an interval, so a ratio may neither refute nor prove it.
+    Engines therefore ask the questions below, and compare nothing themselves.
+    """
+
+    parsed: Formula
+    value: Interval
+
+    @property
+    def formula(self) -> str:
+        return self.parsed.text
+
+    @property
+    def depends_on_capacity(self) -> bool:
+        return "l" in self.parsed.variables
 
     @property
     def stop_above(self) -> Fraction:
         """A rational such that every larger ratio refutes the claim."""
-        return self.value
+        return self.value.high
 
     @property
     def proof_target(self) -> Fraction:
         """A rational such that an upper bound this small proves the claim."""
-        return self.value
+        return self.value.low
 
     def clearly_above(self, uses_floats: bool) -> Fraction:
         """`stop_above`, with room for the rounding errors of an algorithm that uses floats."""
-        return self.stop_above * (1 + ROUNDING if uses_floats else 1)
+        return self.stop_above * (1 + _FLOAT_ERROR if uses_floats else 1)
 
     def is_refuted_by(self, lower_bound: Ratio) -> bool:
         return lower_bound > self.stop_above
@@ -61,87 +64,123 @@ class Claim(NamedTuple):
         return upper_bound <= self.proof_target
 
     def judge(self, record: AnyRecord, *, proving: bool, uses_floats: bool = False) -> AnyRecord:
-        """The finished record, with the verdict that its own bounds give.
+        """The finished record, with the verdict that its own bounds give, as `verify` would.
 
         `proving` says that the run tried for an upper bound too, as `prove` and `solve` do.
         """
-        lower, upper = record.bounds.lower or 1, record.bounds.upper
-        verdict = "undecided" if proving else "not refuted"
-        if self.is_refuted_by(lower):
-            verdict = "refuted"
-        elif upper is not None and self.is_proved_by(upper):
-            verdict = "proved"
-        fields = {"formula": self.formula, "value": format_number(self.value), "verdict": verdict}
-        if verdict == "refuted" and (upper or lower) <= self.clearly_above(uses_floats):
-            fields["caveat"] = "the margin is so small that rounding of floats alone may decide"
-        return record.with_details(claim=fields)
+        claim = parse_claim(self.formula, record.problem)
+        section = _verdict_section(claim, record, proving)
+        worst = record.bounds.upper or record.bounds.lower or 1
+        if section["verdict"] == "refuted" and worst <= claim.clearly_above(uses_floats):
+            section["caveat"] = "the margin is so small that rounding of floats alone may decide"
+        return record.with_details(claim=section)
 
 
-def parse_claim(claim: object, problem: Problem) -> Claim:
-    formula = normalise_digits(str(claim))
-    if len(formula) > _LONGEST:
-        raise InputError(f"the claim is longer than the limit, {_LONGEST} characters.")
-    source = formula.lower().replace("^", "**").replace("\u2113", "l")
-    source = re.sub(r"(?<!log)(\d|\))\s*(?=[kl(]|sqrt)", r"\1*", source)  # 2k means 2*k
-    names = {"k": Fraction(problem.k), "l": Fraction(max(problem.capacities))}
+def parse_claim(claim: object, problem: Problem, any_capacity: bool = False) -> Claim:
+    """`k` is the number of servers, and `l` the largest capacity."""
     try:
-        return Claim(formula, _value(ast.parse(source, mode="eval").body, source, names))
-    except InputError as error:
-        raise InputError(f"the claim {excerpt(formula)}: {error}") from None
-    except ArithmeticError:
-        raise InputError(f"the claim {excerpt(formula)} has no finite value.") from None
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
-        raise InputError(f"the claim {excerpt(formula)} is no formula. Try 2*k-1.") from None
-
-
-def check_claim(claim: Fields, problem: Problem, ratio: Ratio, supremum: Ratio | None) -> None:
-    value = parse_claim(field(claim, "formula"), problem).value
-    require_equal("claim", number_field(claim, "value"), value)
-    allowed = ["refuted"] if ratio > value else ["not refuted", "undecided"]
-    if supremum is not None and supremum <= value:
-        allowed.append("proved")
-    if claim.get("verdict") not in allowed:
-        raise InputError(
-            f'"claim" calls {value} {excerpt(claim.get("verdict"))}, but it is {allowed[0]}: '
-            f"the record shows a ratio of {ratio}."
-        )
-
-
-def _value(node: ast.expr, source: str, names: dict[str, Fraction]) -> Fraction:
-    match node:
-        case ast.Constant():
-            return parse_number(ast.get_source_segment(source, node))
-        case ast.Name(name):
-            if name not in names:
-                raise unknown("variable", name, names)
-            return names[name]
-        case ast.UnaryOp(ast.USub() | ast.UAdd() as sign, operand):
-            return _value(operand, source, names) * (-1 if isinstance(sign, ast.USub) else 1)
-        case ast.BinOp(left, ast.Pow(), right):
-            return _power(_value(left, source, names), _value(right, source, names))
-        case ast.BinOp(left, sign, right) if type(sign) in _ARITHMETIC:
-            return _ARITHMETIC[type(sign)](
-                _value(left, source, names), _value(right, source, names)
+        formula = parse_formula(str(claim), ("k", "l"))
+        if any_capacity and "l" in formula.variables:
+            raise InputError(
+                "it depends on the capacity l, and --capacity any gives one ratio for every "
+                "capacity. Give a capacity, or a claim without l."
             )
-        case ast.Call(ast.Name(name), [argument], []):
-            if name not in _FUNCTIONS:
-                raise unknown("function", name, _FUNCTIONS)
-            return _irrational(_FUNCTIONS[name], _value(argument, source, names))
-    raise InputError("only numbers, k, l, + - * / ^, sqrt, ln and log2 can be used.")
+        return Claim(formula, formula.evaluate({"k": problem.k, "l": max(problem.capacities)}))
+    except InputError as error:
+        raise InputError(f"the claim {excerpt(str(claim))}: {error}") from None
 
 
-def _power(base: Fraction, exponent: Fraction) -> Fraction:
-    bits = max(base.numerator.bit_length(), base.denominator.bit_length())
-    if abs(exponent) * bits > 3 * limits.RECORD_DIGITS:
-        raise InputError("a power in it is too large.")
-    if exponent.denominator == 1:
-        return base**exponent.numerator
-    return _irrational(Decimal.__pow__, base, exponent)
+def claim_in_words(record: Record, evidence: str) -> str:
+    """A record's verdict for a person, or "". `evidence` is as "these requests are"."""
+    if not (saved := record.section("claim")):
+        return ""
+    claim = parse_claim(saved["formula"], record.problem)
+    section = _verdict_section(claim, record, proving=saved["verdict"] == "undecided")
+    value, capacities = section["value"], section["capacities"]
+    show_value = claim.value.exact is not None and value != claim.formula and len(value) <= 40
+    stated = f"{claim.formula} = {value}" if show_value else claim.formula
+    where = "at every capacity" if capacities == _EVERY_CAPACITY else f"at capacity {capacities}"
+    alone = "" if capacities == _EVERY_CAPACITY else " alone"
+    text = {
+        "refuted": f"{stated} is refuted: {evidence} a counterexample {where}",
+        "proved": f"{stated} is proved {where}{alone}",
+        "not refuted": f"no counterexample to {stated} was found {where}. This is no proof.",
+        "undecided": f"{stated} is undecided {where}: {section.get('reason')}",
+    }[section["verdict"]]
+    return f"{text}, but {saved['caveat']}" if "caveat" in saved else text
 
 
-def _irrational(function: Callable[..., Decimal], *arguments: Fraction) -> Fraction:
-    """Rounded after the spare digits, so that log2(8) is exactly 3."""
-    with decimal.localcontext(prec=_PRECISION + 10) as context:
-        value = function(*(Decimal(it.numerator) / it.denominator for it in arguments))
-        context.prec = _PRECISION
-        return Fraction(+value)
+def check_claim(record: AnyRecord, saved: Fields) -> tuple[AnyRecord, list[str]]:
+    """Raise InputError if the saved verdict is false. Otherwise give the record, and any notes.
+
+    The first releases judged by a rounded value, and saved no "capacities". A verdict of theirs
+    that the exact value does not bear out is replaced, unless it is the opposite of the truth.
+    """
+    claim = parse_claim(field(saved, "formula"), record.problem)
+    value, verdict = number_field(saved, "value"), field(saved, "verdict", str)
+    section = _verdict_section(claim, record, proving=verdict == "undecided")
+    from_release = "capacities" not in saved
+    if from_release or claim.value.exact is None:
+        error = _SAVED_ERROR * max(Fraction(1), abs(value))
+        if not claim.value.low - error <= value <= claim.value.high + error:
+            raise InputError(f'"claim" says {value}, but it is {section["value"]}.')
+    else:
+        require_equal("claim", value, claim.value.exact)
+    true = section["verdict"]
+    if verdict == true:
+        require_equal(
+            "capacities", saved.get("capacities", section["capacities"]), section["capacities"]
+        )
+        return record, []
+    by_rounded_value = _verdict(Claim(claim.parsed, Interval(value, value)), record, proving=True)
+    understated = verdict in _OPEN_VERDICTS and by_rounded_value != "refuted"
+    too_close = verdict == by_rounded_value and true in _OPEN_VERDICTS
+    if not (from_release and (understated or too_close)):
+        raise InputError(
+            f'"claim" calls {excerpt(claim.formula)} {excerpt(verdict)}, but by the record\'s '
+            f"own ratio it is {true}."
+        )
+    note = f"the claim was saved as {verdict}, but by its exact value it is {true}"
+    return record.with_details(claim=section), [note]
+
+
+def _verdict(claim: Claim, record: Record, proving: bool) -> str:
+    lower, upper = record.bounds.lower or 1, record.bounds.upper
+    if claim.is_refuted_by(lower):
+        return "refuted"
+    if upper is not None and claim.is_proved_by(upper):
+        return "proved"
+    return "undecided" if proving or not claim.is_proved_by(lower) else "not refuted"
+
+
+def _verdict_section(claim: Claim, record: Record, proving: bool) -> dict[str, str]:
+    """The record's "claim"."""
+    verdict, value = _verdict(claim, record, proving), claim.value.low
+    if claim.value.exact is None:
+        value = Fraction(_SAVED_DIGITS.divide(value.numerator, value.denominator))
+    # A counterexample is for one capacity, and so is a claim whose value changes with it.
+    every = (
+        record.bounds.every_capacity
+        and not claim.depends_on_capacity
+        and (verdict == "proved" or record.bounds.lower is None)
+    )
+    section = {
+        "formula": claim.formula,
+        "value": format_number(value),
+        "verdict": verdict,
+        "capacities": _EVERY_CAPACITY if every else record.problem.capacity_text,
+    }
+    return section | ({"reason": _why_undecided(claim, record)} if verdict == "undecided" else {})
+
+
+def _why_undecided(claim: Claim, record: Record) -> str:
+    lower, upper = record.bounds.lower, record.bounds.upper
+    if any(bound and claim.value.low < bound <= claim.value.high for bound in (lower, upper)):
+        return (
+            "its value is not known exactly, and is too close to the ratio to tell which is larger"
+        )
+    if upper is None:
+        return "no sequence found so far exceeds it, and the proof was not finished"
+    if lower is None:
+        return "no automaton found so far meets it, and no strategy exceeds it"
+    return "the proved ratio exceeds it, but these requests do not"

@@ -4,27 +4,36 @@ from collections import defaultdict
 from collections.abc import Hashable, Mapping
 from operator import le
 
-from adversary.records.record import DETERMINISTIC, RANDOMISED, Record
+from adversary.records.record import DETERMINISTIC, RANDOMISED, Bounds, Record
 from solvers.model.numbers import brief
 
-_AGAINST_ALL = (DETERMINISTIC, RANDOMISED)
+# A lower bound for one of these classes holds for each algorithm that a proof can be about.
+_CLASSES = (DETERMINISTIC, RANDOMISED)
+
+
+def bounds_cross(proved: Bounds, shown: Bounds) -> bool:
+    """Whether `shown` exceeds `proved` for the same algorithm, whatever their problems are."""
+    if proved.upper is None or shown.lower is None:
+        return False
+    return shown.lower > proved.upper and shown.subject in (proved.subject, *_CLASSES)
 
 
 def contradiction(proof: Record, witness: Record) -> str:
-    """Why the upper bound in `proof` is false, or ""."""
-    claimed, shown = proof.bounds, witness.bounds
-    if claimed.upper is None or shown.lower is None or shown.lower <= claimed.upper:
+    """Why the lower bound in `witness` makes the upper bound in `proof` false, or ""."""
+    proved, shown = proof.bounds, witness.bounds
+    if not bounds_cross(proved, shown):
         return ""
     if proof.problem.at_capacity_one() != witness.problem.at_capacity_one():
         return ""
-    rooms = witness.problem.capacities, proof.problem.capacities
-    if shown.subject in _AGAINST_ALL:  # the adversary can use up any other slots at no cost
-        applies, what = all(map(le, *rooms)), f"{shown.subject} has"
+    capacities = witness.problem.capacities, proof.problem.capacities
+    if shown.subject in _CLASSES:  # the adversary can use up any further slots at no cost
+        applies, holder = all(map(le, *capacities)), shown.subject
     else:
-        applies, what = rooms[0] == rooms[1], "a sequence for the same algorithm has"
-    if shown.subject in (claimed.subject, *_AGAINST_ALL) and (applies or claimed.every_capacity):
-        return f"it proves {brief(claimed.upper)}, but {what} ratio {brief(shown.lower)} or more"
-    return ""
+        applies, holder = capacities[0] == capacities[1], "a sequence for the same algorithm"
+    if not (applies or proved.every_capacity):
+        return ""
+    assert proved.upper and shown.lower
+    return f"it proves {brief(proved.upper)}, but {holder} has ratio {brief(shown.lower)} or more"
 
 
 def contradicted(records: Mapping[str, Record]) -> dict[str, str]:
@@ -36,8 +45,9 @@ def contradicted(records: Mapping[str, Record]) -> dict[str, str]:
     reasons = {}
     for name, proof in records.items():
         layout = proof.problem.at_capacity_one()
-        subjects = {bounds[name].subject, *_AGAINST_ALL} if bounds[name].upper else ()
-        for other in sorted(it for subject in subjects for it in by_layout[layout, subject]):
-            if reason := contradiction(proof, records[other]):
-                reasons[name] = f"{reason} ({other})."
+        subjects = {bounds[name].subject, *_CLASSES} if bounds[name].upper else ()
+        witnesses = [witness for subject in subjects for witness in by_layout[layout, subject]]
+        for witness in sorted(witnesses):
+            if reason := contradiction(proof, records[witness]):
+                reasons[name] = f"{reason} ({witness})."
     return reasons

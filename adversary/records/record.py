@@ -18,26 +18,37 @@ from solvers.errors import InputError
 from solvers.model.numbers import Ratio
 from solvers.model.problem import Problem
 
-Ending = Literal["done", "refuted", "out of time", "interrupted"]
-# What a check says when it had to leave an upper bound alone.
-NOT_RECHECKED = "not re-checked"
-# The folder of `solve`'s records.
+# How the run that made a record ended. It decides a command's exit status.
+Ending = Literal["done", "refuted", "undecided", "interrupted"]
+# The results folder's subfolder for the records of `solve`.
 AUTOMATA = "solve"
 DETERMINISTIC, RANDOMISED = "every deterministic algorithm", "every randomised algorithm"
+
+
+class UncheckedProof(str):
+    """A note from a check: the record's upper bound was taken as saved, not proved again."""
+
+
+class UncheckedSource(str):
+    """A note from a check: a proof holds for the rule or automaton in the record, but the user's
+    function was not shown to behave like it."""
 
 
 class Bounds(NamedTuple):
     """What a record says of a competitive ratio."""
 
-    # Whose ratio: one of the two classes above, or something that identifies one algorithm.
+    # Whose ratio: DETERMINISTIC, RANDOMISED, or a value that identifies one algorithm.
     subject: Hashable
     lower: Ratio | None = None
     upper: Ratio | None = None
+    # Whether `upper` holds at every capacity, and not only at the record's.
     every_capacity: bool = False
 
 
 @dataclass(frozen=True, repr=False)
 class Record(ABC):
+    """A bound on a ratio for one problem, with the evidence that lets it be checked."""
+
     KIND: ClassVar[str]
     # The keys that the typed fields stand for, beside the problem's.
     KEYS: ClassVar[tuple[str, ...]]
@@ -45,23 +56,31 @@ class Record(ABC):
     problem: Problem
     # The other keys, such as how it was found. They survive a round trip as they are.
     _details: Fields = field(default_factory=dict, hash=False, kw_only=True)
-    # Of the run that made it, and not saved: why it ended, and the other end of its bracket.
+    # The rest is not saved. False if it was read from a file, and its proof taken as saved.
+    rechecked: bool = field(default=True, compare=False, kw_only=True)
+    # Why the run that made it ended, and the opposite bound if that run found one too.
     stopped: str = field(default="", compare=False, kw_only=True)
     other_end: "Record | None" = field(default=None, compare=False, kw_only=True)
 
     @classmethod
     @abstractmethod
     def read(cls, record: Fields) -> Self:
-        """From its keys, without the details. Raises InputError if they make no such record."""
+        """Build it from its saved keys, without the details. Raises InputError if malformed."""
+
+    @classmethod
+    @abstractmethod
+    def stated_bounds(cls, record: Fields) -> Bounds:
+        """`bounds`, from the few keys that state them, which is much faster than `read`."""
 
     @abstractmethod
-    def own_fields(self) -> dict[str, Any]: ...
+    def own_fields(self) -> dict[str, Any]:
+        """The problem's keys and `KEYS`, as they are saved."""
 
     @abstractmethod
     def check(self, algorithm: Algorithm | None, thorough: bool) -> list[str]:
-        """Raise InputError if it is false, and else say what was left unchecked.
+        """Raise InputError if the record is false. Otherwise return notes, as on what was skipped.
 
-        Code is run only if it is passed as `algorithm`. Unless `thorough`, leave what is slow.
+        Code is run only if it is passed as `algorithm`. Slow checks run only if `thorough`.
         """
 
     @property
@@ -80,7 +99,7 @@ class Record(ABC):
 
     @property
     def case(self) -> Hashable:
-        """Records compete by merit only if this is the same."""
+        """What it is about. Only records of the same case are compared by `merit`."""
         return self.KIND, self.problem
 
     @property
@@ -94,11 +113,12 @@ class Record(ABC):
             return "refuted"
         if self.stopped == INTERRUPTED:
             return "interrupted"
-        return "out of time" if verdict == "undecided" else "done"
+        return "undecided" if verdict == "undecided" else "done"
 
     def as_algorithm(self, problem: Problem) -> Algorithm:
+        """The algorithm that the record defines, for a command that is given its file as ALG."""
         raise InputError(
-            f"a {self.KIND} is no algorithm. One to name comes from `solve` or `design`."
+            f"a {self.KIND} is no algorithm. Give a record that `solve` or `design` saved."
         )
 
     @property
@@ -106,7 +126,7 @@ class Record(ABC):
         return MappingProxyType(copy.deepcopy(dict(self._details)))
 
     def section(self, key: str) -> Mapping[str, Any]:
-        """One of the optional objects among the details, whatever the file had in its place."""
+        """An optional object among the details. Empty if it is absent, or is no object."""
         value = self._details.get(key)
         return value if isinstance(value, dict) else {}
 
@@ -115,6 +135,7 @@ class Record(ABC):
 
     @property
     def record(self) -> dict[str, Any]:
+        """All its keys, as they are saved."""
         return {"format": fields.FORMAT, "kind": self.KIND, **self.own_fields(), **self.details}
 
     def save(self, path: str | PathLike[str]) -> None:

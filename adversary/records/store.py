@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 from adversary.records import fields
 from adversary.records.check import open_record
-from adversary.records.contradictions import contradiction
+from adversary.records.contradictions import bounds_cross, contradiction
 from adversary.records.fields import digest, spelled
 from adversary.records.files import NewerFormat, read_record, record_text, write_record
-from adversary.records.kinds import parse_record
+from adversary.records.kinds import kind_of, parse_record
 from adversary.records.record import AUTOMATA, Record
 from solvers.errors import InputError
 from solvers.model.problem import Problem
@@ -80,19 +80,11 @@ def keep_best(folder: Path, record: Record) -> Stored:
 def set_aside_refuted(folder: Path, record: Record) -> tuple[bool, list[str]]:
     """Set aside the saved proofs that the record refutes. True if one refutes the record."""
     refuted, messages, bounds = False, [], record.bounds
-    name = str(getattr(record, "algorithm", "")).lower()
-    for path in _rivals(folder, record):
+    for path in _files_on_same_servers(folder, record):
         with suppress(InputError):
             keys = read_record(path)
-            # Most pairs agree, which their headline figures show without reading the rest.
-            too_high = bounds.upper and fields.ratio_field(keys) > bounds.upper
-            too_low = (
-                bounds.lower
-                and "supremum" in keys
-                and fields.ratio_field(keys, "supremum") < bounds.lower
-            )
-            other = "source_digest" not in keys and str(keys.get("algorithm", name)).lower() != name
-            if (name and other) or not (too_high or too_low):
+            stated = kind_of(keys).stated_bounds(keys)
+            if not (bounds_cross(stated, bounds) or bounds_cross(bounds, stated)):
                 continue
             saved = parse_record(keys)
             if reason := contradiction(saved, record):
@@ -104,7 +96,7 @@ def set_aside_refuted(folder: Path, record: Record) -> tuple[bool, list[str]]:
     return refuted, messages
 
 
-def _rivals(folder: Path, record: Record) -> list[Path]:
+def _files_on_same_servers(folder: Path, record: Record) -> list[Path]:
     """The files that may be about the same servers. A long layout's name is hashed."""
     layout, own = _layout(record.problem), record_path(folder, record)
     pattern = f"{layout}-c*" if len(layout) < _LONGEST_NAME - 4 else "*"

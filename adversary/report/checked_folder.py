@@ -102,9 +102,11 @@ def read_entries(folder: Path) -> Entries:
             entries.invalid.append(Invalid(name, error.reason))
         except InputError as error:
             entries.invalid.append(Invalid(name, str(error).replace(str(path), "the file")))
-    for name, reason in contradicted(
-        {name: it.record for name, it in entries.views.items()}
-    ).items():
+    reasons = contradicted({name: view.record for name, view in entries.views.items()})
+    for name, view in entries.views.items():
+        if isinstance(view, SequenceView) and view.comparison.contradiction:
+            reasons.setdefault(name, view.comparison.contradiction)
+    for name, reason in reasons.items():
         entries.invalid.append(Invalid(name, reason))
         entries.contradicted = True
         del entries.views[name]

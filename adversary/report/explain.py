@@ -6,6 +6,7 @@ from adversary.inputs.algorithms import as_recorded
 from adversary.records.check import InvalidRecord, check, open_record
 from adversary.report.figures import rendering as drawing
 from adversary.report.kinds import view_of
+from adversary.report.kinds.sequence import SequenceView
 from solvers.user.watchdog import output_suppressed, time_limited
 
 
@@ -20,6 +21,8 @@ def explain_record(path: Path, own_algorithm: str | None = None, figure: Path | 
             raise InvalidRecord(path, verdict.reason)
         view = view_of(record, verdict.rechecked)
         view.algorithm = algorithm
+        if isinstance(view, SequenceView) and (reason := view.comparison.contradiction):
+            raise InvalidRecord(path, reason)
         summary = view.summary()
         notes = (f"  {'note':<10}{note}" for note in verdict.notes if note not in summary)
         lines = [summary, *notes, "", *view.explanation()]

@@ -6,9 +6,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
+from adversary.records.claims import claim_in_words
 from adversary.records.record import Record
 from adversary.report.figures.scene import Scene
-from adversary.report.text.phrases import bracket_text, claim_text
+from adversary.report.text.phrases import bracket_text
 from adversary.tables import one_line
 from solvers.algorithms.online import Algorithm
 
@@ -56,7 +57,7 @@ class View(ABC, Generic[_Record]):
             lower, upper = ends[0].lower or ends[1].lower, ends[0].upper or ends[1].upper
             assert lower and upper
             bracket = bracket_text(lower, upper)
-        claim = claim_text(record.section("claim"), "this strategy is")
+        claim = claim_in_words(record, "this strategy is")
         return {"bracket": bracket, "stopped": record.stopped, "claim": claim}
 
     def summary(self) -> str:

@@ -6,6 +6,7 @@ from adversary.clock import interruptible
 from adversary.engines.prove.engine import run_proof
 from adversary.records.check import Verdict
 from adversary.records.kinds.sequence import Result
+from adversary.records.record import UncheckedProof, UncheckedSource
 from adversary.workers import job_count
 from solvers.algorithms.online import Algorithm
 from solvers.errors import InputError
@@ -18,7 +19,8 @@ def recheck_supremum(result: Result, algorithm: Algorithm | None, verdict: Verdi
         proof = run_proof(algorithm, result.problem, clock, jobs=job_count(None))
     if proof.supremum is None:
         return replace(verdict, notes=(*verdict.notes, "the new proof ran out of time"))
-    notes = tuple(note for note in verdict.notes if "--prove" not in note)
+    now_checked = UncheckedProof, UncheckedSource
+    notes = tuple(note for note in verdict.notes if not isinstance(note, now_checked))
     if proof.supremum != result.supremum:
         fault = f'"supremum" says {result.supremum}, but it is {proof.supremum}'
         return Verdict(False, "; ".join([fault, *notes]) + ".")

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Self
 from adversary.checker.automaton_ratio import automaton_ratio, levels_of
 from adversary.records import fields
 from adversary.records.fields import Fields
-from adversary.records.record import AUTOMATA, DETERMINISTIC, NOT_RECHECKED, Bounds, Record
+from adversary.records.record import AUTOMATA, DETERMINISTIC, Bounds, Record, UncheckedProof
 from adversary.records.states import Rows, checked_rows, read_states, saved_algorithm
 from solvers.algorithms.automaton import States, count_pieces
 from solvers.algorithms.online import Algorithm
@@ -15,8 +15,8 @@ from solvers.errors import InputError
 from solvers.model.numbers import Ratio, brief, format_number
 from solvers.model.problem import Problem
 
-# Checking this many takes a fraction of a second.
-_MOST_PIECES_IN_PASSING = 3000
+# A quick check skips an automaton with more pieces. This many take a fraction of a second.
+_MOST_PIECES_IF_QUICK = 3000
 
 
 @dataclass(frozen=True, repr=False)
@@ -25,7 +25,7 @@ class AutomatonRecord(Record):
     KEYS: ClassVar[tuple[str, ...]] = ("ratio", "states")
 
     ratio: Ratio
-    # As spelled. A large automaton takes seconds to read, which a report can do without.
+    # The states as saved. Parsing a large automaton takes seconds, so `states` does it on demand.
     rows: Rows = field(hash=False)
 
     @cached_property
@@ -34,12 +34,16 @@ class AutomatonRecord(Record):
 
     @property
     def is_large(self) -> bool:
-        return count_pieces(self.rows) > _MOST_PIECES_IN_PASSING
+        return count_pieces(self.rows) > _MOST_PIECES_IF_QUICK
 
     @classmethod
     def read(cls, record: Fields) -> Self:
         rows = checked_rows(fields.field(record, "states", list))
         return cls(fields.read_problem(record), fields.ratio_field(record), rows)
+
+    @classmethod
+    def stated_bounds(cls, record: Fields) -> Bounds:
+        return Bounds(DETERMINISTIC, upper=fields.ratio_field(record))
 
     def own_fields(self) -> dict[str, Any]:
         return {
@@ -50,7 +54,7 @@ class AutomatonRecord(Record):
 
     def check(self, algorithm: Algorithm | None, thorough: bool) -> list[str]:
         if self.is_large and not thorough:
-            return [f"this large automaton was {NOT_RECHECKED}; `verify` does that"]
+            return [UncheckedProof("this large automaton was not re-checked; `verify` does that")]
         return self._check_ratio()
 
     def _check_ratio(self) -> list[str]:

@@ -40,6 +40,10 @@ class Distribution(Record):
             raise InputError(f"the weights sum to {total}, not to 1.")
         return cls(problem, fields.ratio_field(record), sequences)
 
+    @classmethod
+    def stated_bounds(cls, record: Fields) -> Bounds:
+        return Bounds(RANDOMISED, lower=fields.ratio_field(record))
+
     def own_fields(self) -> dict[str, Any]:
         return {
             **fields.problem_fields(self.problem),

@@ -71,6 +71,10 @@ class PricedAutomaton(AutomatonRecord):
             raise InputError(f'"ratio" says {ratio}, but no ratio is below 1.')
         return cls(problem, ratio, rows, prices, debts)
 
+    @classmethod
+    def stated_bounds(cls, record: Fields) -> Bounds:
+        return Bounds(DETERMINISTIC, upper=fields.ratio_field(record), every_capacity=True)
+
     def own_fields(self) -> dict[str, Any]:
         plain = super().own_fields()
         return {

@@ -5,6 +5,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -18,7 +19,7 @@ from adversary.records import fields
 from adversary.records.coverage import Coverage
 from adversary.records.fields import Fields, digest, spelled
 from adversary.records.probabilities import in_words, read_chances, spelled_chances
-from adversary.records.record import Bounds, Ending, Record
+from adversary.records.record import Bounds, Ending, Record, UncheckedSource
 from adversary.records.states import checked_rows, read_states
 from adversary.records.supremum import check_supremum
 from solvers.algorithms.automaton import Automaton
@@ -27,7 +28,9 @@ from solvers.algorithms.catalogue import (
     TABLE_RULE,
     built_in,
     is_from_outside,
+    parse_name,
     table_rule,
+    with_listed,
 )
 from solvers.algorithms.online import Algorithm, assignment_of, play
 from solvers.algorithms.randomised import (
@@ -42,7 +45,7 @@ from solvers.model.problem import Point, Problem
 
 # A sequence that cannot attain the supremum comes this near it.
 _APPROACH = Fraction(1, 10**9)
-OF_WHAT_IT_CARRIES = (
+_CHECKED_WITHOUT_SOURCE = UncheckedSource(
     "the supremum was checked on the automaton in the record; --prove ties that to the code"
 )
 
@@ -85,7 +88,7 @@ class Result(Record):
     @property
     def coverage(self) -> Coverage:
         """What `supremum` holds for."""
-        return Coverage.read(self.section("proof"))
+        return _coverage(self._details)
 
     @property
     def refuted(self) -> bool:
@@ -108,9 +111,14 @@ class Result(Record):
         )
         for key in ("online_cost", "optimal_cost", "ratio"):
             fields.require_equal(key, fields.ratio_field(record, key), getattr(result, key))
-        if isinstance(record.get("proof"), dict):
-            Coverage.read(record["proof"])  # refuses a scope that this version does not know
+        _coverage(record)  # refuses a scope that this version does not know
         return result
+
+    @classmethod
+    def stated_bounds(cls, record: Fields) -> Bounds:
+        subject = _algorithm_identity(fields.field(record, "algorithm", str), record)
+        upper = fields.ratio_field(record, "supremum") if "supremum" in record else None
+        return Bounds(subject, fields.ratio_field(record), upper, _coverage(record).every_capacity)
 
     def own_fields(self) -> dict[str, Any]:
         proved = {} if self.supremum is None else {"supremum": format_number(self.supremum)}
@@ -177,7 +185,7 @@ class Result(Record):
             every = self.bounds.every_capacity
             proved = carried if carried and (not algorithm or algorithm.black_box) else algorithm
             left = check_supremum(self.problem, self.supremum, every, proved, thorough)
-            notes += left or ([OF_WHAT_IT_CARRIES] if carried and proved is carried else [])
+            notes += left or ([_CHECKED_WITHOUT_SOURCE] if carried and proved is carried else [])
         elif self.section("proof").get("complete"):
             raise InputError('"proof" says that it is complete, but there is no "supremum".')
         return notes
@@ -217,11 +225,7 @@ class Result(Record):
 
     @property
     def bounds(self) -> Bounds:
-        """The same code is the same algorithm, by whichever path its file was named."""
-        version = self._details.get("source_digest")
-        name = re.sub(r"(?is).*\.py:", "", self.algorithm) if version else self.algorithm.lower()
-        table = self._details.get("boundaries"), self._details.get("ties")
-        subject = json.dumps([name, version, *table], sort_keys=True, default=str)
+        subject = _algorithm_identity(self.algorithm, self._details)
         return Bounds(subject, self.ratio, self.supremum, self.coverage.every_capacity)
 
     @property
@@ -247,15 +251,33 @@ class Result(Record):
     def ending(self) -> Ending:
         if self.refuted:
             return "refuted"
-        if self.section("proof") and self.supremum is None:
-            return "out of time"
+        claim_is_open = self.section("claim").get("verdict") == "undecided"
+        if self.section("proof") and (self.supremum is None or claim_is_open):
+            return "undecided"
         stops = self.stopped, self.section("search").get("stopped")
         return "interrupted" if INTERRUPTED in stops else "done"
 
     def __repr__(self) -> str:
         proved = "" if self.supremum is None else f", supremum {self.supremum}"
+        proved += "" if self.rechecked else " (not re-checked)"
         found = f"ratio {brief(self.ratio)} on {len(self.requests)} requests{proved}"
         return f"<Result: {self.algorithm}, k={self.problem.k}, {found}>"
+
+
+def _coverage(keys: Fields) -> Coverage:
+    return Coverage.read(keys["proof"] if isinstance(keys.get("proof"), dict) else {})
+
+
+def _algorithm_identity(name: str, keys: Fields) -> str:
+    """The same for two records of one algorithm, by whichever alias or path each names it."""
+    if version := keys.get("source_digest"):
+        name = re.sub(r"(?is).*\.py:", "", name)
+    else:
+        name = name.lower()
+        with suppress(InputError):  # it is not built in
+            name = with_listed(*parse_name(name))
+    identity = [name, version, keys.get("boundaries"), keys.get("ties")]
+    return json.dumps(identity, sort_keys=True, default=str)
 
 
 def _feasible(record: Fields, key: str, problem: Problem, length: int) -> tuple[int, ...]:

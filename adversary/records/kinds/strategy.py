@@ -27,6 +27,10 @@ class Strategy(Record):
         tree = read_tree(fields.field(record, "strategy", dict), problem)
         return cls(problem, fields.ratio_field(record), tree)
 
+    @classmethod
+    def stated_bounds(cls, record: Fields) -> Bounds:
+        return Bounds(DETERMINISTIC, lower=fields.ratio_field(record))
+
     def own_fields(self) -> dict[str, Any]:
         return {
             **fields.problem_fields(self.problem),

@@ -7,12 +7,13 @@ from typing import Any
 
 from adversary.inputs.problems import problem_flags, problem_text
 from adversary.paper.comparison import Comparison, compare_with_paper
+from adversary.records.claims import claim_in_words
 from adversary.records.kinds.sequence import Result
 from adversary.report.figures.scene import Scene
 from adversary.report.figures.sequence_figure import sequence_scene
 from adversary.report.page.sequence_data import sequence_panels
 from adversary.report.text.paper_terms import anatomy, beside_the_paper
-from adversary.report.text.phrases import claim_text, listed, point_label, with_decimal
+from adversary.report.text.phrases import listed, point_label, with_decimal
 from adversary.report.text.step_tables import chance_table, step_table
 from adversary.report.view import View
 from adversary.tables import as_text
@@ -40,10 +41,8 @@ class SequenceView(View[Result]):
             lines["proved"] = (
                 f"the competitive ratio is {with_decimal(result.supremum)}{self._unchecked}"
             )
-            lines["covers"], lines["method"] = (
-                str(proof.get("covers", "")),
-                str(proof.get("method", "")),
-            )
+            lines["covers"] = result.coverage.in_words(result.problem)
+            lines["method"] = str(proof.get("method", ""))
             status = "attains it" if result.ratio == result.supremum else "approaches it"
             lines["sequence"] = f"{status}, with ratio {with_decimal(result.ratio)}"
         elif search or proof or details.keys() & {"tune", "lifted"}:
@@ -69,7 +68,7 @@ class SequenceView(View[Result]):
             lines["rule"] = listed(f"B({pair})={at}" for pair, at in details["boundaries"].items())
         if details.get("numbers") == "float":
             lines["numbers"] = "the function was given floats, since it cannot take fractions"
-        if details.get("numbers") == AS_MEANT and RULE not in lines.get("covers", ""):
+        if details.get("numbers") == AS_MEANT and RULE not in result.coverage.caveat:
             lines["numbers"] = RULE
         if search:
             lines["trend"] = _trend(search.get("trend"))
@@ -84,7 +83,7 @@ class SequenceView(View[Result]):
             lines["tuned"] = (
                 f"the best setting in {tune.get('trials')} trials; an untried one may be better"
             )
-        lines["claim"] = claim_text(result.section("claim"))
+        lines["claim"] = claim_in_words(result, "these requests are")
         return lines
 
     def explanation(self) -> Iterator[str]:

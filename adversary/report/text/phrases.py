@@ -1,9 +1,8 @@
 """Numbers, points and verdicts in words."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any
 
 from adversary.tables import one_line
 from solvers.model.numbers import (
@@ -56,15 +55,3 @@ def bracket_text(lower: Ratio, upper: Ratio) -> str:
         return f"the best possible ratio is exactly {with_decimal(lower)}"
     ends = f"{decimal_below(lower)} and {decimal_above(upper)}"
     return f"the best possible ratio lies between {ends} (gap {gap_text(lower, upper)})"
-
-
-def claim_text(claim: Mapping[str, Any], evidence: str = "these requests are") -> str:
-    formula, value = str(claim.get("formula")), str(claim.get("value"))
-    stated = formula if value == formula or len(value) > 40 else f"{formula} = {value}"
-    text = {
-        "refuted": f"{stated} is refuted: {evidence} a counterexample",
-        "proved": f"{stated} is proved",
-        "not refuted": f"no counterexample to {stated} was found. This is no proof.",
-        "undecided": f"{stated} is neither proved nor refuted",
-    }.get(str(claim.get("verdict")), "")
-    return f"{text}, but {claim['caveat']}" if "caveat" in claim else text

@@ -1,6 +1,6 @@
 (* Online facility assignment on a line: {{ title }}.
    Check this file with coqc. Only the part above the rule has to be read. *)
-From Coq Require Import List QArith Qabs.
+From Coq Require Import Arith ZArith List QArith Qabs.
 Import ListNotations.
 Open Scope Q_scope.
 
