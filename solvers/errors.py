@@ -7,6 +7,15 @@ from collections.abc import Iterable
 class InputError(ValueError):
     """Something that the user gave cannot be used."""
 
+    def at(self, place: object) -> "InputError":
+        """The same error, with its place before the message. A `LimitError` stays one."""
+        kind = LimitError if isinstance(self, LimitError) else InputError
+        return kind(f"{place}: {self}")
+
+
+class LimitError(InputError):
+    """The input is past a stated limit. A record that is too large is neither true nor false."""
+
 
 class AlgorithmError(InputError):
     """A user's algorithm raised, hung, or gave an answer that is no free server."""

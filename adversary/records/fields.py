@@ -47,7 +47,7 @@ def number_field(record: Fields, key: str) -> Fraction:
     try:
         return parse_number(value, limits.RECORD_DIGITS)
     except InputError as error:
-        raise InputError(f'"{key}": {error}') from None
+        raise error.at(f'"{key}"') from None
 
 
 def ratio_field(record: Fields, key: str = "ratio") -> Ratio:
@@ -65,7 +65,7 @@ def points_field(record: Fields, key: str, space: Space) -> tuple[Point, ...]:
     try:
         return tuple(space.point(value, limits.RECORD_DIGITS) for value in values)
     except InputError as error:
-        raise InputError(f'"{key}": {error}') from None
+        raise error.at(f'"{key}"') from None
 
 
 def read_problem(record: Fields) -> Problem:

@@ -74,7 +74,7 @@ def read_states(rows: Rows, problem: Problem, priced: bool = False) -> States:
             if row or not priced:
                 _require_cover(states[-1], problem)
         except InputError as error:
-            raise InputError(f"state {state}: {error}") from None
+            raise error.at(f"state {state}") from None
     return tuple(states)
 
 

@@ -57,7 +57,7 @@ def read_tree(node: object, problem: Problem, replies: tuple[int, ...] = ()) -> 
         if extra := sorted(set(given) - set(map(str, free))):
             raise InputError(f"there is a reply for {excerpt(extra[0])}, which is no free server.")
     except InputError as error:
-        raise InputError(f"after the replies {list(replies)}: {error}") from None
+        raise error.at(f"after the replies {list(replies)}") from None
     children = {j: given[str(j)] for j in free}
     return Node(
         request,

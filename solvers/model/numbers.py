@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from solvers import limits
-from solvers.errors import InputError, excerpt
+from solvers.errors import InputError, LimitError, excerpt
 
 # The only float that a ratio can be is infinity.
 Ratio = Fraction | float
@@ -39,29 +39,35 @@ def parse_number(value: object, digits: int = limits.DIGITS) -> Fraction:
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         number = Fraction(int(value.numerator), int(value.denominator))
         if max(abs(number.numerator), number.denominator) >= 10**digits:
-            raise InputError(f"a number has more than {digits} digits, which is the limit.")
+            raise LimitError(f"a number has more than {digits} digits, which is the limit.")
         return number
     text = normalise_digits(str(value))
-    if len(text) > digits + 10:
-        raise InputError(f"{excerpt(text, 20)} has more than {digits} digits, which is the limit.")
+    if len(text) > digits + 10 or (len(text) > digits and _count_digits(text) > digits):
+        raise LimitError(f"{excerpt(text, 20)} has more than {digits} digits, which is the limit.")
     match = _NUMBER.fullmatch(text)
     if not match:
         cause = "is not finite" if _NOT_FINITE.fullmatch(text) else "is not a number"
         raise InputError(f"{excerpt(text)} {cause}. Write numbers like 3, 0.1, 1/3 or 1e-6.")
     for exponent in re.findall(r"[eE]([+-]?\d+)", text):
         if abs(int(exponent)) > limits.EXPONENT:
-            raise InputError(f"{excerpt(text)} has an exponent past the limit, {limits.EXPONENT}.")
+            raise LimitError(f"{excerpt(text)} has an exponent past the limit, {limits.EXPONENT}.")
     divisor = Fraction(match[2] or 1)
     if divisor == 0:
         raise InputError(f"{excerpt(text)} divides by zero.")
     return Fraction(match[1]) / divisor
 
 
+def _count_digits(text: str) -> int:
+    """The digits of the numerator or the denominator, whichever is longer, without exponents."""
+    parts = (part.lower().partition("e")[0].lstrip(" +-0") for part in text.split("/"))
+    return max(sum(map(str.isdigit, part)) for part in parts)
+
+
 def parse_whole(value: object, what: str, least: int = 1) -> int:
     try:
         number = parse_number(value)
     except InputError as error:
-        raise InputError(f"{what}: {error}") from None
+        raise error.at(what) from None
     if number.denominator != 1 or number < least:
         raise InputError(f"{what} must be a whole number of at least {least}, not {number}.")
     return number.numerator

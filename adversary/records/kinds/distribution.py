@@ -84,7 +84,7 @@ def _sequence(entry: object, problem: Problem, number: int) -> tuple[tuple[Point
         if (weight := fields.number_field(entry, "weight")) < 0:
             raise InputError(f"its weight {weight} is below 0.")
     except InputError as error:
-        raise InputError(f"sequence {number}: {error}") from None
+        raise error.at(f"sequence {number}") from None
     return requests, weight
 
 

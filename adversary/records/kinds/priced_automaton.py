@@ -110,7 +110,7 @@ def _numbers(key: str, rows: Rows, width: int) -> Debts:
     try:
         return [[None if it is None else number(str(it)) for it in row] for row in rows]
     except InputError as error:
-        raise InputError(f'"{key}": {error}') from None
+        raise error.at(f'"{key}"') from None
 
 
 RECORD = PricedAutomaton

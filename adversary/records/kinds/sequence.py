@@ -157,7 +157,7 @@ class Result(Record):
             states = read_states(rows, self.problem, priced)
             (free_sets_of if priced else levels_of)(self.problem, states)
         except InputError as error:
-            raise InputError(f'"automaton": {error}') from None
+            raise error.at('"automaton"') from None
         return Algorithm("its automaton", Automaton(states), automaton=states)
 
     def as_algorithm(self, problem: Problem) -> Algorithm:
