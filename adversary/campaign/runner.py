@@ -9,7 +9,7 @@ from typing import NamedTuple, cast
 
 from adversary.campaign.cases import Campaign
 from adversary.campaign.dispatch import outcomes
-from adversary.campaign.lifting import lifted_finds
+from adversary.campaign.larger_capacities import lifted_finds
 from adversary.paper import comparison
 from adversary.records.check import check
 from adversary.records.fields import Fields
