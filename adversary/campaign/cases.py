@@ -3,13 +3,14 @@
 import hashlib
 import math
 import os
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+from adversary.budget import Budget
+from adversary.campaign.expansion import expand_algorithm, expand_numbers
 from adversary.clock import checked_seconds
 from adversary.inputs.algorithms import Setup, locate
 from adversary.inputs.problems import build_problem, problem_text
@@ -22,8 +23,7 @@ from solvers.model.problem import Problem
 from solvers.text import read_text
 
 FORMAT = 1
-_MOST_CASES = 10_000
-_SETTINGS = (
+_CASE_KEYS = (
     "algorithm",
     "k",
     "servers",
@@ -37,29 +37,29 @@ _SETTINGS = (
     "prove_up_to",
 )
 _SPELLINGS = {"algorithms": "algorithm", "capacities": "capacity", "cases": "case"}
-_RIVALS = ({"trials", "seconds"}, {"k", "servers"})
-_RANGE = re.compile(r"(\d+)\.\.(\d+)")
+# A case's own budget or layout replaces the shared one, whichever of these keys gives it.
+_REPLACED_TOGETHER = ({"trials", "seconds"}, {"k", "servers"})
 
 
 @dataclass(frozen=True)
 class Case:
-    name: str
+    """One search: an algorithm on a problem. It holds all that a worker needs to run it."""
+
+    algorithm_name: str
     setup: Setup
     problem: Problem
-    seed: int
-    trials: int | None
-    seconds: float | None
+    budget: Budget
     claim: Claim | None
     prove: bool
     prove_up_to: int
 
     @property
     def label(self) -> str:
-        return f"{self.name}, {problem_text(self.problem)}"
+        return f"{self.algorithm_name}, {problem_text(self.problem)}"
 
     @property
     def key(self) -> str:
-        """Changes with anything that could change the outcome, the user's source included."""
+        """A hash of all that could change the outcome, the user's source included."""
         described = repr(({**vars(self), "setup": None}, getattr(self.setup, "args", ())))
         return hashlib.sha256(described.encode()).hexdigest()[:20]
 
@@ -72,7 +72,7 @@ class Campaign:
 
 
 def campaign_file(given: str) -> Path:
-    """`standard` names the campaign that comes with the package."""
+    """The path of a campaign. `standard` names the one that comes with the package."""
     if given != "standard" or Path(given).is_file():
         return Path(given)
     here = Path(__file__).resolve().parent
@@ -81,104 +81,117 @@ def campaign_file(given: str) -> Path:
 
 
 def read_campaign(path: Path) -> Campaign:
-    document = parse_toml(read_text(path), str(path))
-    where = str(path)
+    """Every case of the file. Any mistake in it is refused here, before a search begins."""
+    document = parse_toml(read_text(path, limits.CAMPAIGN_BYTES), str(path))
+    place = str(path)
     try:
-        document = _checked_keys(document, ("format", "title", "case"))
-        if (version := parse_whole(document.pop("format", FORMAT), "format")) > FORMAT:
+        shared = _with_standard_keys(document, also=("format", "title", "case"))
+        if (version := parse_whole(shared.pop("format", FORMAT), "format")) > FORMAT:
             raise InputError(
                 f"campaign format {version} is newer than this version reads. "
                 "Upgrade ofal-adversary."
             )
-        title, groups = str(document.pop("title", path.stem)), _listed(document.pop("case", {}))
-        cases: dict[str, Case] = {}
-        for number, group in enumerate(groups, 1):
-            where = f"{path}, case {number}"
-            if not isinstance(group, dict):
-                raise InputError("write each case as a [[case]] table.")
-            for case in _expanded(_merged(document, _checked_keys(group)), path.parent, len(cases)):
-                cases[case.key] = case
-        if not cases:
+        title, tables = str(shared.pop("title", path.stem)), _as_list(shared.pop("case", {}))
+        # All cases are counted before any is built, which takes far longer.
+        groups, count = {}, 0
+        for number, table in enumerate(tables, 1):
+            place = f"{path}, case {number}"
+            groups[place] = _read_group(table, shared, path.parent)
+            count += groups[place].size
+            limits.require_at_most(count, limits.CASES, "cases")
+        if not count:
             raise InputError("there are no cases.")
+        cases: dict[str, Case] = {}
+        for place in groups:
+            cases |= {case.key: case for case in _build_cases(groups[place], path.parent)}
     except InputError as error:
-        raise InputError(f"{where}: {error}") from None
+        raise error.at(place) from None
     return Campaign(path.stem, title, tuple(cases.values()))
 
 
-def _checked_keys(table: Mapping[str, Any], also: tuple[str, ...] = ()) -> dict[str, Any]:
-    checked = {}
+class _Group(NamedTuple):
+    """One [[case]] table, which stands for every combination of its alternatives."""
+
+    keys: dict[str, Any]
+    algorithms: list[str]
+    # The alternatives for each argument of `build_problem`: k, servers, capacity and metric.
+    problem_arguments: tuple[list[Any], ...]
+
+    @property
+    def size(self) -> int:
+        return len(self.algorithms) * math.prod(map(len, self.problem_arguments))
+
+
+def _read_group(table: Any, shared: dict[str, Any], folder: Path) -> _Group:
+    if not isinstance(table, dict):
+        raise InputError("write each case as a [[case]] table.")
+    own = _with_standard_keys(table)
+    replaced = [key for keys in _REPLACED_TOGETHER if own.keys() & keys for key in keys]
+    keys = {key: value for key, value in shared.items() if key not in replaced} | own
+    if "algorithm" not in keys:
+        raise InputError('"algorithm" is missing.')
+    algorithms = _alternatives(keys["algorithm"], expand_algorithm)
+    counts = _alternatives(keys.get("k"), expand_numbers)
+    for count in filter(None, counts):
+        limits.require_at_most(parse_whole(count, "k"), limits.SERVERS, "servers")
+    if "metric" in keys and isinstance(keys.get("servers"), list):
+        layouts = [keys["servers"]]
+    else:
+        layouts = _layouts(keys.get("servers"), folder)
+    capacities = _alternatives(keys.get("capacity"), expand_numbers)
+    metrics = [name and folder / str(name) for name in _as_list(keys.get("metric"))]
+    return _Group(keys, list(map(str, algorithms)), (counts, layouts, capacities, metrics))
+
+
+def _with_standard_keys(table: Mapping[str, Any], also: tuple[str, ...] = ()) -> dict[str, Any]:
+    """The table with each key in its one spelling. An unknown key is refused."""
+    standard = {}
     for given, value in table.items():
         key = _SPELLINGS.get(given, given.replace("-", "_"))
-        if key not in (*_SETTINGS, *also):
-            raise unknown("key", given, (*_SETTINGS, *also))
-        if key in checked:
+        if key not in (*_CASE_KEYS, *also):
+            raise unknown("key", given, (*_CASE_KEYS, *also))
+        if key in standard:
             raise InputError(f'"{key}" is given twice.')
-        checked[key] = value
-    return checked
+        standard[key] = value
+    return standard
 
 
-def _merged(shared: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
-    """A case's own budget or layout replaces the shared one, whichever key gives it."""
-    replaced = [key for keys in _RIVALS if own.keys() & keys for key in keys]
-    return {**{key: value for key, value in shared.items() if key not in replaced}, **own}
-
-
-def _listed(value: Any) -> list[Any]:
+def _as_list(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
 
-def _alternatives(value: Any) -> list[Any]:
-    """Each entry of a list, with `2..12` in a text standing for each number in turn."""
-    spread = []
-    for entry in _listed(value):
-        if isinstance(entry, str) and len(entry) < 200 and (found := _RANGE.search(entry)):
-            first, last = int(found[1]), int(found[2])
-            limits.require_at_most(last - first + 1, _MOST_CASES, "cases")
-            if last < first:
-                raise InputError(f"the range {excerpt(found[0])} is empty.")
-            spread += [_RANGE.sub(str(number), entry, count=1) for number in range(first, last + 1)]
-        else:
-            spread.append(entry)
-    return spread
+def _alternatives(value: Any, expand: Callable[[str], list[str]]) -> list[Any]:
+    """The entries of a list, or a lone value, with the ranges in texts expanded."""
+    alternatives: list[Any] = []
+    for entry in _as_list(value):
+        alternatives += expand(entry) if isinstance(entry, str) else [entry]
+        limits.require_at_most(len(alternatives), limits.CASES, "cases")
+    return alternatives
 
 
 def _layouts(value: Any, folder: Path) -> list[Any]:
     """A flat list of numbers is one layout. Files are found beside the campaign file."""
-    entries = _listed(value)
+    entries = _as_list(value)
     if value is not None and all(looks_like_number(str(entry)) for entry in entries):
         return [entries]
     return [
-        folder / it if isinstance(it, str) and os.path.isfile(folder / it) else it for it in entries
+        folder / entry if isinstance(entry, str) and os.path.isfile(folder / entry) else entry
+        for entry in entries
     ]
 
 
-def _expanded(settings: dict[str, Any], folder: Path, so_far: int) -> Iterator[Case]:
-    if "algorithm" not in settings:
-        raise InputError('"algorithm" is missing.')
-    if not isinstance(prove := settings.get("prove", False), bool):
+def _build_cases(group: _Group, folder: Path) -> Iterator[Case]:
+    keys = group.keys
+    if not isinstance(prove := keys.get("prove", False), bool):
         raise InputError(f'"prove" must be true or false, not {excerpt(prove)}.')
-    seconds = (
-        checked_seconds(float(parse_number(settings["seconds"]))) if "seconds" in settings else None
-    )
-    trials = parse_whole(settings["trials"], "trials") if "trials" in settings else None
-    seed = parse_whole(settings.get("seed", 0), "the seed", least=0)
-    up_to = parse_whole(settings.get("prove_up_to", 0), "prove_up_to", least=0)
-    names = [str(name) for name in _alternatives(settings["algorithm"])]
-    metrics = [it and folder / str(it) for it in _listed(settings.get("metric"))]
-    if "metric" in settings and isinstance(settings.get("servers"), list):
-        layouts = [settings["servers"]]
-    else:
-        layouts = _layouts(settings.get("servers"), folder)
-    choices = (
-        _alternatives(settings.get("k")),
-        layouts,
-        _alternatives(settings.get("capacity")),
-        metrics,
-    )
-    limits.require_at_most(so_far + len(names) * math.prod(map(len, choices)), _MOST_CASES, "cases")
-    problems = [build_problem(*choice) for choice in product(*choices)]
-    for name in names:
+    seconds = checked_seconds(float(parse_number(keys["seconds"]))) if "seconds" in keys else None
+    trials = parse_whole(keys["trials"], "trials") if "trials" in keys else None
+    budget = Budget(parse_whole(keys.get("seed", 0), "the seed", least=0), seconds, trials)
+    prove_up_to = parse_whole(keys.get("prove_up_to", 0), "prove_up_to", least=0)
+    combinations = product(*group.problem_arguments) if group.size else ()
+    problems = [build_problem(*arguments) for arguments in combinations]
+    for name in group.algorithms:
         setup = locate(name, folder, seconds)
         for problem in problems:
-            claim = parse_claim(settings["claim"], problem) if "claim" in settings else None
-            yield Case(name, setup, problem, seed, trials, seconds, claim, prove, up_to)
+            claim = parse_claim(keys["claim"], problem) if "claim" in keys else None
+            yield Case(name, setup, problem, budget, claim, prove, prove_up_to)

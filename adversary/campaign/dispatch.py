@@ -10,25 +10,25 @@ from adversary.workers import in_parallel
 from solvers.errors import InputError
 
 
-def outcomes(
+def run_cases(
     cases: Sequence[Case], jobs: int, scheduler: str | None, tell: Callable[[str], None]
 ) -> Generator[Outcome, None, None]:
     """One outcome for each case, as they finish."""
     if scheduler is None:
-        yield from _surviving(cases, jobs)
+        yield from _run_locally(cases, jobs)
         return
     if not find_spec("distributed"):
         raise InputError('--scheduler needs Dask. Install this package with the extra "cluster".')
-    from adversary.campaign.cluster import on_cluster
+    from adversary.campaign.cluster import run_on_cluster
 
-    yield from on_cluster(cases, scheduler, tell)
+    yield from run_on_cluster(cases, scheduler, tell)
 
 
-def _surviving(cases: Sequence[Case], jobs: int) -> Generator[Outcome, None, None]:
-    """A worker that dies takes the whole pool with it.
+def _run_locally(cases: Sequence[Case], jobs: int) -> Generator[Outcome, None, None]:
+    """Run the cases in a pool of processes.
 
-    The cases that were under way are then run one at a time, so that only a case that kills its
-    own worker is given up.
+    A worker that dies takes the whole pool with it. The cases that were under way are then run
+    one at a time, so that only a case that kills its own worker is given up.
     """
     waiting = {case.key: case for case in cases}
     suspects: list[Case] = []

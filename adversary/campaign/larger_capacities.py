@@ -1,4 +1,8 @@
-"""After a campaign: a find is replayed at the next capacities, in case it beats theirs."""
+"""After a campaign: replay each sequence at the larger capacities, where it may beat the search.
+
+Requests on the servers themselves use up the extra slots, and cost most algorithms nothing. What
+is left is the smaller problem, so its sequence usually keeps its ratio.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -13,20 +17,28 @@ from solvers.model.problem import Problem
 from solvers.user.watchdog import output_suppressed
 
 
-def lifted_finds(finds: list[tuple[Case, Result]]) -> Iterator[tuple[Case, Result]]:
-    """The spare slots are used up first, by requests on their own servers."""
-    groups: dict[tuple[str, Problem], list[Result]] = defaultdict(list)
-    for case, own in sorted(finds, key=lambda it: it[0].problem.total_capacity):
-        problem, group = case.problem, groups[case.name, case.problem.at_capacity_one()]
-        smaller = (it for it in group if all(map(le, it.problem.capacities, problem.capacities)))
-        best = max(smaller, key=lambda it: it.ratio, default=own)
+def replay_at_larger_capacities(
+    results: list[tuple[Case, Result]],
+) -> Iterator[tuple[Case, Result]]:
+    """The cases whose result a sequence from a smaller capacity beats, each with the new one."""
+    # For each algorithm and layout, the results so far.
+    earlier: dict[tuple[str, Problem], list[Result]] = defaultdict(list)
+    for case, own in sorted(results, key=lambda pair: pair[0].problem.total_capacity):
+        problem = case.problem
+        same_layout = earlier[case.algorithm_name, problem.at_capacity_one()]
+        smaller = (
+            result
+            for result in same_layout
+            if all(map(le, result.problem.capacities, problem.capacities))
+        )
+        best = max(smaller, key=lambda result: result.ratio, default=own)
         if best.ratio > own.ratio and own.supremum is None and not case.claim:
-            spare = (problem.servers[j] for j in problem.filling(best.problem.capacities))
+            on_servers = (problem.servers[j] for j in problem.filling(best.problem.capacities))
+            requests = (*on_servers, *best.requests)
             origin = {"from_capacity": best.problem.capacity_text}
             with suppress(InputError), output_suppressed():
-                again = replay(
-                    case.setup(problem), problem, (*spare, *best.requests), lifted=origin
-                )
-                if again.ratio > own.ratio:
-                    yield case, (own := again)
-        group.append(own)
+                replayed = replay(case.setup(problem), problem, requests, lifted=origin)
+                if replayed.ratio > own.ratio:
+                    own = replayed
+                    yield case, replayed
+        same_layout.append(own)

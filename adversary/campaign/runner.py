@@ -7,9 +7,9 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import NamedTuple, cast
 
-from adversary.campaign.cases import Campaign
-from adversary.campaign.dispatch import outcomes
-from adversary.campaign.larger_capacities import lifted_finds
+from adversary.campaign.cases import Campaign, Case
+from adversary.campaign.dispatch import run_cases
+from adversary.campaign.larger_capacities import replay_at_larger_capacities
 from adversary.paper import comparison
 from adversary.records.check import check
 from adversary.records.fields import Fields
@@ -24,84 +24,109 @@ from solvers.model.numbers import brief
 
 class Summary(NamedTuple):
     table: Table
-    # Finds outside the paper's bounds or above a claim.
+    # Records that contradict the paper's bounds, a claim or a proof.
     contradictions: list[str]
     errors: list[str]
 
 
 class _Journal:
-    """One note for each finished case of a run that has not ended, naming its record."""
+    """The cases that a run has finished, so that it can resume.
+
+    Each is a small file, named by the case's key, that holds the path of its record.
+    """
 
     def __init__(self, results: Path, campaign: Campaign) -> None:
-        # Edits to a campaign keep its journal: each note is keyed by all that its case depends on.
+        # An edited campaign keeps its journal, since a changed case has a new key.
         name = hashlib.sha256(campaign.name.encode()).hexdigest()[:12]
         self._results, self._folder = results, results / f".resume-{name}"
 
-    def finished(self, key: str) -> Path | None:
+    def record_of(self, key: str) -> Path | None:
+        """The record of a finished case, if it is still there and valid."""
         try:
             path = self._results / (self._folder / key).read_text(encoding="utf-8")
             return path if check(read_record(path), thorough=False)[1] else None
         except (OSError, ValueError):
             return None
 
-    def note(self, key: str, record: Path) -> None:
+    def add(self, key: str, record: Path) -> None:
         write_atomically(self._folder / key, record.relative_to(self._results).as_posix())
 
     def discard(self) -> None:
         shutil.rmtree(self._folder, ignore_errors=True)
 
 
-def _result(keys: Fields) -> Result:
-    return cast(Result, parse_record(keys))
-
-
 def run_campaign(
     campaign: Campaign, results: Path, jobs: int, scheduler: str | None, tell: Callable[[str], None]
 ) -> Summary:
+    """Run the cases that are not finished yet, and write the table of all."""
     require_writable(results / f"{campaign.name}.csv")
     journal, cases = _Journal(results, campaign), {case.key: case for case in campaign.cases}
-    saved = {key: path for key in cases if (path := journal.finished(key))}
-    if saved:
-        tell(f"resuming: {len(saved)} of {len(cases)} cases are finished")
+    paths = {key: path for key in cases if (path := journal.record_of(key))}
+    if paths:
+        tell(f"resuming: {len(paths)} of {len(cases)} cases are finished")
+    waiting = [case for key, case in cases.items() if key not in paths]
     # The longest first, so that no worker is left alone with a long case at the end.
-    waiting = sorted(
-        (cases[key] for key in cases if key not in saved), key=lambda it: -it.problem.total_capacity
-    )
+    waiting.sort(key=lambda case: -case.problem.total_capacity)
     contradictions, errors = [], []
     tell(f"running {len(waiting)} cases")
-    with closing(outcomes(waiting, jobs, scheduler, tell)) as stream:
-        for done, (key, record, complaint) in enumerate(stream, len(saved) + 1):
+    with closing(run_cases(waiting, jobs, scheduler, tell)) as outcomes:
+        for done, (key, record, complaint) in enumerate(outcomes, len(paths) + 1):
             label = cases[key].label
             try:
                 if record is None:
                     raise InputError(complaint)
-                stored = keep_best(results, result := _result(record))
-                saved[key] = stored.path
+                stored = keep_best(results, result := _parse_result(record))
+                paths[key] = stored.path
                 complaints = list(filter(None, [complaint, *stored.contradictions]))
-                contradictions += [f"{label}: {it}" for it in complaints]
+                contradictions += [f"{label}: {text}" for text in complaints]
                 if not complaints:
-                    journal.note(key, saved[key])
+                    journal.add(key, stored.path)
                 tell(f"[{done}/{len(cases)}] {label}: found {brief(result.ratio)}")
             except InputError as error:
                 errors.append(f"{label}: {error}")
                 tell(f"[{done}/{len(cases)}] {label}: failed")
-    kept = [it for it in cases if it in saved and saved[it].exists() and saved[it].suffix != ".old"]
-    for case, result in lifted_finds([(cases[it], _result(read_record(saved[it]))) for it in kept]):
-        with suppress(InputError):  # the case's own record then stays
-            saved[case.key] = keep_best(results, result).path
-    paths = dict.fromkeys(saved[key] for key in kept)
-    rows = [
-        comparison.compare_with_paper(_result(read_record(path))).row(
-            path.relative_to(results).as_posix()
-        )
-        for path in paths
-    ]
-    table = Table(campaign.title, rows, comparison.NOTE, comparison.CSV_ONLY)
+    table = _comparison_table(campaign.title, _final_records(cases, paths, results), results)
     try:
-        if rows:  # a run that saved nothing leaves the last table alone
+        if table.rows:  # a run that saved nothing leaves the last table alone
             write_table(results / campaign.name, table)
     except InputError as error:
         errors.append(str(error))
     if not errors:
         journal.discard()
     return Summary(table, sorted(contradictions), sorted(errors))
+
+
+def _parse_result(keys: Fields) -> Result:
+    return cast(Result, parse_record(keys))
+
+
+def _final_records(
+    cases: dict[str, Case], paths: dict[str, Path], results: Path
+) -> dict[Path, Result]:
+    """Each case's saved record, once those of smaller capacities have been tried on it.
+
+    `cases` and `paths` are by the case's key. A record that was set aside is left out.
+    """
+    kept = {
+        key: paths[key]
+        for key in cases
+        if key in paths and paths[key].exists() and paths[key].suffix != ".old"
+    }
+    records = {path: _parse_result(read_record(path)) for path in set(kept.values())}
+    for case, result in replay_at_larger_capacities(
+        [(cases[key], records[path]) for key, path in kept.items()]
+    ):
+        with suppress(InputError):  # the case's own record then stays
+            stored = keep_best(results, result)
+            kept[case.key] = stored.path
+            if stored.written or stored.path not in records:
+                records[stored.path] = _parse_result(read_record(stored.path))
+    return {path: records[path] for path in kept.values()}
+
+
+def _comparison_table(title: str, records: dict[Path, Result], results: Path) -> Table:
+    rows = [
+        comparison.compare_with_paper(result).row(path.relative_to(results).as_posix())
+        for path, result in records.items()
+    ]
+    return Table(title, rows, comparison.NOTE, comparison.CSV_ONLY)

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from adversary.budget import Budget
 from adversary.campaign.cases import Case
 from adversary.clock import Clock
 from adversary.paper.bounds import published
@@ -13,14 +12,18 @@ from adversary.witness.sequence import least_ratio_close_to
 from solvers.algorithms.online import Algorithm
 from solvers.errors import InputError, excerpt
 
-# Sizes, not times, so that the table is the same on every machine. These take under a second.
-_QUICK_FOR_MPFS, _QUICK_FOR_OTHERS = 11, 3
+# What `prove = true` proves: an MPFS rule up to this k, and any other algorithm up to this total
+# capacity. Both take under a second. They are sizes, not times, so that every machine agrees.
+_QUICK_PROOF_K, _QUICK_PROOF_TOTAL_CAPACITY = 11, 3
 
 
 class Outcome(NamedTuple):
+    """What a worker sends back for the case with this key."""
+
     key: str
     record: dict[str, Any] | None
-    # A find that is outside the paper's bounds or above the claim; with no record, an error.
+    # What the record contradicts: the paper's bounds, the claim or a proof. With no record, why
+    # the case failed.
     complaint: str = ""
 
 
@@ -30,21 +33,22 @@ def worker_died(key: str, error: BaseException) -> Outcome:
 
 
 def run_case(case: Case) -> Outcome:
+    """Search, then prove if the case asks for it. A failure is returned, never raised."""
     from adversary.engines.search.engine import run_search
 
     try:
         algorithm = case.setup(case.problem)
-        budget = Budget(case.seed, case.seconds, case.trials)
-        found = run_search(algorithm, case.problem, budget, case.claim, Clock())
+        found = run_search(algorithm, case.problem, case.budget, case.claim, Clock())
         if found.refuted and case.claim:
             return Outcome(
                 case.key, found.record, f"{found.ratio} refutes the claim {case.claim.formula}"
             )
         bounds = published(algorithm.name, case.problem, algorithm.identity.get("mpfs", False))
         complaint = bounds.contradicted_by(found.ratio)
-        result = _with_proof(found, algorithm) if _to_be_proved(case, algorithm) else found
-        if (refused := result.section("proof").get("refused", "")).startswith("set aside"):
-            complaint = f"its proof was {refused}"
+        result = found
+        if _should_prove(case, algorithm):
+            result, against_proof = _add_proof(found, algorithm)
+            complaint = f"its proof was set aside: {against_proof}" if against_proof else complaint
         if case.claim and result.supremum and case.claim.is_refuted_by(result.supremum):
             complaint = f"the proved ratio {result.supremum} refutes the claim {case.claim.formula}"
         return Outcome(case.key, result.record, complaint)
@@ -54,27 +58,31 @@ def run_case(case: Case) -> Outcome:
         return Outcome(case.key, None, f"{type(error).__name__}: {error}")
 
 
-def _to_be_proved(case: Case, algorithm: Algorithm) -> bool:
+def _should_prove(case: Case, algorithm: Algorithm) -> bool:
     problem = case.problem
     if not (case.prove or case.prove_up_to):
         return False
-    if algorithm.rule and problem.k <= _QUICK_FOR_MPFS and not algorithm.rule.mpfs_violation():
+    if algorithm.rule and problem.k <= _QUICK_PROOF_K and not algorithm.rule.mpfs_violation():
         return True
-    return problem.total_capacity <= max(_QUICK_FOR_OTHERS, case.prove_up_to)
+    return problem.total_capacity <= max(_QUICK_PROOF_TOTAL_CAPACITY, case.prove_up_to)
 
 
-def _with_proof(found: Result, algorithm: Algorithm) -> Result:
-    """The search's own sequence stays in the record unless the proof has a worse one."""
+def _add_proof(found: Result, algorithm: Algorithm) -> tuple[Result, str | None]:
+    """The record with the proved ratio, and the reason if the search contradicts the proof.
+
+    The search's own sequence stays in the record unless the proof's has a larger ratio.
+    """
     from adversary.engines.prove.engine import run_proof
 
     try:
         proof = run_proof(algorithm, found.problem, Clock(), seconds=24 * 3600)
     except InputError as refusal:
-        return found.with_details(proof={"complete": False, "refused": str(refusal)})
+        return found.with_details(proof={"complete": False, "refused": str(refusal)}), None
     if proof.supremum is None:
-        return found
+        return found, None
     if reason := contradiction(proof, found):
-        return found.with_details(proof={"complete": False, "refused": f"set aside: {reason}"})
+        refused = {"complete": False, "refused": f"set aside: {reason}"}
+        return found.with_details(proof=refused), reason
     if found.ratio < least_ratio_close_to(proof.supremum):
-        return proof
-    return replace(found, supremum=proof.supremum).with_details(proof=proof.details["proof"])
+        return proof, None
+    return replace(found, supremum=proof.supremum).with_details(proof=proof.details["proof"]), None

@@ -18,12 +18,12 @@ def rows_of(path):
 def test_records_and_a_table_that_a_second_run_leaves_alone(cli, write, tmp_path):
     write("small.toml", SMALL)
     assert cli("campaign small.toml --jobs 1").status == 0
-    before = {it: it.read_bytes() for it in tmp_path.glob("results/**/*.*")}
+    before = {path: path.read_bytes() for path in tmp_path.glob("results/**/*.*")}
     row = rows_of(tmp_path / "results/small.csv")[1]
-    assert [row[it] for it in ("found", "proved", "construction", "published")] == ["7"] * 4
+    assert [row[column] for column in ("found", "proved", "construction", "published")] == ["7"] * 4
     assert (row["same sequence"], row["record"]) == ("yes", "grdy/k3-c1.json")
     assert cli("campaign small.toml --jobs 1").err.count("found") == 4
-    assert {it: it.read_bytes() for it in tmp_path.glob("results/**/*.*")} == before
+    assert {path: path.read_bytes() for path in tmp_path.glob("results/**/*.*")} == before
 
 
 @pytest.mark.parametrize("bounds", [Published("", 100, None), Published("", None, 2)])
@@ -47,7 +47,31 @@ def test_one_failing_case_does_not_stop_the_rest(cli, write):
 def test_a_case_replaces_the_shared_budget_and_layout(write):
     text = 'algorithm = "grdy"\nk = 5\ntrials = 4\n[[case]]\nservers = [0, 3]\nseconds = 1'
     (case,) = read_campaign(write("c.toml", text)).cases
-    assert (case.problem.k, case.trials, case.seconds) == (2, None, 1)
+    assert (case.problem.k, case.budget.trials, case.budget.seconds) == (2, None, 1)
+
+
+@pytest.mark.parametrize(
+    ("given", "names"),
+    [
+        ("work-function:gamma=9..11", [f"work-function:gamma={n}" for n in (9, 10, 11)]),
+        ("idas:a=-2..-1,b=3/2", ["idas:a=-2,b=3/2", "idas:a=-1,b=3/2"]),
+        ("idas:b=1..2,a=-1..0", [f"idas:b={b},a={a}" for b in (1, 2) for a in (-1, 0)]),
+        ("own.py:f1..2", ["own.py:f1", "own.py:f2"]),
+        ("own.py:f1:mode=v1..2", ["own.py:f1:mode=v1", "own.py:f1:mode=v2"]),
+        ("own.py:f1:mode=../x", ["own.py:f1:mode=../x"]),
+    ],
+)
+def test_a_range_stands_for_each_whole_number(write, given, names):
+    write("own.py", "def f1(state, request, mode=0): return 0\nf2 = f1")
+    cases = read_campaign(write("c.toml", f'algorithm = "{given}"\nk = 2')).cases
+    assert [case.algorithm_name for case in cases] == names
+
+
+def test_a_range_among_capacities_and_a_budget_of_both_kinds(write):
+    text = 'algorithm = "grdy"\nk = 2\ncapacity = "1..2,5"\ntrials = 8\nseconds = 5'
+    cases = read_campaign(write("c.toml", text)).cases
+    assert [case.problem.capacities for case in cases] == [(1, 5), (2, 5)]
+    assert {(case.budget.trials, case.budget.seconds) for case in cases} == {(8, 5)}
 
 
 def test_a_refuted_claim_is_status_1(cli, write):
@@ -63,6 +87,13 @@ def test_a_refuted_claim_is_status_1(cli, write):
         ('algorithm = "grdy"\nk = "2..999999999"', "limit"),
         ('algorithm = "grdy"\nk = nan', "not finite"),
         ('algorithm = "grdy"\nk = []', "no cases"),
+        ('algorithm = "grdy"\nk = "2..5000"', "too many servers"),
+        ('algorithm = "work-function:gamma=1/2..4"\nk = 2', '"1/2..4" has no step'),
+        ('algorithm = "work-function:gamma=1..2.5"\nk = 2', '"1..2.5" has no step'),
+        ('algorithm = "work-function:gamma=0.5..2.5"\nk = 2', '"0.5..2.5" has no step'),
+        ('algorithm = "work-function:gamma=1..5/2"\nk = 2', '"1..5/2" has no step'),
+        ('algorithm = "idas:a=-200..0,b=1..200"\nk = 2', "too many cases"),
+        ('algorithm = "grdy"\nk = "3..2"', "is empty"),
         ("k = 3", '"algorithm" is missing'),
         ("format = 2", "Upgrade"),
         ("k = = 3", "line 1"),
@@ -93,5 +124,5 @@ def test_no_find_falls_as_capacity_rises(cli, write):
     """,
     )
     assert cli("campaign c.toml --jobs 1").status == 0
-    less, more = (adversary.load(f"results/permutation/k6-c{it}.json") for it in (2, 3))
+    less, more = (adversary.load(f"results/permutation/k6-c{room}.json") for room in (2, 3))
     assert more.ratio >= less.ratio > 7

@@ -26,7 +26,9 @@ FILES = {
 
 
 def contents(folder):
-    return {it.relative_to(folder): it.read_bytes() for it in folder.rglob("*") if it.is_file()}
+    return {
+        path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()
+    }
 
 
 @pytest.fixture(scope="module")
@@ -68,7 +70,9 @@ def test_a_stopped_campaign_resumes(cli, results, unbroken, send, number):
 def test_a_killed_worker_costs_no_case(results, unbroken):
     with started("campaign c.toml --jobs 2") as process:
         read_until(process, f"[1/{CASES}]")
-        next(it for it in still_running(process) if "popen_loky" in str(it.cmdline())).kill()
+        next(
+            child for child in still_running(process) if "popen_loky" in str(child.cmdline())
+        ).kill()
         process.communicate(timeout=120)
         eventually(lambda: not still_running(process))
     assert process.returncode == 0
@@ -103,7 +107,9 @@ def test_two_campaigns_share_a_folder(write, results, unbroken):
     with started("campaign c.toml --jobs 1") as one, started("campaign d.toml --jobs 1") as two:
         one.communicate(timeout=120), two.communicate(timeout=120)
     assert (one.returncode, two.returncode) == (0, 0)
-    assert {path: it for path, it in contents(results).items() if path.stem != "d"} == unbroken
+    assert {
+        path: content for path, content in contents(results).items() if path.stem != "d"
+    } == unbroken
 
 
 @contextmanager
