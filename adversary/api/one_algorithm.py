@@ -61,7 +61,7 @@ def search(
         optuna_sampler = None if sampler == "plans" else sampler
         budget = Budget(seed, seconds, trials, job_count(jobs), optuna_sampler)
         if any_layout:
-            from adversary.engines.any_space.layouts import run_layout_search
+            from adversary.engines.any_space.engine import run_layout_search
 
             return for_user(run_layout_search(setup, problem, budget, claimed, clock, progress))
         return for_user(run_search(target, problem, budget, claimed, clock, progress))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from adversary.budget import Budget
 from adversary.clock import Clock
-from adversary.engines.any_space.layouts import run_layout_search
+from adversary.engines.any_space.engine import run_layout_search
 from adversary.engines.prove.engine import run_proof
 from adversary.engines.prove.free_sets import prove_rule
 from adversary.engines.search.engine import run_search

@@ -6,7 +6,7 @@ from statistics import mean
 
 from adversary.budget import Budget
 from adversary.clock import Clock
-from adversary.engines.any_space.layouts import run_layout_search
+from adversary.engines.any_space.engine import run_layout_search
 from adversary.engines.tune.engine import run_tuning
 from adversary.inputs.problems import build_problem
 from adversary.inputs.ranges import read_tunable

@@ -13,7 +13,7 @@ from adversary.clock import Clock, Progress, no_progress
 from adversary.engines.prove.engine import run_proof
 from adversary.engines.prove.free_sets import FreeSetProgram, compile_program
 from adversary.engines.tune.optuna_loop import scored_proposals
-from adversary.engines.tune.scoring import Score
+from adversary.engines.tune.quick_score import Score
 from adversary.records.kinds.sequence import Result
 from solvers import limits
 from solvers.algorithms.catalogue import table_rule

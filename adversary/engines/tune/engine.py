@@ -13,8 +13,8 @@ from adversary.budget import Budget
 from adversary.clock import Clock, Progress, no_progress
 from adversary.engines.prove.engine import run_proof
 from adversary.engines.tune.optuna_loop import scored_proposals
-from adversary.engines.tune.scoring import Counterexample, Effort, Score, scored
-from adversary.engines.tune.worst import certified
+from adversary.engines.tune.quick_score import Counterexample, Effort, Score, scored
+from adversary.engines.tune.worst_requests import certified
 from adversary.inputs.algorithms import Setup
 from adversary.inputs.ranges import Tunable
 from adversary.records.kinds.sequence import Result

@@ -9,7 +9,7 @@ import optuna
 
 from adversary.budget import Budget
 from adversary.clock import Clock
-from adversary.engines.tune.scoring import Score
+from adversary.engines.tune.quick_score import Score
 from adversary.studies import new_study, sampler_named
 from adversary.workers import in_parallel
 

@@ -11,8 +11,8 @@ import optuna
 from adversary.budget import TRIALS_USED_UP, Budget
 from adversary.clock import Clock, Progress, no_progress
 from adversary.engines.tune.optuna_loop import scored_proposals
-from adversary.engines.tune.scoring import Counterexample, Effort, Score, scored
-from adversary.engines.tune.worst import certified
+from adversary.engines.tune.quick_score import Counterexample, Effort, Score, scored
+from adversary.engines.tune.worst_requests import certified
 from adversary.inputs.algorithms import Setup
 from adversary.records.claims import Claim
 from adversary.records.kinds.sequence import Result

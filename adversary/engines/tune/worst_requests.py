@@ -6,7 +6,7 @@ from adversary.engines.prove.engine import run_proof
 from adversary.engines.search.annealer import Annealer
 from adversary.engines.search.engine import run_search
 from adversary.engines.search.exact_sequences import witness_of_plan
-from adversary.engines.tune.scoring import Score
+from adversary.engines.tune.quick_score import Score
 from adversary.records.claims import Claim
 from adversary.witness.shrink import shrink
 from solvers.algorithms.online import Algorithm
