@@ -1,231 +1,185 @@
-"""`search --any-layout`: on which layout of k servers is an algorithm worst?"""
+"""`search --any-layout`: the layout of k servers on which an algorithm has its highest ratio.
+
+A layout is a tuple of integer gaps (gaps.py). CMA-ES proposes their logarithms, in the loop that
+`tune` uses, and each layout gets a quick score (layout_scores.py). Hill climbing then improves the
+best, and it is shrunk to the smallest integers that keep its ratio. The result is an exact sequence
+on that layout: a lower bound on the algorithm's ratio over all layouts.
+"""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
-from fractions import Fraction
-from itertools import accumulate, pairwise
+from dataclasses import replace
+from itertools import pairwise
 
 import optuna
 
 from adversary.budget import TRIALS_USED_UP, Budget
 from adversary.clock import Clock, Progress, no_progress
-from adversary.engines.tune.optuna_loop import scored_proposals
-from adversary.engines.tune.quick_score import Counterexample, Effort, Score, scored
-from adversary.engines.tune.worst_requests import certified
+from adversary.engines.any_space.gaps import Gaps, lowest_terms, nearby_gaps, rescale_gaps
+from adversary.engines.any_space.layout_scores import SCORE_NOISE, LayoutScores, score_layout
+from adversary.engines.prove.engine import run_proof
+from adversary.engines.tune.optuna_loop import optimise_ratio
+from adversary.engines.tune.quick_score import require_runnable
+from adversary.engines.tune.worst_requests import search_worst_requests
 from adversary.inputs.algorithms import Setup
 from adversary.records.claims import Claim
 from adversary.records.kinds.sequence import Result
 from adversary.witness.replay import replay
 from adversary.workers import is_picklable
 from solvers import limits
-from solvers.errors import AlgorithmError, InputError
 from solvers.model.problem import Problem
 
-Gaps = tuple[int, ...]
-
 DEFAULT_SECONDS = 45.0
-_MOST_SERVERS = 32
-# The widest gap may be 2 to this power times the narrowest, which has so many units.
-_OCTAVES, _UNITS = 10, 256
+_MAX_SERVERS = 32
+# Spreads up to 2 to this power are searched, or up to 2 to the number of gaps if that is more.
+_LOG_SPREAD = 10
+# The narrowest gap of a proposed layout, before it is put in lowest terms.
+_NARROWEST_GAP = 256
 _SHARE_FOR_PROPOSALS = 0.7
 _PATIENCE_PER_GAP, _STUDIES = 30, 6
-_TRIALS, _KEPT = 4, 12
-# After one trial, a layout below this share of the best is pruned.
-_PROMISING = 0.9
-# What an estimate may be off by, and the spreads at which a trend is shown.
-_NOISE = 1e-5
-_TREND, _WIDEST_FOR_A_CLAIM = (4, 16, 64, 256, 1024, 4096), 2**20
-
-
-@dataclass
-class _Layouts:
-    setup: Setup
-    like: Problem
-    seed: int
-    claim: Claim | None
-    scores: dict[Gaps, Score] = field(default_factory=dict)
-    earlier: list[Counterexample] = field(default_factory=list)
-    best: Gaps = ()
-
-    @property
-    def ratio(self) -> float:
-        return float(self.scores[self.best].ratio) if self.scores else 0.0
-
-    @property
-    def refutes(self) -> bool:
-        return self.claim is not None and self.ratio > self.claim.stop_above * (1 + _NOISE / 100)
-
-    def problem(self, gaps: Gaps) -> Problem:
-        return replace(self.like, servers=tuple(map(Fraction, accumulate(gaps, initial=0))))
-
-    def task(self, gaps: Gaps, clock: Clock) -> tuple[Setup, Problem, Effort, Clock]:
-        worthwhile = _PROMISING * self.ratio, math.inf
-        effort = Effort(self.seed + len(self.scores), _TRIALS, self.earlier[-_KEPT:], worthwhile)
-        return self.setup, self.problem(gaps), effort, clock
-
-    def note(self, gaps: Gaps, score: Score) -> None:
-        before = self.ratio
-        self.scores[gaps] = max(score, self.scores.get(gaps, score), key=lambda it: it.ratio)
-        if score.ratio > before:
-            self.best = gaps
-        if score.counterexample and score.ratio > before * _PROMISING:
-            self.earlier = [*self.earlier[-_KEPT:], score.counterexample]
-            self.earlier += filter(None, [self.scores[self.best].counterexample])
-
-    def ratio_on(self, gaps: Gaps, clock: Clock) -> float:
-        if gaps not in self.scores:
-            self.note(gaps, _scored_on(*self.task(gaps, clock)))
-        return float(self.scores[gaps].ratio)
-
-
-def _scored_on(setup: Setup, problem: Problem, effort: Effort, clock: Clock) -> Score:
-    try:
-        return scored(setup, problem, effort, clock)
-    except InputError as error:
-        kind = AlgorithmError if isinstance(error, AlgorithmError) else InputError
-        raise kind(f"on the servers {','.join(map(str, problem.servers))}: {error}") from None
+# The spreads at which the best layout is tried, to see whether its ratio keeps growing.
+_TREND_SPREADS = (4, 16, 64, 256, 1024, 4096)
+_MAX_SPREAD_FOR_A_CLAIM = 2**20
 
 
 def run_layout_search(
     setup: Setup,
-    like: Problem,
+    template: Problem,
     budget: Budget,
     claim: Claim | None,
     clock: Clock,
     progress: Progress = no_progress,
 ) -> Result:
-    """`like` gives the number of servers and their capacities."""
-    limits.require_at_most(like.k, _MOST_SERVERS, "servers for --any-layout")
-    limits.require_at_most(like.total_capacity, limits.REQUESTS, "slots to search")
+    """`template` gives the number of servers and their capacities."""
+    limits.require_at_most(template.k, _MAX_SERVERS, "servers for --any-layout")
+    limits.require_at_most(template.total_capacity, limits.REQUESTS, "slots to search")
     progress("preparing (the first run on a machine compiles for a few seconds)")
-    scored(setup, like, Effort(0, 1), Clock(deadline=0))
-    layouts = _Layouts(setup, like, budget.seed, claim)
+    require_runnable(setup, template)
+    layouts = LayoutScores(setup, template, budget.seed, claim)
     seconds = budget.time_limit(DEFAULT_SECONDS)
-    whole, early = clock.within(seconds), clock.within(seconds * _SHARE_FOR_PROPOSALS)
-    trials = _propose(layouts, budget, early, progress)
-    proposed = layouts.ratio
+    searching, proposing = clock.within(seconds), clock.within(seconds * _SHARE_FOR_PROPOSALS)
+    trials = _propose_layouts(layouts, budget, proposing, progress)
+    best_proposed = layouts.best_ratio
     stopped = TRIALS_USED_UP if budget.trials else "no gain in the last studies"
-    stopped = early.why_it_ended if early.expired else stopped
-    progress("snapping the layout to small integers")
-    _climb(layouts, whole)
-    trend = _trend(layouts, clock)
-    gaps = _shrunk(layouts, clock.within(max(2.0, whole.seconds_left)))
-    search = {
+    stopped = proposing.why_it_ended if proposing.expired else stopped
+    progress("rounding the layout to small integers")
+    _hill_climb(layouts, searching)
+    trend = _growth_with_spread(layouts, clock)
+    gaps = _shrink_layout(layouts, clock.within(max(2.0, searching.seconds_left)))
+    details = {
         "any_layout": True,
         "sampler": budget.sampler or "plans",
         "seed": budget.seed,
         "trials": trials,
-        "best_proposed": f"{proposed:.6g}",
-        "stopped": "a layout exceeded the claim" if layouts.refutes else stopped,
+        "best_proposed": f"{best_proposed:.6g}",
+        "stopped": "a layout exceeded the claim" if layouts.exceeds_claim else stopped,
         **({"trend": trend} if trend else {}),
     }
-    progress("certifying the best sequence")
-    problem = layouts.problem(gaps)
+    progress("making the best sequence exact")
+    problem, score = layouts.problem(gaps), layouts.scores[gaps]
     algorithm = setup(problem)
-    requests = certified(algorithm, problem, layouts.scores[gaps], budget.seed, claim)
-    result = replay(algorithm, problem, requests, search=search)
+    if score.exact:
+        requests = run_proof(algorithm, problem, Clock(), claim=claim).requests
+    else:
+        requests = search_worst_requests(algorithm, problem, score.worst_plan, budget.seed, claim)
+    result = replay(algorithm, problem, requests, search=details)
     if claim:
         return claim.judge(result, proving=False, uses_floats=algorithm.uses_floats)
     return result
 
 
-def _propose(layouts: _Layouts, budget: Budget, clock: Clock, progress: Progress) -> int:
-    count, done = layouts.like.k - 1, 0
-    if count < 2:
-        layouts.ratio_on((1,) * count, clock)
+def _propose_layouts(
+    layouts: LayoutScores, budget: Budget, clock: Clock, progress: Progress
+) -> int:
+    """Score the layouts that Optuna proposes, and return how many there were."""
+    gap_count = layouts.template.k - 1
+    if gap_count < 2:  # up to scale, there is only one layout
+        layouts.evaluate((1,) * gap_count, clock)
         return 1
 
     def propose(trial: optuna.Trial) -> Gaps:
-        octaves = [trial.suggest_float(f"gap {n}", 0, max(_OCTAVES, count)) for n in range(count)]
-        return _reduced([round(_UNITS * 2 ** (it - min(octaves))) for it in octaves])
+        largest = max(_LOG_SPREAD, gap_count)
+        logs = [trial.suggest_float(f"gap {index}", 0, largest) for index in range(gap_count)]
+        return lowest_terms([round(_NARROWEST_GAP * 2 ** (log - min(logs))) for log in logs])
 
-    budget = budget if is_picklable(layouts.setup) else replace(budget, jobs=1)
-    patience = _PATIENCE_PER_GAP * count
-    for gaps, score in scored_proposals(
-        propose,
-        lambda it: layouts.task(it, clock),
-        _scored_on,
-        1,
-        budget,
-        patience,
-        clock,
-        _STUDIES,
+    trials = 0
+    for gaps, score in optimise_ratio(
+        "maximise",
+        propose=propose,
+        arguments_for=lambda gaps: layouts.task(gaps, clock),
+        score=score_layout,
+        budget=budget if is_picklable(layouts.setup) else replace(budget, jobs=1),
+        clock=clock,
+        patience=_PATIENCE_PER_GAP * gap_count,
+        studies=_STUDIES,
     ):
-        layouts.note(gaps, score)
-        progress(f"layout {(done := done + 1)}, best about {layouts.ratio:.6g}")
-        if layouts.refutes or layouts.ratio == math.inf:
+        layouts.add(gaps, score)
+        trials += 1
+        progress(f"layout {trials}, best about {layouts.best_ratio:.6g}")
+        if layouts.exceeds_claim or layouts.best_ratio == math.inf:
             break
-    return done
+    return trials
 
 
-def _reduced(gaps: list[int]) -> Gaps:
-    divisor = math.gcd(*gaps)
-    return tuple(it // divisor for it in gaps)
+def _hill_climb(layouts: LayoutScores, clock: Clock) -> None:
+    """Steepest ascent from several roundings of the best layout.
 
-
-def _scaled(gaps: Gaps, narrowest: float, power: float = 1.0) -> Gaps:
-    return _reduced([max(1, round(narrowest * (it / min(gaps)) ** power)) for it in gaps])
-
-
-def _neighbours(gaps: Gaps) -> Iterator[Gaps]:
-    """Coarser roundings, and single gaps moved by a unit or by a share."""
-    for narrowest in (1, 2, 3, 4, 6, 8, 12, 16, 32) if gaps else ():
-        yield _scaled(gaps, narrowest)
-    for at, gap in enumerate(gaps):
-        steps = {1, 2, gap // 64, gap // 16, gap // 4, gap // 2}
-        for moved in sorted({*gaps, *(gap + sign * it for it in steps for sign in (1, -1))}):
-            if moved > 0:
-                yield _reduced([*gaps[:at], moved, *gaps[at + 1 :]])
-
-
-def _climb(layouts: _Layouts, clock: Clock) -> None:
-    """A peak is often a corner, which samplers only come near. Climb from each rounding."""
-    found = layouts.best
-    widest = 2 ** max(_OCTAVES, len(found))
-    for gaps in dict.fromkeys(_scaled(found, it) for it in (1, 2, 4, 16)) if found else ():
-        while not (clock.expired or layouts.refutes):
-            near = (it for it in _neighbours(gaps) if max(it) <= widest * min(it))
-            ratios = {it: layouts.ratio_on(it, clock) for it in near if not clock.expired}
-            higher = max(ratios, key=ratios.__getitem__, default=gaps)
-            if layouts.ratio_on(higher, clock) <= layouts.ratio_on(gaps, clock) * (1 + _NOISE):
+    The ratio often peaks at a kink, such as two equal gaps, which a sampler only comes near.
+    """
+    if not (start := layouts.best):
+        return
+    max_spread = 2 ** max(_LOG_SPREAD, len(start))
+    for gaps in dict.fromkeys(rescale_gaps(start, narrowest) for narrowest in (1, 2, 4, 16)):
+        while not (clock.expired or layouts.exceeds_claim):
+            ratios = {
+                nearby: layouts.evaluate(nearby, clock)
+                for nearby in nearby_gaps(gaps)
+                if max(nearby) <= max_spread * min(nearby) and not clock.expired
+            }
+            highest = max(ratios, key=ratios.__getitem__, default=gaps)
+            if layouts.evaluate(highest, clock) <= layouts.evaluate(gaps, clock) * (
+                1 + SCORE_NOISE
+            ):
                 break
-            gaps = higher
+            gaps = highest
 
 
-def _trend(layouts: _Layouts, clock: Clock) -> list[list[str]]:
-    """The best layout's shape at several spreads, if the ratio rises through all of them."""
-    found = layouts.best
-    if not found or max(found) < 16 * min(found) or clock.was_interrupted or layouts.refutes:
+def _growth_with_spread(layouts: LayoutScores, clock: Clock) -> list[list[str]]:
+    """[spread, ratio] for the best layout stretched to several spreads, if the ratio keeps rising.
+
+    That suggests that no layout is the worst. With a claim, stretching goes on to refute it.
+    """
+    shape = layouts.best
+    if not shape or max(shape) < 16 * min(shape) or clock.was_interrupted or layouts.exceeds_claim:
         return []
-    known, octaves = layouts.ratio, math.log2(max(found) / min(found))
+    previous_best, log_spread = layouts.best_ratio, math.log2(max(shape) / min(shape))
 
-    def at(spread: int) -> float:
-        return layouts.ratio_on(_scaled(found, 1, math.log2(spread) / octaves), Clock().within(2))
+    def ratio_at(spread: int) -> float:
+        stretched = rescale_gaps(shape, 1, math.log2(spread) / log_spread)
+        return layouts.evaluate(stretched, Clock().within(2))
 
-    ratios = {spread: at(spread) for spread in _TREND}
-    if any(b <= a * (1 + _NOISE) for a, b in pairwise(ratios.values())) or layouts.ratio <= known:
+    ratios = {spread: ratio_at(spread) for spread in _TREND_SPREADS}
+    rises = all(wider > ratio * (1 + SCORE_NOISE) for ratio, wider in pairwise(ratios.values()))
+    if not rises or layouts.best_ratio <= previous_best:
         return []
-    while layouts.claim and not layouts.refutes and max(ratios) < _WIDEST_FOR_A_CLAIM:
-        ratios[4 * max(ratios)] = at(4 * max(ratios))
+    while layouts.claim and not layouts.exceeds_claim and max(ratios) < _MAX_SPREAD_FOR_A_CLAIM:
+        spread = 4 * max(ratios)
+        ratios[spread] = ratio_at(spread)
     return [[str(spread), f"{ratio:.6g}"] for spread, ratio in ratios.items()]
 
 
-def _shrunk(layouts: _Layouts, clock: Clock) -> Gaps:
-    """The smallest integers that keep the ratio, or that still exceed the claim."""
-    least = layouts.ratio * (1 - (1e-12 if layouts.scores[layouts.best].exact else _NOISE))
-    if layouts.claim and layouts.refutes:
-        least = float(layouts.claim.stop_above) * (1 + _NOISE / 100)
-    gaps = min((it for it, score in layouts.scores.items() if score.ratio >= least), key=sum)
+def _shrink_layout(layouts: LayoutScores, clock: Clock) -> Gaps:
+    """Greedily find small gaps that keep the best ratio, or that still exceed the claim."""
+    if layouts.exceeds_claim:
+        required = layouts.ratio_to_refute
+    else:
+        noise = 1e-12 if layouts.scores[layouts.best].exact else SCORE_NOISE
+        required = layouts.best_ratio * (1 - noise)
+    gaps = min((gaps for gaps, score in layouts.scores.items() if score.ratio >= required), key=sum)
     while True:
-        smaller = sorted({it for it in _neighbours(gaps) if sum(it) < sum(gaps)}, key=_size)
-        keeping = (
-            it for it in smaller if not clock.expired and layouts.ratio_on(it, clock) >= least
-        )
-        if not (simpler := next(keeping, None)):
+        smaller = {nearby for nearby in nearby_gaps(gaps) if sum(nearby) < sum(gaps)}
+        for candidate in sorted(smaller, key=lambda nearby: (sum(nearby), nearby)):
+            if not clock.expired and layouts.evaluate(candidate, clock) >= required:
+                gaps = candidate
+                break
+        else:
             return gaps
-        gaps = simpler
-
-
-def _size(gaps: Gaps) -> tuple[int, Gaps]:
-    return sum(gaps), gaps

@@ -1,1 +1,1 @@
-"""The outer questions, which Optuna asks: which layout, which setting, which rule."""
+"""`tune` and `design`: the setting, or the rule, with the least worst-case ratio."""

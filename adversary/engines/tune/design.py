@@ -1,4 +1,8 @@
-"""`design`: Optuna proposes MPFS rules, and each is scored by its exact worst case."""
+"""`design`: the MPFS threshold rule with the least worst-case ratio on a layout.
+
+Optuna proposes tables of boundaries, and each is scored by its exact ratio at capacity 1, which for
+an MPFS rule is its ratio at every capacity. The best is rounded to simple fractions and proved.
+"""
 
 import math
 from collections.abc import Mapping
@@ -11,9 +15,9 @@ import optuna
 from adversary.budget import Budget
 from adversary.clock import Clock, Progress, no_progress
 from adversary.engines.prove.engine import run_proof
-from adversary.engines.prove.free_sets import FreeSetProgram, compile_program
-from adversary.engines.tune.optuna_loop import scored_proposals
-from adversary.engines.tune.quick_score import Score
+from adversary.engines.prove.free_sets import compile_program
+from adversary.engines.tune.optuna_loop import optimise_ratio
+from adversary.engines.tune.quick_score import Score, rule_supremum
 from adversary.records.kinds.sequence import Result
 from solvers import limits
 from solvers.algorithms.catalogue import table_rule
@@ -23,12 +27,15 @@ from solvers.model.numbers import Ratio, simplest_near
 from solvers.model.problem import Problem
 
 DEFAULT_SECONDS = 45.0
-_MOST_SERVERS = 10
-# Proposed boundaries lie on this many steps per smallest gap, which keeps the integers short.
-_STEPS = 2**24
-_PATIENCE, _PATIENCE_PER_BOUNDARY = 150, 30
+_MAX_SERVERS = 10
+# Proposed boundaries lie on a grid, which keeps the integers of the dynamic program short.
+_STEPS_PER_SMALLEST_GAP = 2**24
+_BASE_PATIENCE, _PATIENCE_PER_BOUNDARY = 150, 30
+# In smallest gaps, how far boundaries may move to be simpler: all at once, and one at a time.
+_JOINT_SLACKS = [Fraction(1, 2**halvings) for halvings in range(16, 0, -1)]
+_SINGLE_SLACKS = [Fraction(1, 2**halvings) for halvings in (9, 6, 3)]
 
-Table = Mapping[Pair, Fraction]
+Boundaries = Mapping[Pair, Fraction]
 
 
 def run_design(
@@ -36,36 +43,35 @@ def run_design(
 ) -> Result:
     if not problem.on_line:
         raise InputError("`design` makes threshold rules, which are defined on a line only.")
-    limits.require_at_most(problem.k, _MOST_SERVERS, "servers for `design`")
+    limits.require_at_most(problem.k, _MAX_SERVERS, "servers for `design`")
     compile_program()
-    clock = clock.within(budget.time_limit(DEFAULT_SECONDS))
-    boundaries = problem.k * (problem.k - 1) // 2
-    # CMA-ES needs two dimensions or more.
-    budget = replace(budget, sampler="cmaes" if boundaries > 1 else "tpe")
-    patience = _PATIENCE + _PATIENCE_PER_BOUNDARY * boundaries
-    best: Table = {}
-    least: Ratio = math.inf
-    done = 0
-    for table, score in scored_proposals(
-        partial(_proposed, problem=problem),
-        lambda table: (table,),
-        lambda table: Score(_worst_case(problem, table), exact=True),
-        -1,
-        budget,
-        patience,
-        clock,
+    boundary_count = problem.k * (problem.k - 1) // 2
+    best: Boundaries = {}
+    least_ratio: Ratio = math.inf
+    trials = 0
+    for boundaries, score in optimise_ratio(
+        "minimise",
+        propose=partial(_propose_boundaries, problem=problem),
+        arguments_for=lambda boundaries: (problem, boundaries),
+        score=_score_boundaries,
+        # CMA-ES needs two dimensions or more.
+        budget=replace(budget, sampler="cmaes" if boundary_count > 1 else "tpe"),
+        clock=clock.within(budget.time_limit(DEFAULT_SECONDS)),
+        patience=_BASE_PATIENCE + _PATIENCE_PER_BOUNDARY * boundary_count,
     ):
-        if (done := done + 1) == 1 or score.ratio < least:
-            best, least = table, score.ratio
-        progress(f"rule {done}, best worst case {float(least):.6f}")
-    listed = {f"{i},{j}": at for (i, j), at in _simplified(problem, best, least).items()}
-    result = run_proof(table_rule(listed, "left", problem), problem, Clock())
-    return result.with_details(design={"seed": budget.seed, "trials": done})
+        trials += 1
+        if trials == 1 or score.ratio < least_ratio:
+            best, least_ratio = boundaries, score.ratio
+        progress(f"rule {trials}, best worst case {float(least_ratio):.6f}")
+    best = _round_boundaries(problem, best, least_ratio)
+    rule = table_rule({f"{i},{j}": position for (i, j), position in best.items()}, "left", problem)
+    result = run_proof(rule, problem, Clock())
+    return result.with_details(design={"seed": budget.seed, "trials": trials})
 
 
-def _proposed(trial: optuna.Trial, problem: Problem) -> Table:
+def _propose_boundaries(trial: optuna.Trial, problem: Problem) -> Boundaries:
     """Each boundary is a share of the range that the earlier ones leave, so the rule is MPFS."""
-    step = problem.smallest_gap / _STEPS
+    step = problem.smallest_gap / _STEPS_PER_SMALLEST_GAP
 
     def pick(pair: Pair, low: Fraction, high: Fraction) -> Fraction:
         share = Fraction(trial.suggest_float(f"{pair[0]},{pair[1]}", 0, 1))
@@ -74,21 +80,26 @@ def _proposed(trial: optuna.Trial, problem: Problem) -> Table:
     return monotone_table(problem.servers, pick)
 
 
-def _worst_case(problem: Problem, table: Table) -> Ratio:
-    rule = ThresholdRule(problem.servers, BoundaryTable(table))
-    if rule.mpfs_violation():
-        return math.inf
-    return FreeSetProgram(rule, (1,) * problem.k).worst_case(Clock())[0]
+def _score_boundaries(problem: Problem, boundaries: Boundaries) -> Score:
+    """Infinite for a rule that is not MPFS, which rounding can produce."""
+    rule = ThresholdRule(problem.servers, BoundaryTable(boundaries))
+    ratio = math.inf if rule.mpfs_violation() else rule_supremum(rule, (1,) * problem.k)
+    return Score(ratio, exact=True)
 
 
-def _simplified(problem: Problem, table: Table, ratio: Ratio) -> Table:
-    """Move boundaries to simple fractions, together and then singly, while no worse."""
+def _round_boundaries(problem: Problem, boundaries: Boundaries, ratio: Ratio) -> Boundaries:
+    """Move boundaries to simple fractions wherever that does not raise the ratio.
+
+    Each rounding starts from the last one that was kept.
+    """
     origin, unit = problem.servers[0], problem.smallest_gap
-    for group in (list(table), *([pair] for pair in table)):
-        for halvings in range(16, 0, -1) if len(group) > 1 else (9, 6, 3):
-            slack, moved = Fraction(1, 2**halvings), dict(table)
-            for pair in group:
-                moved[pair] = simplest_near(table[pair], slack, origin, unit)
-            if moved != table and (worst := _worst_case(problem, moved)) <= ratio:
-                table, ratio = moved, worst
-    return table
+    for pairs in (list(boundaries), *([pair] for pair in boundaries)):
+        for slack in _JOINT_SLACKS if len(pairs) > 1 else _SINGLE_SLACKS:
+            rounded = dict(boundaries)
+            for pair in pairs:
+                rounded[pair] = simplest_near(boundaries[pair], slack, origin, unit)
+            if rounded == boundaries:
+                continue
+            if (rounded_ratio := _score_boundaries(problem, rounded).ratio) <= ratio:
+                boundaries, ratio = rounded, rounded_ratio
+    return boundaries

@@ -1,9 +1,9 @@
-"""The one outer loop: Optuna proposes a batch, workers score it, and Optuna hears the scores."""
+"""The loop of `tune`, `design` and `--any-layout`: Optuna proposes, and workers score."""
 
 import math
 from collections.abc import Callable, Iterator
 from itertools import count
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 import optuna
 
@@ -16,43 +16,50 @@ from adversary.workers import in_parallel
 _Proposal = TypeVar("_Proposal")
 
 # Fixed, so that the proposals do not depend on the number of workers.
-BATCH = 8
-_NOTICEABLE = 1e-5
-_HUGE = 1e12
+_BATCH_SIZE = 8
+# Optuna is told the logarithm of the ratio, so this gain is relative.
+_LEAST_GAIN = 1e-5
+# Optuna is told this in place of an infinite ratio.
+_RATIO_CAP = 1e12
 
 
-def scored_proposals(
+def optimise_ratio(
+    direction: Literal["minimise", "maximise"],
+    *,
     propose: Callable[[optuna.Trial], _Proposal],
-    task: Callable[[_Proposal], tuple[Any, ...]],
+    arguments_for: Callable[[_Proposal], tuple[Any, ...]],
     score: Callable[..., Score],
-    sign: int,
     budget: Budget,
-    patience: int,
     clock: Clock,
+    patience: int,
     studies: int = 1,
 ) -> Iterator[tuple[_Proposal, Score]]:
-    """Raise the ratio if `sign` is 1, and lower it if -1. `score(*task(proposal))` gives it.
+    """Yield each proposal with its score, `score(*arguments_for(proposal))`, from a worker.
 
-    A study ends after `patience` trials without a gain, and a new one begins. Without a budget,
-    the loop ends after so many `studies` in a row that did not improve on the earlier ones.
+    A study ends after `patience` trials without a gain, and a new one begins. If the budget sets
+    no limit, the loop ends once the last `studies` studies have not improved on the first of them.
     """
-    done, overall, fruitless = 0, -math.inf, 0
+    sign = 1 if direction == "maximise" else -1
+    trials_done, best_overall, studies_without_gain = 0, -math.inf, 0
     for restart in count():
         study = new_study(sampler_named(budget.sampler or "cmaes", 1009 * budget.seed + restart))
-        best, idle = -math.inf, 0
-        while idle < patience:
-            size = min(BATCH, (budget.trials or done + BATCH) - done)
+        best, trials_without_gain = -math.inf, 0
+        while trials_without_gain < patience:
+            size = min(_BATCH_SIZE, budget.trials - trials_done) if budget.trials else _BATCH_SIZE
             trials = [study.ask() for _ in range(size)]
             proposals = list(map(propose, trials))
-            scores = list(in_parallel(score, list(map(task, proposals)), budget.jobs))
-            for trial, proposal, it in zip(trials, proposals, scores, strict=True):
-                study.tell(trial, value := sign * math.log(max(1, min(it.ratio, _HUGE))))
-                idle, done = 0 if value > best + _NOTICEABLE else idle + 1, done + 1
+            scores = list(in_parallel(score, list(map(arguments_for, proposals)), budget.jobs))
+            for trial, proposal, proposal_score in zip(trials, proposals, scores, strict=True):
+                value = sign * math.log(max(1, min(proposal_score.ratio, _RATIO_CAP)))
+                study.tell(trial, value)
+                trials_done += 1
+                trials_without_gain = 0 if value > best + _LEAST_GAIN else trials_without_gain + 1
                 best = max(best, value)
-                yield proposal, it
-            if budget.reason_to_stop(done, clock, stalled=None):
+                yield proposal, proposal_score
+            if budget.reason_to_stop(trials_done, clock, stalled=None):
                 return
-        fruitless = 0 if best > overall + _NOTICEABLE else fruitless + 1
-        overall = max(overall, best)
-        if fruitless + 1 >= studies and budget.reason_to_stop(done, clock, stalled="no gain"):
+        studies_without_gain = 0 if best > best_overall + _LEAST_GAIN else studies_without_gain + 1
+        best_overall = max(best_overall, best)
+        stalled = "no gain" if studies_without_gain + 1 >= studies else None
+        if budget.reason_to_stop(trials_done, clock, stalled):
             return

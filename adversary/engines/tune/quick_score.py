@@ -1,10 +1,10 @@
-"""An algorithm's worst case in a moment: exact where that is cheap, and else by a short search."""
+"""An algorithm's worst-case ratio, quickly: exact where that is cheap, else from a short search."""
 
+import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
-
-import numpy as np
 
 from adversary.clock import Clock
 from adversary.engines.prove.free_sets import FreeSetProgram
@@ -16,82 +16,122 @@ from adversary.witness.automaton_worst_case import AutomatonProgram
 from solvers.algorithms.automaton import unrolled
 from solvers.algorithms.online import Algorithm
 from solvers.algorithms.randomised import retry_if_randomised
+from solvers.algorithms.threshold import ThresholdRule
 from solvers.compiled.jit import Floats
 from solvers.errors import InputError
 from solvers.model.numbers import Ratio
-from solvers.model.problem import Problem, count_pairs
+from solvers.model.problem import Problem, Rooms, count_pairs
 from solvers.user.watchdog import output_suppressed
 
-# Pairs of loads that take some milliseconds: nine servers of capacity 1.
-_CHEAP_PAIRS = 50_000
+# A dynamic program over this many pairs of loads takes milliseconds: nine servers of capacity 1.
+_MAX_LOAD_PAIRS = 50_000
 _RUNS_TO_RECOGNISE = 1500
 
 
-class Counterexample(NamedTuple):
-    """A plan, with the slots of the layout that it was found on."""
+class WorstPlan(NamedTuple):
+    """The worst plan that a search found, with the slots of the layout that it was found on."""
 
     plan: Plan
     slots: Floats
 
-    def on(self, annealer: Annealer) -> Plan:
-        """Each request keeps its share of its gap."""
+    def move_to(self, annealer: Annealer) -> Plan:
+        """The plan on the annealer's layout. Each request keeps its relative place in its gap."""
         if not annealer.problem.on_line:
             return self.plan
         return rescale_plan(self.plan, self.slots, annealer.slots)
 
 
 class Score(NamedTuple):
+    # The supremum if `exact`, and else what a search reached in floats.
     ratio: Ratio
     exact: bool = False
-    counterexample: Counterexample | None = None
+    worst_plan: WorstPlan | None = None
+    # True if the algorithm could not be run.
     failed: bool = False
 
+    def or_higher(self, other: "Score | None") -> "Score":
+        return other if other is not None and other.ratio > self.ratio else self
 
-class Effort(NamedTuple):
+
+class ShortSearch(NamedTuple):
+    """How to search when there is no exact score."""
+
     seed: int
     trials: int
-    # Replayed first. If the ratio then is outside `worthwhile`, no trial is spent on it.
-    earlier: Sequence[Counterexample] = ()
-    worthwhile: tuple[float, float] = (0.0, np.inf)
+    # The worst plans of similar cases. They are replayed before any trial.
+    known_plans: Sequence[WorstPlan] = ()
+    # The caller has no use for a ratio outside this range. The search stops as soon as it is
+    # above, and after one trial if it is below.
+    stop_below: float = 0.0
+    stop_above: float = math.inf
 
 
-def scored(
-    setup: Callable[[Problem], Algorithm], problem: Problem, effort: Effort, clock: Clock
+class ScoringTask(NamedTuple):
+    """The arguments of `quick_score`, to send to a worker."""
+
+    setup: Callable[[Problem], Algorithm]
+    problem: Problem
+    search: ShortSearch
+    clock: Clock
+
+
+def quick_score(
+    setup: Callable[[Problem], Algorithm], problem: Problem, search: ShortSearch, clock: Clock
 ) -> Score:
     algorithm = setup(problem)
     with algorithm.guard(None), output_suppressed():
-        if algorithm.black_box and count_pairs(problem.capacities, _CHEAP_PAIRS) <= _CHEAP_PAIRS:
+        if algorithm.black_box and _has_few_loads(problem.capacities):
             algorithm = recognise_finite_state(algorithm, problem, clock, _RUNS_TO_RECOGNISE)
-        if (ratio := exact_worst_case(algorithm, problem)) is not None:
+        if (ratio := _supremum_if_cheap(algorithm, problem)) is not None:
             return Score(ratio, exact=True)
-        return retry_if_randomised(algorithm, lambda it: _searched(it, problem, effort, clock))
+        run_search = partial(_score_by_search, problem=problem, search=search, clock=clock)
+        return retry_if_randomised(algorithm, run_search)
 
 
-def exact_worst_case(algorithm: Algorithm, problem: Problem) -> Ratio | None:
+def require_runnable(setup: Callable[[Problem], Algorithm], problem: Problem) -> None:
+    """Raise the algorithm's error if it cannot run. This also compiles what scoring needs."""
+    quick_score(setup, problem, ShortSearch(seed=0, trials=1), Clock(deadline=0))
+
+
+def rule_supremum(rule: ThresholdRule, capacities: Rooms) -> Ratio:
+    """The exact worst-case ratio of a threshold rule."""
+    return FreeSetProgram(rule, capacities).worst_case(Clock())[0]
+
+
+def _has_few_loads(capacities: Rooms) -> bool:
+    return count_pairs(capacities, _MAX_LOAD_PAIRS) <= _MAX_LOAD_PAIRS
+
+
+def _supremum_if_cheap(algorithm: Algorithm, problem: Problem) -> Ratio | None:
     rule, capacities = algorithm.rule, problem.capacities
     if rule and problem.total_capacity > problem.k and not rule.mpfs_violation():
-        capacities = (1,) * problem.k
-    if count_pairs(capacities, _CHEAP_PAIRS) <= _CHEAP_PAIRS:
+        capacities = (1,) * problem.k  # an MPFS rule has the same ratio at every capacity
+    if _has_few_loads(capacities):
         with suppress(InputError):
             if rule:
-                return FreeSetProgram(rule, capacities).worst_case(Clock())[0]
+                return rule_supremum(rule, capacities)
             if algorithm.automaton:
                 program = AutomatonProgram(problem, unrolled(algorithm.automaton, capacities))
-                return program.worst_case(Clock(), None)[0].limit
+                return program.worst_case(Clock())[0].limit
     return None
 
 
-def _searched(algorithm: Algorithm, problem: Problem, effort: Effort, clock: Clock) -> Score:
+def _score_by_search(
+    algorithm: Algorithm, problem: Problem, search: ShortSearch, clock: Clock
+) -> Score:
+    """Annealing trials, which start in turn from the worst plan so far and from a fresh one."""
     annealer = Annealer(algorithm, problem, None)
     best: ScoredPlan | None = None
-    if effort.earlier:
-        best = annealer.best_of([earlier.on(annealer) for earlier in effort.earlier])
-    for number in range(effort.trials):
-        low, high = effort.worthwhile
-        if best and (clock.expired or best.score > high or (number and best.score < low)):
+    if search.known_plans:
+        best = annealer.best_of([known.move_to(annealer) for known in search.known_plans])
+    for trial in range(search.trials):
+        if best and (clock.expired or best.score > search.stop_above):
             break
-        start = None if number % 2 else best
-        find = annealer.anneal(draw_start(annealer, start, effort.seed * 4099 + number), clock)
-        best = find if best is None or find.score > best.score else best
+        if best and trial > 0 and best.score < search.stop_below:
+            break
+        start = draw_start(annealer, None if trial % 2 else best, search.seed * 4099 + trial)
+        found = annealer.anneal(start, clock)
+        if best is None or found.score > best.score:
+            best = found
     assert best
-    return Score(max(best.score, 1.0), False, Counterexample(best.plan, annealer.slots))
+    return Score(max(best.score, 1.0), worst_plan=WorstPlan(best.plan, annealer.slots))

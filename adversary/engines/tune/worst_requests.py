@@ -1,12 +1,11 @@
-"""From a quick score to an exact sequence."""
+"""An exact sequence for the winner of `tune` or `--any-layout`, when its score is from a search."""
 
 from adversary.budget import Budget
 from adversary.clock import Clock
-from adversary.engines.prove.engine import run_proof
 from adversary.engines.search.annealer import Annealer
 from adversary.engines.search.engine import run_search
 from adversary.engines.search.exact_sequences import witness_of_plan
-from adversary.engines.tune.quick_score import Score
+from adversary.engines.tune.quick_score import WorstPlan
 from adversary.records.claims import Claim
 from adversary.witness.shrink import shrink
 from solvers.algorithms.online import Algorithm
@@ -17,16 +16,19 @@ from solvers.user.watchdog import output_suppressed
 _TRIALS, _SECONDS = 16, 4
 
 
-def certified(
-    algorithm: Algorithm, problem: Problem, score: Score, seed: int, claim: Claim | None = None
+def search_worst_requests(
+    algorithm: Algorithm,
+    problem: Problem,
+    known: WorstPlan | None,
+    seed: int,
+    claim: Claim | None = None,
 ) -> tuple[Point, ...]:
-    if score.exact:
-        return run_proof(algorithm, problem, Clock(), claim=claim).requests
+    """The requests of a fresh search, or those of the known plan if their ratio is higher."""
     found = run_search(algorithm, problem, Budget(seed, _SECONDS, _TRIALS), claim, Clock())
-    if found.refuted or not (known := score.counterexample):
+    if found.refuted or not known:
         return found.requests
 
-    def the_worse(algorithm: Algorithm) -> tuple[Point, ...]:
+    def worse_requests(algorithm: Algorithm) -> tuple[Point, ...]:
         annealer, clock = Annealer(algorithm, problem, None), Clock().within(_SECONDS)
         witness = witness_of_plan(annealer, known.plan, clock)
         if witness.ratio <= found.ratio:
@@ -35,4 +37,4 @@ def certified(
         return shrink(algorithm, problem, witness, clock, above).requests
 
     with algorithm.guard(None), output_suppressed():
-        return retry_if_randomised(algorithm, the_worse)
+        return retry_if_randomised(algorithm, worse_requests)

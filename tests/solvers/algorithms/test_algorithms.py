@@ -28,7 +28,7 @@ def served(name, problem, requests):
 def test_the_first_boundary_and_its_tie(name, servers, boundary, on_it):
     hair = Fraction(1, 10**30)
     requests = [Fraction(boundary) + shift for shift in (-hair, 0, hair)]
-    answers = [adversary.score(name, [it], servers=servers).assignment[0] for it in requests]
+    answers = [adversary.score(name, [point], servers=servers).assignment[0] for point in requests]
     assert answers == [0, on_it, 1]
 
 
@@ -65,7 +65,7 @@ def test_permutation_always_fills_the_slots_of_some_optimum(case, name):
     problem, requests = case
     used = served(name, problem, requests)
     for length in range(len(requests) + 1):
-        best = min(problem.cost(requests[:length], it) for it in permutations(used[:length]))
+        best = min(problem.cost(requests[:length], order) for order in permutations(used[:length]))
         assert best == brute_force_optimum(problem, requests[:length])
 
 

@@ -5,7 +5,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from solvers.errors import InputError
-from solvers.model.numbers import brief, decimal_below, parse_number, readable, simplest_between
+from solvers.model.numbers import (
+    brief,
+    decimal_below,
+    parse_number,
+    readable,
+    simple_fractions_near,
+    simplest_between,
+)
 
 
 @pytest.mark.parametrize(
@@ -36,4 +43,10 @@ def test_a_ratio_just_below_a_whole_number_never_reads_as_that_number():
 def test_simplest_between_has_the_least_denominator(low, width):
     found = simplest_between(low, low + width)
     assert low <= found <= low + width
-    assert all((low + width) * it // 1 < low * it for it in range(1, found.denominator))
+    assert all((low + width) * d // 1 < low * d for d in range(1, found.denominator))
+
+
+def test_ever_finer_slacks_give_the_convergents_of_pi():
+    slacks = [Fraction(1, 5), Fraction(1, 500), Fraction(1, 10**6)]
+    found = simple_fractions_near(Fraction("3.14159265"), slacks)
+    assert found == [3, Fraction(22, 7), Fraction(355, 113)]

@@ -25,14 +25,14 @@ def test_min_cost_flow_and_the_sorted_matching_equal_brute_force(case):
 @given(sequences(), st.data())
 def test_differences_far_below_64_bits_still_decide(case, data):
     problem, requests = case
-    hairs = [Fraction(data.draw(st.integers(-3, 3)), 7**50) for _ in requests]
+    offsets = [Fraction(data.draw(st.integers(-3, 3)), 7**50) for _ in requests]
     assert_all_agree(
-        problem, [2 * request + hair for request, hair in zip(requests, hairs, strict=True)]
+        problem, [2 * request + offset for request, offset in zip(requests, offsets, strict=True)]
     )
 
 
 @pytest.mark.parametrize("scale", [Fraction(10**40), Fraction(1, 10**40)])
-def test_a_hair_past_a_midpoint_at_any_scale(scale):
+def test_a_request_just_past_a_midpoint_at_any_scale(scale):
     problem = Problem((0 * scale, scale), (1, 1))
     assert optimal_assignment(problem, [scale / 2 + scale / 10**30]) == (1,)
     assert optimal_assignment(problem, [scale / 2 - scale / 10**30]) == (0,)

@@ -24,7 +24,8 @@ def test_a_claim_is_refuted_on_a_small_layout(cli):
 
 def test_the_same_record_for_any_number_of_workers():
     one, two = (
-        adversary.search("permutation", k=3, any_layout=True, trials=16, jobs=it) for it in (1, 2)
+        adversary.search("permutation", k=3, any_layout=True, trials=16, jobs=jobs)
+        for jobs in (1, 2)
     )
     assert one.record == two.record and one.ratio > 4
 

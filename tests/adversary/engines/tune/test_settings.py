@@ -19,7 +19,7 @@ def test_the_best_setting_is_proved_and_plotted(cli, tmp_path):
 
 
 def test_two_settings_of_a_users_rule(write):
-    """Its ends of a range give an unbounded ratio."""
+    """The ends of its ranges give an unbounded ratio."""
     write("own.py", RULE)
     best = adversary.tune("own.py:f:a=0..1,b=0..1", k=2, trials=64)
     assert (best.supremum, "a=1/2" in best.algorithm) == (3, True)
@@ -36,15 +36,15 @@ def test_a_function_from_python_with_a_whole_setting():
 
 def test_an_unlucky_search_does_not_pick_the_winner(monkeypatch):
     """The first, short searches see nothing at all below gamma=2, where the ratio is high."""
-    from adversary.engines.tune import engine as settings
+    from adversary.engines.tune import setting_scores
 
-    honest = settings.scored
+    honest = setting_scores.quick_score
 
-    def unlucky(setup, problem, effort, clock):
-        blind = effort.trials < 8 and Fraction(setup(problem).name.partition("=")[2]) < 2
-        return settings.Score(1.0) if blind else honest(setup, problem, effort, clock)
+    def unlucky(setup, problem, search, clock):
+        blind = search.trials < 8 and Fraction(setup(problem).name.partition("=")[2]) < 2
+        return setting_scores.Score(1.0) if blind else honest(setup, problem, search, clock)
 
-    monkeypatch.setattr(settings, "scored", unlucky)
+    monkeypatch.setattr(setting_scores, "quick_score", unlucky)
     assert adversary.tune("work-function:gamma=1..10", k=3, trials=24).supremum < 3.8
 
 
