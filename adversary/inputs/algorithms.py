@@ -14,9 +14,9 @@ from adversary.records.kinds import parse_record
 from adversary.records.record import Record
 from solvers.algorithms.catalogue import (
     built_in,
+    name_with_settings,
     parse_name,
     split_settings,
-    with_listed,
 )
 from solvers.algorithms.online import Algorithm
 from solvers.errors import InputError, excerpt
@@ -74,7 +74,7 @@ def locate(
             code = FileFunction(file, own["function"], tuple(settings.items()))
         else:
             code = read_function(folder / own["file"], own["function"], settings)
-        return partial(user_algorithm, code, with_listed(name, settings), seconds)
+        return partial(user_algorithm, code, name_with_settings(name, settings), seconds)
     if text.lower().endswith(".py"):
         raise InputError(f"name the function too, as in {text}:function.")
     if text.lower().endswith((".json", ".json.gz")):

@@ -10,7 +10,7 @@ from typing import Any
 
 from adversary.inputs.algorithms import AlgorithmSpec, Setup, callable_name, locate, read_user_file
 from solvers import limits
-from solvers.algorithms.catalogue import with_listed
+from solvers.algorithms.catalogue import name_with_settings
 from solvers.errors import InputError, excerpt
 from solvers.model.numbers import looks_like_number, parse_number
 from solvers.user.algorithm import user_algorithm
@@ -35,7 +35,7 @@ class Tunable:
         if isinstance(self.spec, str):
             return locate(with_values(self.spec, chosen), Path(), file=self.file)
         settings = {key: parse_setting(str(value)) for key, value in chosen.items()}
-        name = with_listed(callable_name(self.spec), settings)
+        name = name_with_settings(callable_name(self.spec), settings)
         return partial(user_algorithm, with_settings(self.spec, settings), name, None)
 
 
@@ -47,7 +47,7 @@ def read_tunable(spec: AlgorithmSpec, ranges: Mapping[str, Any] | None) -> Tunab
             raise InputError(f"the range of {key} must have two ends, not {excerpt(ends)}.")
         listed[key] = "..".join(str(parse_number(end)) for end in ends)
     own = spec if callable(spec) else str(spec)
-    text = with_listed("", listed)
+    text = name_with_settings("", listed)
     if isinstance(own, str):
         own = text = own + ("," + text[1:] if text and "=" in own.rpartition(":")[2] else text)
     found = {}

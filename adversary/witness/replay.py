@@ -21,7 +21,7 @@ def replay(
     The optimum is computed twice, by OR-Tools and by the space's own method, and must agree.
     """
     return retry_if_randomised(
-        algorithm, lambda candidate: _replay(candidate, problem, requests, details)
+        algorithm, lambda algorithm: _replay(algorithm, problem, requests, details)
     )
 
 

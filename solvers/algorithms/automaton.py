@@ -36,6 +36,7 @@ class Piece(NamedTuple):
     when_full: int | None
 
     def holds(self, request: Point) -> bool:
+        """Whether the request meets this piece's own condition. Earlier pieces are not checked."""
         if self.relation == "else":
             return True
         if self.relation == "=":
@@ -129,7 +130,7 @@ def regions_of_rule(rule: ThresholdRule, room: Rooms) -> list[Region]:
     return [*regions(), Region("else", None, free[-1])]
 
 
-def point_in(problem: Problem, segment: int, share: Fraction) -> Point:
+def point_in_segment(problem: Problem, segment: int, share: Fraction) -> Point:
     """The point at `share` of the way through a gap of the line.
 
     In a finite metric, `segment` is the index of a point, and `share` is ignored.
@@ -150,7 +151,7 @@ def pieces_of_runs(
     """
     relation: Relation = "<=" if problem.on_line else "="
     pieces = [
-        Piece(relation, point_in(problem, run[0], Fraction(run[2] + 1, fineness)), *run[3:])
+        Piece(relation, point_in_segment(problem, run[0], Fraction(run[2] + 1, fineness)), *run[3:])
         for run, following in pairwise(runs)
         if run[3:] != (following if problem.on_line else runs[-1])[3:]
     ]

@@ -146,7 +146,7 @@ def split_settings(name: str, listed: str) -> dict[str, str]:
     return dict(sorted(settings.items()))
 
 
-def with_listed(name: str, settings: Mapping[str, object]) -> str:
+def name_with_settings(name: str, settings: Mapping[str, object]) -> str:
     """The name with its settings, as in `idas:a=-1,b=9`."""
     listed = ",".join(f"{key}={value}" for key, value in settings.items())
     return f"{name}:{listed}" if listed else name
@@ -157,13 +157,11 @@ def built_in(text: str, problem: Problem) -> Algorithm:
     name, settings = parse_name(text)
     entry = CATALOGUE[name]
     if entry.line_only and not problem.on_line:
-        anywhere = ", ".join(
-            other for other, candidate in CATALOGUE.items() if not candidate.line_only
-        )
+        anywhere = ", ".join(other for other in CATALOGUE if not CATALOGUE[other].line_only)
         raise InputError(f"{name} is defined on a line only. On a metric use {anywhere}.")
     return replace(
         entry.build(problem, **settings),
-        name=with_listed(name, settings),
+        name=name_with_settings(name, settings),
         set_up_for=partial(built_in, text),
     )
 
@@ -193,6 +191,6 @@ def rule_fields(rule: ThresholdRule) -> dict[str, Any]:
     return {"boundaries": table, "ties": rule.ties}
 
 
-def is_from_outside(name: str) -> bool:
+def is_user_supplied(name: str) -> bool:
     """Whether a name is a user's: `file.py:function`, `python:function` or a saved automaton."""
     return ".py:" in name.lower() or name.startswith(("python:", SAVED_AUTOMATON))

@@ -27,10 +27,10 @@ from solvers.algorithms.catalogue import (
     SAVED_AUTOMATON,
     TABLE_RULE,
     built_in,
-    is_from_outside,
+    is_user_supplied,
+    name_with_settings,
     parse_name,
     table_rule,
-    with_listed,
 )
 from solvers.algorithms.online import Algorithm, assignment_of, play
 from solvers.algorithms.randomised import (
@@ -139,17 +139,17 @@ class Result(Record):
         """The algorithm if it is built in or spelled out as data, and None if it is code."""
         if self.algorithm.strip().lower() == TABLE_RULE:
             return self.as_algorithm(self.problem)
-        if not is_from_outside(self.algorithm):
+        if not is_user_supplied(self.algorithm):
             return built_in(self.algorithm, self.problem)
         return self.carried_algorithm()
 
     def carried_algorithm(self) -> Algorithm | None:
         """The rule or automaton that the record spells out for an algorithm from outside."""
-        if "rule" in self._details and is_from_outside(self.algorithm):
+        if "rule" in self._details and is_user_supplied(self.algorithm):
             table = self.section("rule")
             rule = table_rule(table.get("boundaries"), table.get("ties"), self.problem)
             return replace(rule, name="its rule")
-        if "automaton" not in self._details or not is_from_outside(self.algorithm):
+        if "automaton" not in self._details or not is_user_supplied(self.algorithm):
             return None
         try:
             rows = checked_rows(self._details["automaton"])
@@ -275,7 +275,7 @@ def _algorithm_identity(name: str, keys: Fields) -> str:
     else:
         name = name.lower()
         with suppress(InputError):  # it is not built in
-            name = with_listed(*parse_name(name))
+            name = name_with_settings(*parse_name(name))
     identity = [name, version, keys.get("boundaries"), keys.get("ties")]
     return json.dumps(identity, sort_keys=True, default=str)
 

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from fractions import Fraction
 from functools import cache
 
-from solvers.algorithms.automaton import point_in
+from solvers.algorithms.automaton import point_in_segment
 from solvers.compiled.frame import Frame
 from solvers.model.metric import FiniteMetric
 from solvers.model.problem import Point, Problem, Rooms, after_serving
@@ -38,11 +38,11 @@ class RequestPoints:
 
     def exact(self, point: int) -> Point:
         if not self.problem.on_line:
-            return point_in(self.problem, point, Fraction(0))
+            return point_in_segment(self.problem, point, Fraction(0))
         gap, steps = divmod(point, POINTS_PER_GAP)
         if steps == 0:
             return self.problem.servers[gap]
-        return point_in(self.problem, gap, Fraction(steps, POINTS_PER_GAP))
+        return point_in_segment(self.problem, gap, Fraction(steps, POINTS_PER_GAP))
 
     def optimum(self, requests: Requests) -> float:
         """OPT of a sequence that fills every server, on the scale of `distances`."""

@@ -16,7 +16,7 @@ from adversary.records.states import states_fields
 from adversary.records.tree import Node
 from adversary.witness.automaton_worst_case import AutomatonProgram
 from solvers import limits
-from solvers.algorithms.automaton import pieces_of_runs, point_in
+from solvers.algorithms.automaton import pieces_of_runs, point_in_segment
 from solvers.compiled.outcomes import OUT_OF_MEMORY, UNFINISHED
 from solvers.model.problem import Problem, Rooms, after_serving
 from solvers.model.state import state_with_room, surrounding
@@ -81,7 +81,7 @@ class Attempt:
         if reason >= 0:
             entry = self._losses.reasons[reason].tolist()
             middle = Fraction(2 * entry[lost.CELL] + 1, 2 * self._fineness)
-            request = point_in(problem, entry[lost.SEGMENT], middle)
+            request = point_in_segment(problem, entry[lost.SEGMENT], middle)
             replies = cells.replies[load, entry[lost.SEGMENT]].tolist()
             below = {j: it for j, it in zip(replies, entry[lost.BELOW :], strict=True) if j >= 0}
         else:  # it can afford to request the optimum's own servers

@@ -19,7 +19,7 @@ from tests.references import EXAMPLES, NEAREST, STAR, UNEVEN_CASES, problems
 def no_head_start(monkeypatch):
     """Without the opening search's find, a prover that merely repeated it would report 1."""
 
-    def trivial(algorithm, problem, *_):
+    def trivial(algorithm, problem, *_, **__):
         return replay(algorithm, problem, problem.servers[:1])
 
     monkeypatch.setattr("adversary.engines.prove.engine.run_search", trivial)
