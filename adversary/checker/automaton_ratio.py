@@ -1,7 +1,8 @@
 """The exact competitive ratio of an automaton, by a dynamic program in integers.
 
-V(state, U) is the most that ALG - c * OPT can still grow while the optimum has the room U. The
-ratio is at most c just when V is at most 0 at the start. docs/methods.md has the argument.
+V(state, U) is the most that ALG - c * OPT can still grow, where U is the room that the optimum has
+left at each server. The ratio is at most c if and only if V is at most 0 at the start.
+docs/methods.md has the argument.
 """
 
 import math
@@ -45,37 +46,42 @@ def levels_of(problem: Problem, states: States) -> list[list[int]]:
     return levels[:-1]
 
 
-def work_of(problem: Problem, states: States) -> int:
-    """How many additions one pass takes. Raises past the limit."""
+def _require_small_enough(problem: Problem, states: States) -> None:
+    """Refuse an automaton for which one pass of the dynamic program takes too many additions."""
     levels, rooms = levels_of(problem, states), rooms_by_level(problem.capacities)
     work = sum(
         len(later) * problem.k * sum(len(states[state]) for state in level)
         for level, later in zip(levels, rooms[1:], strict=True)
     )
     limits.require_at_most(work, limits.CHECKING_STEPS, "steps to check this automaton")
-    return work
 
 
 class PieceCosts:
-    """Where in a piece a request is worst, for each server that the optimum may give it."""
+    """The costs of the worst request in a piece, for each server that the optimum may give it.
 
-    def __init__(self, problem: Problem, states: States, also: Sequence[Fraction] = ()) -> None:
+    Costs are integers, in units of 1 / `scale`. `also_whole` are further numbers that must be
+    whole in that unit.
+    """
+
+    def __init__(
+        self, problem: Problem, states: States, also_whole: Sequence[Fraction] = ()
+    ) -> None:
         self._problem = problem
         if isinstance(problem.space, FiniteMetric):
             self.scale = problem.space.scale
             self.diameter: int = max(map(max, problem.space.in_integers.distances))
             return
-        bounds = (piece.bound for pieces in states for piece in pieces[:-1])
-        self.scale = common_denominator([*problem.servers, *bounds, *also])
+        bounds = [piece.bound for pieces in states for piece in pieces[:-1]]
+        self.scale = common_denominator([*problem.servers, *bounds, *also_whole])
         limits.require_at_most(self.scale.bit_length(), limits.SCALE_BITS, "bits in a denominator")
         self._servers = list(map(self._whole, problem.servers))
-        points = [*self._servers, *(self._whole(it.bound) for row in states for it in row[:-1])]
+        points = [*self._servers, *map(self._whole, bounds)]
         self.diameter = max(points) - min(points)
 
     def _whole(self, number: Fraction) -> int:
         return number.numerator * (self.scale // number.denominator)
 
-    def of(self, pieces: Sequence[Piece]) -> Iterator[tuple[Piece, list[Costs]]]:
+    def by_piece(self, pieces: Sequence[Piece]) -> Iterator[tuple[Piece, list[Costs]]]:
         """Each piece with the costs by the optimum's server. In a metric, once for each point."""
         problem = self._problem
         if isinstance(problem.space, FiniteMetric):
@@ -93,8 +99,11 @@ class PieceCosts:
 
 
 def automaton_ratio(problem: Problem, states: States, guess: Ratio) -> Ratio:
-    """Dinkelbach's iteration. If the guess is right, one pass shows it."""
-    work_of(problem, states)
+    """Dinkelbach's iteration: raise c to the ratio of the sequence that is worst for c.
+
+    It starts from `guess`, so that one pass confirms a right one.
+    """
+    _require_small_enough(problem, states)
     c = Fraction(guess) if 1 <= guess < math.inf else Fraction(1)
     while True:
         online, optimal = _worst_costs(problem, states, c)
@@ -109,48 +118,49 @@ def automaton_ratio(problem: Problem, states: States, guess: Ratio) -> Ratio:
 
 
 def _worst_costs(problem: Problem, states: States, c: Fraction) -> Costs:
-    """The costs where ALG - c * OPT is largest, and among those where OPT is."""
+    """ALG and OPT on the sequence with the largest ALG - c * OPT, and then the largest OPT."""
     costs, rooms = PieceCosts(problem, states), rooms_by_level(problem.capacities)
     levels = levels_of(problem, states)
-    # A value is gain * spread + OPT, so that one integer orders by both.
+    # A value is (ALG - c * OPT) * c.denominator * spread + OPT, so one integer orders by both.
     spread = costs.diameter * problem.total_capacity + 1
     per_online, per_optimal = c.denominator * spread, 1 - c.numerator * spread
-    # values[state][t]: V at U - t, for each room U of the level before in which t is free.
-    values: dict[int | None, list[Sequence[int]]] = {None: [[0]] * problem.k}
+    # later[state][t] lists V(state, U - t), over the rooms U of this level in which t is free.
+    later: dict[int | None, list[Sequence[int]]] = {None: [[0]] * problem.k}
     for depth in reversed(range(len(levels))):
-        ranks = [count() for _ in range(problem.k)]
-        # For each room, where its choices stand in the lists of the servers that are free in it.
-        choices = [
-            [(t, next(ranks[t])) for t, free in enumerate(room) if free] for room in rooms[depth]
-        ]
-        place = {room: at for at, room in enumerate(rooms[depth])}
-        reached = [
-            [
-                place[after_serving(room, t)]
-                for room in (rooms[depth - 1] if depth else ())
-                if room[t]
-            ]
-            for t in range(problem.k)
-        ]
-        earlier: dict[int | None, list[Sequence[int]]] = {}
+        choices = _choices(rooms[depth], problem.k)
+        reached = _rooms_reached(rooms[depth - 1] if depth else [], rooms[depth], problem.k)
+        current: dict[int | None, list[Sequence[int]]] = {}
         for state in levels[depth]:
+            # The most that one request adds, by the next state and by the optimum's server.
             gains: dict[int | None, list[int]] = {}
-            for piece, row in costs.of(states[state]):
+            for piece, row in costs.by_piece(states[state]):
                 new = [per_online * online + per_optimal * optimal for online, optimal in row]
                 gains[piece.with_room] = list(map(max, new, gains.get(piece.with_room, new)))
             best = [
-                _largest_sums([(values[to][t], it[t]) for to, it in gains.items()])
+                _largest_sums([(later[to][t], gain[t]) for to, gain in gains.items()])
                 for t in range(problem.k)
             ]
-            value = [max([best[t][rank] for t, rank in options]) for options in choices]
-            earlier[state] = [[value[at] for at in places] for places in reached]
-        values = earlier
-    gain, optimal = divmod(value[0], spread)
-    return (gain + c.numerator * optimal) // c.denominator, optimal
+            values = [max([best[t][rank] for t, rank in options]) for options in choices]
+            current[state] = [[values[index] for index in indices] for indices in reached]
+        later = current
+    excess, optimal = divmod(values[0], spread)
+    return (excess + c.numerator * optimal) // c.denominator, optimal
+
+
+def _choices(rooms: Sequence[Rooms], k: int) -> list[list[tuple[int, int]]]:
+    """For each room its free servers t, each with the room's rank among those where t is free."""
+    ranks = [count() for _ in range(k)]
+    return [[(t, next(ranks[t])) for t, free in enumerate(room) if free] for room in rooms]
+
+
+def _rooms_reached(before: Sequence[Rooms], after: Sequence[Rooms], k: int) -> list[list[int]]:
+    """For each server t, the index in `after` of each room of `before` once t has served."""
+    index = {room: number for number, room in enumerate(after)}
+    return [[index[after_serving(room, t)] for room in before if room[t]] for t in range(k)]
 
 
 def _largest_sums(terms: list[tuple[Sequence[int], int]]) -> list[int]:
-    """For each place, the largest of a list's entry plus that list's gain."""
+    """The entrywise maximum of `values + gain`, over the pairs (values, gain)."""
     best = [value + terms[0][1] for value in terms[0][0]]
     for values, gain in terms[1:]:
         best = [a if a > (total := b + gain) else total for a, b in zip(best, values, strict=True)]

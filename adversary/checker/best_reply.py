@@ -12,14 +12,14 @@ from solvers import limits
 from solvers.model.numbers import common_denominator
 from solvers.model.problem import Point, Problem, Rooms, after_serving, rooms_by_level
 
-Weighted = Sequence[tuple[Sequence[Point], Fraction]]
+WeightedSequences = Sequence[tuple[Sequence[Point], Fraction]]
 
 _MOST_STEPS = 10**8
 
 
 @dataclass
 class Prefix:
-    """The sequences that begin alike. Weights are whole multiples of a unit."""
+    """A node in the trie of the sequences. `weight` is its probability times `BestReply.unit`."""
 
     weight: int = 0
     children: "dict[Point, Prefix]" = field(default_factory=dict)
@@ -30,13 +30,15 @@ class Prefix:
         level = [self]
         while level:
             yield level
-            level = [child for it in level for child in it.children.values()]
+            level = [child for prefix in level for child in prefix.children.values()]
 
 
 class BestReply:
-    def __init__(self, problem: Problem, sequences: Weighted) -> None:
+    """The best deterministic algorithm that knows the distribution, by backward induction."""
+
+    def __init__(self, problem: Problem, sequences: WeightedSequences) -> None:
         self.problem, self.root = problem, Prefix()
-        self.distances = Distances(problem, [it for requests, _ in sequences for it in requests])
+        self.distances = Distances(problem, [x for requests, _ in sequences for x in requests])
         self.unit = common_denominator(weight for _, weight in sequences)
         limits.require_at_most(self.unit.bit_length(), limits.SCALE_BITS, "bits in a denominator")
         for requests, weight in sequences:
@@ -51,7 +53,9 @@ class BestReply:
         for prefixes, rooms in reversed(levels):
             for prefix in prefixes:
                 prefix.least = {
-                    room: sum(self.answer(it, x, room)[0] for x, it in prefix.children.items())
+                    room: sum(
+                        self.answer(child, x, room)[0] for x, child in prefix.children.items()
+                    )
                     for room in rooms
                 }
 
@@ -65,6 +69,7 @@ class BestReply:
         )
 
     def in_fractions(self, cost: int) -> Fraction:
+        """An expected cost, from the integer that stands for it here."""
         return Fraction(cost, self.unit * self.distances.scale)
 
     @property
@@ -76,8 +81,8 @@ class BestReply:
         total = 0
         waiting: list[tuple[Prefix, Matching]] = [(self.root, no_matching(self.problem))]
         for prefix, matching in waiting:
-            ending = prefix.weight - sum(it.weight for it in prefix.children.values())
-            total += ending * matching.cost
+            ending_here = prefix.weight - sum(child.weight for child in prefix.children.values())
+            total += ending_here * matching.cost
             waiting += [
                 (child, matching.extended(self.distances.of[request], self.problem.capacities))
                 for request, child in prefix.children.items()

@@ -1,7 +1,9 @@
-"""The certificate of an automaton for every capacity: three local checks.
+"""Checking that an automaton has ratio at most c at every capacity, by a potential function.
 
-In a full sequence both sides use each server equally often, so prices cancel, and a debt that
-ends at 0 or less bounds ALG - c * OPT. docs/methods.md has the argument.
+Give each server a price, and add to ALG - c * OPT the price of the algorithm's server, less that
+of the optimum's. A state's debt, for one list of prices, is an upper bound on that sum so far. In a
+full sequence both sides use each server equally often, so the prices cancel, and a debt that ends
+at 0 or less gives ALG <= c * OPT. docs/methods.md has the argument.
 """
 
 from collections.abc import Sequence
@@ -15,7 +17,7 @@ from solvers.algorithms.automaton import States, count_pieces
 from solvers.errors import InputError
 from solvers.model.problem import Problem
 
-# None is a debt that was given up.
+# For each state and list of prices. None means that the state keeps no bound for those prices.
 Debts = Sequence[Sequence[Fraction | None]]
 Prices = Sequence[Sequence[Fraction]]
 
@@ -45,18 +47,21 @@ def free_sets_of(problem: Problem, states: States) -> dict[int, frozenset[int]]:
 def check_debts(
     problem: Problem, states: States, c: Fraction, prices: Prices, debts: Debts
 ) -> None:
+    """Raise unless debts start at 0 or more, grow enough on each move, and end at 0 or less."""
     steps = count_pieces(states) * len(prices)
     limits.require_at_most(steps, limits.CHECKING_STEPS, "steps to check this automaton")
     free_in = free_sets_of(problem, states)
-    numbers = {id(it): it for row in (*prices, *debts) for it in row if it is not None}
+    # Keyed by identity: equal entries share one object, and hashing a fraction is slow.
+    numbers = {id(x): x for row in (*prices, *debts) for x in row if x is not None}
     costs = PieceCosts(problem, states, list(numbers.values()))
-    whole = {key: int(it * costs.scale * c.denominator) for key, it in numbers.items()}
-    price_rows = [[whole[id(it)] for it in row] for row in prices]
-    # For each state, the prices that it has not given up, and what it owes at each.
-    owed = [{z: whole[id(it)] for z, it in enumerate(row) if it is not None} for row in debts]
+    whole = {key: int(x * costs.scale * c.denominator) for key, x in numbers.items()}
+    price_rows = [[whole[id(price)] for price in row] for row in prices]
+    # For each state, its debts by the number z of the list of prices.
+    owed = [{z: whole[id(debt)] for z, debt in enumerate(row) if debt is not None} for row in debts]
 
     @cache
-    def added(server: int, row: tuple[Costs, ...]) -> list[int]:
+    def increases(server: int, row: tuple[Costs, ...]) -> list[int]:
+        """The most that one request adds to the debt, for each list of prices."""
         gains = [c.denominator * online - c.numerator * optimal for online, optimal in row]
         return [max(map(sub, gains, price)) + price[server] for price in price_rows]
 
@@ -66,11 +71,11 @@ def check_debts(
         here = owed[state]
         if not free and min(here.values(), default=1) > 0:
             raise InputError(f"state {state} has every server full, and no debt at 0 or below.")
-        for piece, row in costs.of(states[state]) if free else ():
-            more = added(piece.server, tuple(row))
+        for piece, row in costs.by_piece(states[state]) if free else ():
+            increase = increases(piece.server, tuple(row))
             for following in (piece.with_room or 0, piece.when_full or 0):
                 for z, debt in owed[following].items():
-                    if z not in here or debt < here[z] + more[z]:
+                    if z not in here or debt < here[z] + increase[z]:
                         raise InputError(
                             f"state {state} leads to state {following}, whose debt at the "
                             f"prices numbered {z} is too low."

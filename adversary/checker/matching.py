@@ -18,7 +18,8 @@ class Matching(NamedTuple):
     cost: int = 0
 
     def extended(self, distances: Sequence[int], capacities: Sequence[int]) -> "Matching":
-        """Add a request along the cheapest chain of moves that ends at a server with room."""
+        """With one more request, along a shortest augmenting path found by Bellman-Ford."""
+        # price[j] is the least cost of a path that brings one more request to server j.
         held, price = list(self.held), list(distances)
         full = [
             len(requests) == capacity for requests, capacity in zip(held, capacities, strict=True)
@@ -49,8 +50,11 @@ class Distances:
         exact = {
             point: [problem.distance(point, j) for j in range(problem.k)] for point in {*points}
         }
-        self.scale = common_denominator(it for row in exact.values() for it in row)
-        self.of = {point: tuple(int(it * self.scale) for it in row) for point, row in exact.items()}
+        self.scale = common_denominator(distance for row in exact.values() for distance in row)
+        self.of = {
+            point: tuple(int(distance * self.scale) for distance in row)
+            for point, row in exact.items()
+        }
 
 
 def no_matching(problem: Problem) -> Matching:
@@ -70,7 +74,11 @@ def is_optimal(problem: Problem, requests: Sequence[Point], assignment: Sequence
 def _is_optimal_on_a_line(
     problem: Problem, requests: Sequence[Point], loads: Counter[int], cost: Fraction
 ) -> bool:
-    """No two requests may cross a stretch in opposite ways, and moving a load must not save."""
+    """The two conditions for a minimum-cost flow on a line.
+
+    No gap is crossed in both directions, so the cost is that of the net flow. And moving one unit
+    of load to a server with room, in either direction, saves nothing.
+    """
     surplus = Counter(requests)
     index = {server: j for j, server in enumerate(problem.servers)}
     surplus.subtract({server: loads[j] for server, j in index.items()})

@@ -15,16 +15,19 @@ ALL_ALGORITHMS = {
     5: ("13/3", 13 / 3),
 }
 _MPFS = ("grdy", "idas", "ptcp", "random-mpfs")
-# Where a tie rule keeps a sequence off the bound, it still comes this near.
+# Because of a tie rule a sequence may only approach a bound. It then reaches this share of it.
 _APPROACH = 1 - Fraction(1, 10**9)
 
 
 class Published(NamedTuple):
+    """The paper's bounds on the ratio of one algorithm, and their values for one problem."""
+
     formula: str = ""
     lower: Fraction | None = None
     upper: Fraction | None = None
 
     def contradicted_by(self, worst_found: Ratio) -> str:
+        """Why the worst ratio that a search found lies outside these bounds, or ""."""
         if self.lower is not None and worst_found < self.lower * _APPROACH:
             return f"found {worst_found}, below the paper's lower bound {self.lower}"
         if self.upper is not None and worst_found > self.upper:
@@ -37,12 +40,12 @@ def span(problem: Problem) -> Fraction:
 
 
 def mpfs_lower(problem: Problem) -> Fraction:
-    """Theorem 6.1: 2L + 1."""
+    """Theorem 6.1: 2L + 1, where L is the span over the widest gap."""
     return 2 * span(problem) / max(problem.gaps, default=Fraction(1)) + 1
 
 
 def grdy_upper(problem: Problem) -> Fraction:
-    """Theorem 5.3: 4U - 1."""
+    """Theorem 5.3: 4U - 1, where U is the span over the smallest gap."""
     return 4 * max(span(problem) / problem.smallest_gap, Fraction(1)) - 1
 
 
@@ -58,20 +61,20 @@ def catalogue_name(name: str) -> str:
 
 
 def published(name: str, problem: Problem, mpfs: bool = False) -> Published:
-    """`mpfs` vouches for a rule that is not built in."""
-    kind, even = catalogue_name(name), problem.equidistant
+    """The bounds for the algorithm of this name. `mpfs` says that a user's rule is MPFS."""
+    kind, equidistant = catalogue_name(name), problem.equidistant
     if problem.k == 1 or not (mpfs or kind in _MPFS):
         return Published()
-    anywhere = Fraction(2**problem.k - 1)
+    in_any_metric = Fraction(2**problem.k - 1)
     if not problem.on_line:
-        return Published("at most 2^k-1", None, anywhere)
+        return Published("at most 2^k-1", None, in_any_metric)
     lower = mpfs_lower(problem)
-    if kind == "grdy" and even:
+    if kind == "grdy" and equidistant:
         return Published("4k-5", grdy_upper(problem), grdy_upper(problem))
     if kind == "grdy":
-        return Published("2L+1 to min(4U-1, 2^k-1)", lower, min(grdy_upper(problem), anywhere))
+        return Published("2L+1 to min(4U-1, 2^k-1)", lower, min(grdy_upper(problem), in_any_metric))
     if kind == "idas":
         ends = {"a": problem.servers[0], "b": problem.servers[-1], **parse_name(name)[1]}
         upper = idas_upper(problem, ends["b"] - ends["a"])
         return Published("2k-1" if lower == upper else "2L+1 to 2(b-a)/d+1", lower, upper)
-    return Published("at least 2k-1" if even else "at least 2L+1", lower)
+    return Published("at least 2k-1" if equidistant else "at least 2L+1", lower)

@@ -14,8 +14,8 @@ NOTE = (
     "found: the exact ratio of the saved sequence, a lower bound. proved: the exact competitive "
     "ratio. construction: what the paper's adversary gets. formula and published: the paper's "
     "bound. same sequence: whether the find is the paper's, up to mirror image and requests that "
-    'cost nothing; "one round" if the paper\'s only repeats each request. A decimal '
-    "that ends in ... is cut off, never rounded up."
+    'cost nothing; "without repeats" if the paper\'s differs only in repeating each request. '
+    "A decimal that ends in ... is cut off, never rounded up."
 )
 CSV_ONLY = ("found exactly",)
 UNCHECKED_NOTE = (
@@ -31,11 +31,12 @@ def marked(figure: str, rechecked: bool) -> str:
 class Comparison:
     result: Result
     published: Published
+    # The paper's adversary, played against the same algorithm on the same problem.
     construction: Result | None
 
     @property
     def contradiction(self) -> str:
-        """Why the construction, which was played on the record's own case, refutes its proof."""
+        """Why the construction makes the record's proof false, or ""."""
         proved, paper = self.result.supremum, self.construction
         if proved is None or paper is None or paper.ratio <= proved:
             return ""
@@ -45,8 +46,9 @@ class Comparison:
         )
 
     def row(self, record_name: str, rechecked: bool = True) -> dict[str, str]:
+        """A row for a table of results. NOTE explains its columns."""
         result, paper = self.result, self.construction
-        limits_given = dict.fromkeys(it for it in self.published[1:] if it is not None)
+        ends = dict.fromkeys(filter(None, (self.published.lower, self.published.upper)))
         return {
             "algorithm": result.algorithm,
             "k": str(result.problem.k),
@@ -58,7 +60,7 @@ class Comparison:
             else marked(format_number(result.supremum), rechecked),
             "construction": brief(paper.ratio) if paper else "",
             "formula": self.published.formula,
-            "published": " to ".join(map(format_number, limits_given)),
+            "published": " to ".join(map(format_number, ends)),
             "same sequence": likeness(result, paper) if paper else "",
             "requests": str(len(result.requests)),
             "record": record_name,

@@ -17,6 +17,7 @@ THEOREMS = {"greedy": "Theorem 5.1", "mpfs": "Theorem 6.1"}
 
 
 def construct(name: str, algorithm: Algorithm, problem: Problem, mirror: bool = False) -> Result:
+    """Play one of THEOREMS against the algorithm, reflected if `mirror`."""
     if name not in THEOREMS:
         raise unknown("construction", name, THEOREMS)
     if not problem.on_line:
@@ -24,9 +25,9 @@ def construct(name: str, algorithm: Algorithm, problem: Problem, mirror: bool = 
     problem.require_room_for(problem.total_capacity)
     with algorithm.guard(None), output_suppressed():
         requests = (
-            greedy_sequence(problem) if name == "greedy" else _against_mpfs(algorithm, problem)
+            greedy_sequence(problem) if name == "greedy" else _mpfs_sequence(algorithm, problem)
         )
-    requests = mirrored(problem, requests) if mirror else requests
+    requests = mirror_image(problem, requests) if mirror else requests
     return replay(algorithm, problem, requests, construction=THEOREMS[name])
 
 
@@ -58,9 +59,9 @@ def greedy_sequence(problem: Problem) -> list[Fraction]:
 
 def feature_points(algorithm: Algorithm, problem: Problem) -> list[int]:
     """Definition 6.4, counted from 0, with p_0 = 0 in front. Found by asking the algorithm."""
-    points, last_slots = [0], _filled(algorithm, problem)
+    points, start = [0], _with_one_slot_each(algorithm, problem)
     while True:
-        state, following = last_slots, []
+        state, following = start, []
         for j in range(points[-1] + 1, problem.k - 1):
             state = serve(algorithm, forked_state(algorithm, problem, state), problem.servers[j])
             # SPEC(i, j): with everything after i up to j full, a request on j goes back to i.
@@ -74,16 +75,17 @@ def feature_points(algorithm: Algorithm, problem: Problem) -> list[int]:
         points.append(following[-1])
 
 
-def _filled(algorithm: Algorithm, problem: Problem) -> State:
+def _with_one_slot_each(algorithm: Algorithm, problem: Problem) -> State:
+    """The state after requests on the servers have left each of them one free slot."""
     return play(algorithm, problem, (problem.servers[j] for j in problem.filling([1] * problem.k)))
 
 
-def _against_mpfs(algorithm: Algorithm, problem: Problem) -> list[Fraction]:
-    """Theorem 6.1, step by step."""
+def _mpfs_sequence(algorithm: Algorithm, problem: Problem) -> list[Fraction]:
+    """The requests of Theorem 6.1's adaptive adversary against this algorithm."""
     if problem.k == 1:
         return [problem.servers[0]]
     points, servers = feature_points(algorithm, problem), problem.servers
-    last, state = points[-1], _filled(algorithm, problem)
+    last, state = points[-1], _with_one_slot_each(algorithm, problem)
     for j in range(last):
         if j not in points:
             state = serve(algorithm, state, servers[j])
@@ -97,24 +99,26 @@ def _against_mpfs(algorithm: Algorithm, problem: Problem) -> list[Fraction]:
     return list(requests_of(state))
 
 
-def mirrored(problem: Problem, requests: list[Point]) -> list[Point]:
+def mirror_image(problem: Problem, requests: list[Point]) -> list[Point]:
     return [problem.servers[0] + problem.servers[-1] - request for request in requests]
 
 
 def costly_requests(result: Result) -> list[Point]:
-    """Without those that the algorithm serves where they stand."""
+    """The requests that the algorithm serves at a distance above 0."""
     steps = zip(result.requests, result.assignment, strict=True)
     return [request for request, j in steps if result.problem.distance(request, j)]
 
 
-def likeness(found: Result, paper: Result) -> Literal["yes", "one round", "no"]:
+def likeness(found: Result, paper: Result) -> Literal["yes", "without repeats", "no"]:
     """Whether the two are the same, up to mirror image and requests that cost nothing.
 
-    Above capacity 1 the paper may repeat each request, where once is enough: "one round".
+    Above capacity 1 the paper repeats each request. A find that does not is "without repeats".
     """
     ours, theirs = costly_requests(found), costly_requests(paper)
     symmetric = found.problem.gaps == found.problem.gaps[::-1]
-    views = [ours, mirrored(found.problem, ours)] if symmetric else [ours]
-    if theirs in views:
+    orientations = [ours, mirror_image(found.problem, ours)] if symmetric else [ours]
+    if theirs in orientations:
         return "yes"
-    return "one round" if [request for request, _ in groupby(theirs)] in views else "no"
+    return (
+        "without repeats" if [request for request, _ in groupby(theirs)] in orientations else "no"
+    )

@@ -25,18 +25,20 @@ from solvers.model.numbers import Ratio, brief, decimal_below, ratio_of
 from solvers.model.optimum import optimal_assignment
 from solvers.model.problem import Problem
 
-# Gives a whole sequence its servers. Nothing forces it to be online.
+# Assigns a whole sequence at once, so that a control can be an algorithm that is not online.
 Player = Callable[[Problem, Sequence[Fraction]], tuple[int, ...]]
 Bound = Callable[[Problem], Fraction]
 
 
 class Outcome(NamedTuple):
     cases: int
+    # How near the statement came to failing, in words.
     closest: str
     holds: bool
 
 
 def at_most(values_and_bounds: Iterable[tuple[Ratio, Ratio]], what: str) -> Outcome:
+    """It holds if no value exceeds its bound. `what` names the quotient of the two."""
     shares = [value / bound for value, bound in values_and_bounds]
     return Outcome(len(shares), f"largest {what}: {brief(max(shares))}", max(shares) <= 1)
 
@@ -47,7 +49,7 @@ def always(checks: Iterable[bool]) -> Outcome:
 
 
 def layouts(count: int, most_servers: int, capacities: Sequence[int] = (1,)) -> Iterator[Problem]:
-    """Seeded. The first ones are equidistant and doubling, where the bounds are tight."""
+    """Seeded layouts on a line. The first are equidistant or doubling, where bounds are tight."""
     generator = random.Random(count)
     for number in range(count):
         k = 2 + number // 2 % (most_servers - 1)
@@ -70,12 +72,12 @@ def player(name: str) -> Player:
     return lambda problem, requests: assignment_of(play(built_in(name, problem), problem, requests))
 
 
-def _ratio(playing: Player, problem: Problem, requests: Sequence[Fraction]) -> Ratio:
-    return ratio_of(problem.cost(requests, playing(problem, requests)), problem.optimum(requests))
+def _ratio(assign: Player, problem: Problem, requests: Sequence[Fraction]) -> Ratio:
+    return ratio_of(problem.cost(requests, assign(problem, requests)), problem.optimum(requests))
 
 
-def _worst(name: str, problem: Problem) -> Ratio:
-    """At the problem's real capacities, without leaning on Corollary 3.1."""
+def _worst_ratio(name: str, problem: Problem) -> Ratio:
+    """The proved ratio where that is quick, and else a lower bound. It avoids Corollary 3.1."""
     algorithm = built_in(name, problem)
     if algorithm.rule:
         return prove_rule(algorithm.rule, problem, problem.capacities, Clock()).witness.limit
@@ -91,7 +93,8 @@ def padding_never_helps(*players: Player) -> Outcome:
         for number, (problem, full) in enumerate(_sequences(layouts(60, 6, (1, 2, 3)))):
             short = full[: 1 + number % (len(full) - 1)]
             longer = padded(problem, short, optimal_assignment(problem, short))
-            yield from ((_ratio(it, problem, short), _ratio(it, problem, longer)) for it in players)
+            for assign in players:
+                yield _ratio(assign, problem, short), _ratio(assign, problem, longer)
 
     return at_most(pairs(), "ratio before padding / after")
 
@@ -110,7 +113,7 @@ def uneven_capacities_cost_nothing(names: Sequence[str], share: Fraction) -> Out
                 worst = prove_rule(rule, uneven, rooms, Clock()).witness.requests
                 simulated = player(name)(uniform, [*(uniform.servers[j] for j in lead), *worst])
                 ratio = ratio_of(uneven.cost(worst, simulated[len(lead) :]), uneven.optimum(worst))
-                yield ratio, share * _worst(name, uniform)
+                yield ratio, share * _worst_ratio(name, uniform)
 
     return at_most(pairs(), "ratio at uneven capacities / bound")
 
@@ -119,11 +122,11 @@ def separable(*players: Player) -> Outcome:
     def checks() -> Iterator[bool]:
         for problem, requests in _sequences(layouts(60, 6, (2, 3, 4))):
             single, offline = problem.at_capacity_one(), optimal_assignment(problem, requests)
-            for playing in players:
-                online = playing(problem, requests)
+            for assign in players:
+                online = assign(problem, requests)
                 for part in coprime_partition(online, offline):
                     alone = [requests[step] for step in part]
-                    same = list(playing(single, alone)) == [online[step] for step in part]
+                    same = list(assign(single, alone)) == [online[step] for step in part]
                     yield same and single.optimum(alone) == single.cost(
                         alone, [offline[step] for step in part]
                     )
@@ -133,19 +136,22 @@ def separable(*players: Player) -> Outcome:
 
 def capacity_changes_nothing(names: Sequence[str], problems: Iterable[Problem]) -> Outcome:
     cases = [(name, problem) for problem in problems for name in names]
-    return always(_worst(name, it) == _worst(name, it.at_capacity_one()) for name, it in cases)
+    return always(
+        _worst_ratio(name, problem) == _worst_ratio(name, problem.at_capacity_one())
+        for name, problem in cases
+    )
 
 
-def faithful(playing: Player) -> Outcome:
+def faithful(assign: Player) -> Outcome:
     def checks() -> Iterator[bool]:
         generator = random.Random(0)
         for problem, requests in _sequences(layouts(200, 8, (1, 2))):
-            online = playing(problem, requests)
+            online = assign(problem, requests)
             closer = [
                 request + (problem.servers[j] - request) * Fraction(generator.randint(0, 4), 4)
                 for request, j in zip(requests, online, strict=True)
             ]
-            yield playing(problem, closer) == online
+            yield assign(problem, closer) == online
 
     return always(checks())
 
@@ -153,10 +159,10 @@ def faithful(playing: Player) -> Outcome:
 def costs_add_up_to_the_tours(*players: Player) -> Outcome:
     def checks() -> Iterator[bool]:
         for problem, drawn in _sequences(layouts(100, 8)):
-            for playing in players:
+            for assign in players:
                 offline = optimal_assignment(problem, drawn)
-                requests = opposite_form(problem, drawn, playing(problem, drawn), offline)
-                online = playing(problem, requests)
+                requests = opposite_form(problem, drawn, assign(problem, drawn), offline)
+                online = assign(problem, requests)
                 found = tours.cycles(dict(zip(offline, online, strict=True)))
                 total = sum(tours.length([problem.servers[j] for j in cycle]) for cycle in found)
                 yield problem.cost(requests, online) + problem.optimum(requests) == total
@@ -167,8 +173,8 @@ def costs_add_up_to_the_tours(*players: Player) -> Outcome:
 def conflicts_cover_turns(share: Fraction) -> Outcome:
     every_tour = ((0, *rest) for size in range(2, 9) for rest in permutations(range(1, size)))
     counts = (
-        (share * len(tours.turning_points(it)), Fraction(len(tours.conflicting_pairs(it))))
-        for it in every_tour
+        (share * len(tours.turning_points(tour)), Fraction(len(tours.conflicting_pairs(tour))))
+        for tour in every_tour
     )
     return at_most(counts, "bound / conflicting pairs")
 
@@ -187,8 +193,11 @@ def finite_metrics(count: int) -> Iterator[Problem]:
         yield Problem(metric.names[: size - 2], (1,) * (size - 2), metric)
 
 
-def within(name: str, bound: Bound, problems: Iterable[Problem]) -> Outcome:
-    return at_most(((_worst(name, it), bound(it)) for it in problems), "proved ratio / bound")
+def ratio_at_most(name: str, bound: Bound, problems: Iterable[Problem]) -> Outcome:
+    return at_most(
+        ((_worst_ratio(name, problem), bound(problem)) for problem in problems),
+        "proved ratio / bound",
+    )
 
 
 def worst_layouts_reach(name: str, bound: Callable[[int], int], sizes: Iterable[int]) -> Outcome:
@@ -205,7 +214,7 @@ def worst_layouts_reach(name: str, bound: Callable[[int], int], sizes: Iterable[
     ]
     last = finds[-1]
     where = f"found {decimal_below(last.ratio, 3)} on {','.join(map(str, last.problem.servers))}"
-    reached = (it.ratio >= bound(it.problem.k) * Fraction(999, 1000) for it in finds)
+    reached = (found.ratio >= bound(found.problem.k) * Fraction(999, 1000) for found in finds)
     return Outcome(len(finds), where, all(reached))
 
 
@@ -218,8 +227,11 @@ def reaches_4k_minus_5(
         for room in (1, 2, 3)
     ]
     found = (
-        (Fraction(4 * it.k - 5), replay(built_in(name, it), it, sequence(it)).ratio)
-        for it in problems
+        (
+            Fraction(4 * problem.k - 5),
+            replay(built_in(name, problem), problem, sequence(problem)).ratio,
+        )
+        for problem in problems
     )
     return at_most(found, "bound / ratio reached")
 
@@ -227,7 +239,7 @@ def reaches_4k_minus_5(
 def forced_to_2l_plus_1(names: Sequence[str]) -> Outcome:
     cases = [(name, problem) for problem in layouts(60, 8, (1, 2, 3)) for name in names]
     found = (
-        (bounds.mpfs_lower(it), construct("mpfs", built_in(name, it), it).ratio)
-        for name, it in cases
+        (bounds.mpfs_lower(problem), construct("mpfs", built_in(name, problem), problem).ratio)
+        for name, problem in cases
     )
     return at_most(found, "bound / ratio reached")

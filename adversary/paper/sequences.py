@@ -55,7 +55,7 @@ def coprime_partition(online: Sequence[int], offline: Sequence[int]) -> list[lis
 def opposite_form(
     problem: Problem, requests: Sequence[Fraction], online: Sequence[int], offline: Sequence[int]
 ) -> list[Fraction]:
-    """Lemma 4.5: each request moved in between its two servers. Unchanged just if opposite."""
+    """Lemma 4.5: move each request in between the algorithm's server and the optimum's."""
     ends = (sorted(problem.servers[j] for j in pair) for pair in zip(online, offline, strict=True))
     return [
         max(low, min(request, high)) for request, (low, high) in zip(requests, ends, strict=True)

@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from adversary.clock import Progress
-from adversary.paper import bounds
-from adversary.paper import experiments as tests
+from adversary.paper import bounds, experiments
 from adversary.paper.constructions import greedy_round, greedy_sequence
 from adversary.paper.experiments import Outcome, layouts, player
 from adversary.tables import Table, write_table
@@ -16,25 +15,27 @@ from solvers.model.problem import Problem
 
 _RULES = ("grdy", "idas", "ptcp", "random-mpfs:seed=1", "random-mpfs:seed=2")
 _NOT_MPFS = "work-function:gamma=3"
-_THE_WORK_FUNCTION = "the work function, gamma=3"
+_NOT_MPFS_IN_WORDS = "the work function, gamma=3"
 
 
 class Statement(NamedTuple):
     name: str
     says: str
     experiment: Callable[[], Outcome]
+    # A case for which the statement is false, in words, and the same experiment on that case.
     control: str
-    controlled: Callable[[], Outcome]
+    control_experiment: Callable[[], Outcome]
 
 
 def _careless_when_short(problem: Problem, requests: Sequence[Fraction]) -> tuple[int, ...]:
+    """GRDY on a full sequence, and slots from left to right on any other. It is not online."""
     if len(requests) < problem.total_capacity:
         return tuple(problem.slots[: len(requests)])
     return player("grdy")(problem, requests)
 
 
-def _anywhere() -> list[Problem]:
-    return [*layouts(60, 8), *tests.finite_metrics(30)]
+def _lines_and_metrics() -> list[Problem]:
+    return [*layouts(60, 8), *experiments.finite_metrics(30)]
 
 
 def _idas_bound(problem: Problem) -> Fraction:
@@ -45,96 +46,105 @@ STATEMENTS = (
     Statement(
         "Lemma 2.1",
         "padding a sequence to full length never lowers its ratio",
-        partial(tests.padding_never_helps, *map(player, ("grdy", "idas", _NOT_MPFS))),
+        partial(experiments.padding_never_helps, *map(player, ("grdy", "idas", _NOT_MPFS))),
         "an algorithm that sees the length, so is not online",
-        partial(tests.padding_never_helps, _careless_when_short),
+        partial(experiments.padding_never_helps, _careless_when_short),
     ),
     Statement(
         "Lemma 2.2",
         "a ratio for uniform capacity also holds for smaller, uneven ones",
-        partial(tests.uneven_capacities_cost_nothing, _RULES, Fraction(1)),
+        partial(experiments.uneven_capacities_cost_nothing, _RULES, Fraction(1)),
         "a bound 1% lower",
-        partial(tests.uneven_capacities_cost_nothing, _RULES[:1], Fraction(99, 100)),
+        partial(experiments.uneven_capacities_cost_nothing, _RULES[:1], Fraction(99, 100)),
     ),
     Statement(
         "Theorem 3.2",
         "an MPFS rule serves each part of a coprime partition as it would alone",
-        partial(tests.separable, *map(player, _RULES)),
-        _THE_WORK_FUNCTION,
-        partial(tests.separable, player(_NOT_MPFS)),
+        partial(experiments.separable, *map(player, _RULES)),
+        _NOT_MPFS_IN_WORDS,
+        partial(experiments.separable, player(_NOT_MPFS)),
     ),
     Statement(
         "Corollary 3.1",
         "an MPFS rule has the same ratio at every capacity",
-        lambda: tests.capacity_changes_nothing(_RULES, layouts(40, 5, (2, 3))),
-        _THE_WORK_FUNCTION,
-        lambda: tests.capacity_changes_nothing([_NOT_MPFS], layouts(4, 3, (2,))),
+        lambda: experiments.capacity_changes_nothing(_RULES, layouts(40, 5, (2, 3))),
+        _NOT_MPFS_IN_WORDS,
+        lambda: experiments.capacity_changes_nothing([_NOT_MPFS], layouts(4, 3, (2,))),
     ),
     *(
         Statement(
             lemma,
             f"{name.upper()} is faithful",
-            partial(tests.faithful, player(name)),
-            _THE_WORK_FUNCTION,
-            partial(tests.faithful, player(_NOT_MPFS)),
+            partial(experiments.faithful, player(name)),
+            _NOT_MPFS_IN_WORDS,
+            partial(experiments.faithful, player(_NOT_MPFS)),
         )
         for lemma, name in (("Lemma 5.1", "grdy"), ("Lemma 7.1", "idas"))
     ),
     Statement(
         "Proposition 4.1",
         "on an opposite sequence, ALG + OPT is the length of the tours",
-        partial(tests.costs_add_up_to_the_tours, *map(player, _RULES)),
-        f"{_THE_WORK_FUNCTION}, which is not faithful",
-        partial(tests.costs_add_up_to_the_tours, player(_NOT_MPFS)),
+        partial(experiments.costs_add_up_to_the_tours, *map(player, _RULES)),
+        f"{_NOT_MPFS_IN_WORDS}, which is not faithful",
+        partial(experiments.costs_add_up_to_the_tours, player(_NOT_MPFS)),
     ),
     Statement(
         "Lemma 4.3",
         "a tour has at least half as many conflicting pairs as turning points",
-        partial(tests.conflicts_cover_turns, Fraction(1, 2)),
+        partial(experiments.conflicts_cover_turns, Fraction(1, 2)),
         "two thirds as many",
-        partial(tests.conflicts_cover_turns, Fraction(2, 3)),
+        partial(experiments.conflicts_cover_turns, Fraction(2, 3)),
     ),
     Statement(
         "Corollary 5.1",
         "GRDY is (2^k-1)-competitive in any metric",
-        lambda: tests.within("grdy", lambda it: Fraction(2**it.k - 1), _anywhere()),
+        lambda: experiments.ratio_at_most(
+            "grdy", lambda problem: Fraction(2**problem.k - 1), _lines_and_metrics()
+        ),
         "the bound 2^k-2",
-        lambda: tests.within("grdy", lambda it: Fraction(2**it.k - 2), layouts(8, 5)),
+        lambda: experiments.ratio_at_most(
+            "grdy", lambda problem: Fraction(2**problem.k - 2), layouts(8, 5)
+        ),
     ),
     Statement(
         "Corollary 5.1 is tight",
         "the engine finds layouts on a line where GRDY reaches 2^k-1, for k = 3...7",
-        partial(tests.worst_layouts_reach, "grdy", lambda k: 2**k - 1, range(3, 8)),
+        partial(experiments.worst_layouts_reach, "grdy", lambda k: 2**k - 1, range(3, 8)),
         "PTCP, searched in the same way",
-        partial(tests.worst_layouts_reach, "ptcp", lambda k: 2**k - 1, [3]),
+        partial(experiments.worst_layouts_reach, "ptcp", lambda k: 2**k - 1, [3]),
     ),
     Statement(
         "Theorem 5.1",
         "GRDY reaches 4k-5, with each request repeated in a row",
-        partial(tests.reaches_4k_minus_5, greedy_sequence),
+        partial(experiments.reaches_4k_minus_5, greedy_sequence),
         "the order as printed, round after round",
-        partial(tests.reaches_4k_minus_5, lambda it: greedy_round(it) * it.capacities[0]),
+        partial(
+            experiments.reaches_4k_minus_5,
+            lambda problem: greedy_round(problem) * problem.capacities[0],
+        ),
     ),
     Statement(
         "Theorem 5.3",
         "GRDY is (4U-1)-competitive",
-        lambda: tests.within("grdy", bounds.grdy_upper, layouts(100, 9)),
+        lambda: experiments.ratio_at_most("grdy", bounds.grdy_upper, layouts(100, 9)),
         "the bound 4U-2",
-        lambda: tests.within("grdy", lambda it: bounds.grdy_upper(it) - 1, layouts(8, 5)),
+        lambda: experiments.ratio_at_most(
+            "grdy", lambda problem: bounds.grdy_upper(problem) - 1, layouts(8, 5)
+        ),
     ),
     Statement(
         "Theorem 6.1",
         "the adaptive adversary forces 2L+1 on every MPFS rule",
-        partial(tests.forced_to_2l_plus_1, _RULES),
-        _THE_WORK_FUNCTION,
-        partial(tests.forced_to_2l_plus_1, [_NOT_MPFS]),
+        partial(experiments.forced_to_2l_plus_1, _RULES),
+        _NOT_MPFS_IN_WORDS,
+        partial(experiments.forced_to_2l_plus_1, [_NOT_MPFS]),
     ),
     Statement(
         "Theorem 7.3",
         "IDAS is (2(b-a)/d+1)-competitive, with d the smallest gap",
-        lambda: tests.within("idas", _idas_bound, layouts(100, 9)),
+        lambda: experiments.ratio_at_most("idas", _idas_bound, layouts(100, 9)),
         "GRDY under the same bound",
-        lambda: tests.within("grdy", _idas_bound, layouts(8, 5)),
+        lambda: experiments.ratio_at_most("grdy", _idas_bound, layouts(8, 5)),
     ),
 )
 
@@ -144,7 +154,7 @@ def check_paper(folder: Path, progress: Progress) -> tuple[Table, bool]:
     rows, as_expected = [], True
     for statement in STATEMENTS:
         progress(statement.name)
-        outcome, control = statement.experiment(), statement.controlled()
+        outcome, control = statement.experiment(), statement.control_experiment()
         as_expected &= outcome.holds and not control.holds
         rows.append(
             {

@@ -8,7 +8,7 @@ _Point = TypeVar("_Point", int, Fraction)
 
 
 def cycles(permutation: Mapping[int, int]) -> list[list[int]]:
-    """Each cycle from its least member on."""
+    """The cycles of a permutation, each starting at its least member."""
     found, unseen = [], set(permutation)
     for start in sorted(permutation):
         cycle, j = [], start

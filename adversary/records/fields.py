@@ -1,4 +1,4 @@
-"""The fields of a record: writing them, and reading them with suspicion."""
+"""The fields of a record: writing them, and reading them with a clear error if one is malformed."""
 
 import hashlib
 import json
@@ -55,8 +55,10 @@ def ratio_field(record: Fields, key: str = "ratio") -> Ratio:
     return math.inf if unbounded else number_field(record, key)
 
 
-def wholes_field(record: Fields, key: str, least: int) -> tuple[int, ...]:
-    return tuple(parse_whole(it, f'each of "{key}"', least) for it in field(record, key, list))
+def whole_numbers_field(record: Fields, key: str, least: int) -> tuple[int, ...]:
+    return tuple(
+        parse_whole(value, f'each of "{key}"', least) for value in field(record, key, list)
+    )
 
 
 def points_field(record: Fields, key: str, space: Space) -> tuple[Point, ...]:
@@ -77,7 +79,7 @@ def read_problem(record: Fields) -> Problem:
         distances = [points_field({"distances": row}, "distances", Line()) for row in rows]
         space = checked_metric([str(name) for name in field(metric, "points", list)], distances)
     return Problem(
-        points_field(record, "servers", space), wholes_field(record, "capacities", 1), space
+        points_field(record, "servers", space), whole_numbers_field(record, "capacities", 1), space
     )
 
 
@@ -92,9 +94,10 @@ def require_same_servers(saved: Problem, given: Problem) -> None:
 
 
 def digest(value: object) -> str:
+    """A short hash of JSON data, the same on every run."""
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:8]
 
 
-def spelled(numbers: str) -> str:
-    """For a file's name."""
+def for_file_name(numbers: str) -> str:
+    """Numbers without the signs that a file's name cannot hold: -1/2 is minus1over2."""
     return numbers.replace("/", "over").replace("-", "minus")

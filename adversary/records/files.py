@@ -15,11 +15,12 @@ from adversary.records.fields import Fields
 from solvers.errors import InputError
 from solvers.text import read_text
 
+# Keys whose values are written without spaces, since they can run to megabytes.
 _BULKY = ("strategy", "states", "debts", "prices", "automaton", "sequences")
 
 
 class NewerFormat(InputError):
-    """The record may well be true, but this version cannot tell."""
+    """A later version saved the record, so this one can neither read it nor call it false."""
 
 
 def read_record(path: Path) -> dict[str, Any]:
@@ -36,6 +37,7 @@ def read_record(path: Path) -> dict[str, Any]:
 
 
 def record_files(folder: Path) -> Iterator[Path]:
+    """The .json and .json.gz files anywhere below a folder, except hidden ones."""
     for path in sorted(folder.rglob("*")):
         hidden = any(part.startswith(".") for part in path.relative_to(folder).parts)
         if path.name.lower().endswith((".json", ".json.gz")) and not hidden and not path.is_dir():
@@ -78,7 +80,7 @@ def write_atomically(path: Path, content: bytes | str) -> None:
 
 
 def require_writable(path: Path) -> None:
-    """Fail before the work is done, not after."""
+    """Refuse a path that cannot be written, before a long run is spent on it."""
     if path.is_dir():
         raise InputError(f"cannot write {path}: it is a folder. Give a file name.")
     nearest = next(place for place in (path, *path.absolute().parents) if place.exists())

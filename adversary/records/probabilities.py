@@ -1,4 +1,4 @@
-"""A randomised algorithm's probabilities as a record spells them."""
+"""A randomised algorithm's probabilities as a record saves them, under "chances"."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -12,14 +12,17 @@ from solvers.model.numbers import brief, format_number, parse_whole
 from solvers.model.problem import Problem
 
 
-def spelled_chances(chances: Probabilities) -> list[dict[str, str]]:
-    return [{str(j): format_number(it) for j, it in step.items()} for step in chances]
+def chances_fields(chances: Probabilities) -> list[dict[str, str]]:
+    return [{str(j): format_number(chance) for j, chance in step.items()} for step in chances]
 
 
 def read_chances(record: Fields, problem: Problem) -> Probabilities:
-    """They must be those of some feasible runs, "assignment" among them."""
-    steps, run = fields.field(record, "chances", list), fields.wholes_field(record, "assignment", 0)
-    if len(steps) != len(run) or not all(isinstance(it, dict) for it in steps):
+    """Requires that no expected load exceeds a capacity, and that "assignment" is possible."""
+    steps, run = (
+        fields.field(record, "chances", list),
+        fields.whole_numbers_field(record, "assignment", 0),
+    )
+    if len(steps) != len(run) or not all(isinstance(step, dict) for step in steps):
         raise InputError('"chances" must hold one object for each request.')
     chances = tuple(
         {parse_whole(j, 'a server in "chances"', 0): fields.number_field(step, j) for j in step}
@@ -38,6 +41,7 @@ def read_chances(record: Fields, problem: Problem) -> Probabilities:
 
 
 def in_words(step: Mapping[int, Fraction]) -> str:
+    """One request's probabilities, as "server 0 (1/3) or server 1 (2/3)"."""
     if len(step) == 1:
         return f"server {next(iter(step))}"
     return " or ".join(f"server {j} ({brief(chance)})" for j, chance in step.items())

@@ -1,4 +1,4 @@
-"""An automaton's states as a record spells them: for each piece a condition, a server and links."""
+"""An automaton's states as saved: lists of pieces, each a condition, a server and next states."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -15,19 +15,20 @@ from solvers.model.numbers import parse_whole
 from solvers.model.problem import Point, Problem
 
 Rows = Sequence[Sequence[Any]]
-# Pieces. A sequence record repeats an automaton this small, so that it can be checked alone.
-_MOST_REPEATED = 3000
+# A sequence record holds a copy of an automaton up to this size, so that it can be checked alone.
+_MOST_PIECES_COPIED = 3000
 
 
 def states_fields(states: States, priced: bool = False) -> list[list[list[Any]]]:
-    def spelled(piece: Piece) -> list[Any]:
+    def piece_fields(piece: Piece) -> list[Any]:
         bound = "" if piece.bound is None else point_text(piece.bound)
         return [piece.relation + bound, *piece[2 : 5 if priced else 4]]
 
-    return [list(map(spelled, pieces)) for pieces in states]
+    return [list(map(piece_fields, pieces)) for pieces in states]
 
 
-def checked_rows(rows: object) -> Rows:
+def read_rows(rows: object) -> Rows:
+    """The saved states, checked only to be a list of lists. `read_states` parses them."""
     if not (isinstance(rows, list) and rows):
         raise InputError("an automaton is a list of at least one state.")
     limits.require_at_most(len(rows), limits.STATES, "states")
@@ -38,7 +39,7 @@ def checked_rows(rows: object) -> Rows:
 
 
 def read_states(rows: Rows, problem: Problem, priced: bool = False) -> States:
-    """Requires the pieces of each state to cover the space. Only a priced one's may be empty."""
+    """Requires each state's pieces to cover the space. A priced automaton's may also be none."""
 
     @cache
     def condition(text: str) -> tuple[Relation, Point]:
@@ -48,7 +49,7 @@ def read_states(rows: Rows, problem: Problem, priced: bool = False) -> States:
             if text.startswith(relation):
                 return relation, problem.space.point(text[len(relation) :], limits.RECORD_DIGITS)
         if text.lower() != "else":
-            forms = " or ".join(f"{it}x" for it in relations)
+            forms = " or ".join(f"{relation}x" for relation in relations)
             raise InputError(f"{excerpt(text)} is no condition. Write {forms} or else.")
         return "else", None
 
@@ -63,7 +64,8 @@ def read_states(rows: Rows, problem: Problem, priced: bool = False) -> States:
             links = "two next states" if priced else "a next state"
             raise InputError(f"{excerpt(cells)} is not a condition, a server and {links}.")
         to = [
-            None if it is None and not priced else index(it, len(rows), "state") for it in cells[2:]
+            None if link is None and not priced else index(link, len(rows), "state")
+            for link in cells[2:]
         ]
         return Piece(*condition(str(cells[0])), index(cells[1], problem.k, "server"), to[0], to[-1])
 
@@ -79,7 +81,7 @@ def read_states(rows: Rows, problem: Problem, priced: bool = False) -> States:
 
 
 def _require_cover(pieces: Sequence[Piece], problem: Problem) -> None:
-    if [it.relation == "else" for it in pieces] != [False] * (len(pieces) - 1) + [True]:
+    if [piece.relation == "else" for piece in pieces] != [False] * (len(pieces) - 1) + [True]:
         raise InputError('its pieces leave a gap: the last, and no other, must be "else".')
     for a, b in pairwise(pieces[:-1] if problem.on_line else ()):
         if not (a.bound < b.bound or (a.bound == b.bound and a.relation < b.relation)):
@@ -87,8 +89,9 @@ def _require_cover(pieces: Sequence[Piece], problem: Problem) -> None:
 
 
 def saved_algorithm(states: States, priced: bool = False) -> Algorithm:
+    """A saved automaton as an algorithm, named after its digest."""
     rows = states_fields(states, priced)
     mark = digest(rows)
-    repeated = {"automaton": rows} if count_pieces(rows) <= _MOST_REPEATED else {}
-    identity = {"source_digest": mark, **repeated}
+    copy = {"automaton": rows} if count_pieces(rows) <= _MOST_PIECES_COPIED else {}
+    identity = {"source_digest": mark, **copy}
     return Algorithm(SAVED_AUTOMATON + mark, Automaton(states), identity=identity, automaton=states)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from adversary.records import fields
 from adversary.records.check import open_record
 from adversary.records.contradictions import bounds_cross, contradiction
-from adversary.records.fields import digest, spelled
+from adversary.records.fields import digest, for_file_name
 from adversary.records.files import NewerFormat, read_record, record_text, write_record
 from adversary.records.kinds import kind_of, parse_record
 from adversary.records.record import AUTOMATA, Record
@@ -24,6 +24,8 @@ _LONGEST_NAME = 60
 
 
 class Stored(NamedTuple):
+    """Where the best record of a case now is, and whether it is the new one."""
+
     path: Path
     written: bool
     # Proofs that were set aside, and why.
@@ -31,22 +33,23 @@ class Stored(NamedTuple):
 
 
 def _slug(text: str) -> str:
+    """A safe file name. A long one is cut, and ends in a digest so that it stays unique."""
     slug = re.sub(r"[^A-Za-z0-9._-]+", "-", text).strip(".-")
     return slug if 0 < len(slug) <= _LONGEST_NAME else f"{slug[-40:].lstrip('.-')}-{digest(text)}"
 
 
-def _layout(problem: Problem) -> str:
+def _layout_name(problem: Problem) -> str:
     keys = fields.problem_fields(problem)
     if "metric" in keys:
         return f"metric{digest([keys['metric'], keys['servers']])}-k{problem.k}"
     if problem.servers == tuple(range(problem.k)):
         return f"k{problem.k}"
-    return "s" + spelled("_".join(keys["servers"]))
+    return "s" + for_file_name("_".join(keys["servers"]))
 
 
 def record_path(folder: Path, record: Record) -> Path:
     """For example grdy/k8-c2.json, idas/s0_1_3_7-c1.json or game/k5-c1.json."""
-    name = f"{_layout(record.problem)}-c{record.capacity_text.replace(',', '_')}"
+    name = f"{_layout_name(record.problem)}-c{record.capacity_text.replace(',', '_')}"
     return folder / _slug(record.folder_name) / f"{_slug(name)}.json"
 
 
@@ -63,10 +66,10 @@ def keep_best(folder: Path, record: Record) -> Stored:
             write_record(aside, record.record)
             return Stored(aside, False, contradictions)
         for path in filter(Path.exists, (plain, packed)):
-            saved = _true_record(path)
+            saved = _read_if_true(path)
             if saved is None or saved.case != record.case:
                 _set_aside(path)
-            elif saved.merit >= record.merit and _passes(saved):
+            elif saved.merit >= record.merit and _passes_check(saved):
                 return Stored(path, False, contradictions)
             elif saved.merit >= record.merit:
                 _set_aside(path)
@@ -78,7 +81,10 @@ def keep_best(folder: Path, record: Record) -> Stored:
 
 
 def set_aside_refuted(folder: Path, record: Record) -> tuple[bool, list[str]]:
-    """Set aside the saved proofs that the record refutes. True if one refutes the record."""
+    """Set aside the saved proofs that the record refutes.
+
+    Returns whether a saved record refutes this one's proof, and a message for each conflict.
+    """
     refuted, messages, bounds = False, [], record.bounds
     for path in _files_on_same_servers(folder, record):
         with suppress(InputError):
@@ -90,7 +96,7 @@ def set_aside_refuted(folder: Path, record: Record) -> tuple[bool, list[str]]:
             if reason := contradiction(saved, record):
                 messages.append(f"the proof in {path} is false and was set aside: {reason}.")
                 _set_aside(path)
-            elif (reason := contradiction(record, saved)) and _passes(saved):
+            elif (reason := contradiction(record, saved)) and _passes_check(saved):
                 messages.append(f"this proof is false and was set aside: {reason} ({path}).")
                 refuted = True
     return refuted, messages
@@ -98,16 +104,18 @@ def set_aside_refuted(folder: Path, record: Record) -> tuple[bool, list[str]]:
 
 def _files_on_same_servers(folder: Path, record: Record) -> list[Path]:
     """The files that may be about the same servers. A long layout's name is hashed."""
-    layout, own = _layout(record.problem), record_path(folder, record)
+    layout, own = _layout_name(record.problem), record_path(folder, record)
     pattern = f"{layout}-c*" if len(layout) < _LONGEST_NAME - 4 else "*"
-    names = {*folder.glob(f"*/{pattern}"), *own.parent.glob(f"{own.name}*")}
-    # The checker stands behind an automaton, and a packed one takes seconds to read.
+    paths = {*folder.glob(f"*/{pattern}"), *own.parent.glob(f"{own.name}*")}
+    # Automata are skipped: the checker has proved their ratios, and a large one is slow to read.
     return sorted(
-        it for it in names if it.name.endswith((".json", ".gz")) and it.parent.name != AUTOMATA
+        path
+        for path in paths
+        if path.name.endswith((".json", ".gz")) and path.parent.name != AUTOMATA
     )
 
 
-def _true_record(path: Path) -> Record | None:
+def _read_if_true(path: Path) -> Record | None:
     try:
         return open_record(path, thorough=False)[0]
     except NewerFormat:
@@ -116,7 +124,7 @@ def _true_record(path: Path) -> Record | None:
         return None
 
 
-def _passes(record: Record) -> bool:
+def _passes_check(record: Record) -> bool:
     try:
         record.check(None, thorough=record.folder_name == AUTOMATA)
     except InputError:
@@ -125,7 +133,7 @@ def _passes(record: Record) -> bool:
 
 
 def _set_aside(path: Path) -> None:
-    """A damaged record, or one of an earlier version of the user's code, is kept, not lost."""
+    """Rename a file to end in .old. A damaged, refuted or outdated record is never deleted."""
     mark = hashlib.sha256(path.read_bytes()).hexdigest()[:8]
     path.replace(path.with_name(f"{path.name}.{mark}.old"))
 

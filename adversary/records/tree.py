@@ -12,6 +12,8 @@ from solvers.model.problem import Point, Problem
 
 @dataclass(frozen=True, eq=False)
 class Node:
+    """A request, and for each server that the algorithm may answer with, what follows."""
+
     request: Point
     # None ends the game.
     replies: dict[int, "Node | None"]
@@ -22,6 +24,7 @@ class Node:
             yield from child.nodes()
 
     def moved(self, request_of: Callable[["Node"], Point]) -> "Node":
+        """The same tree, with each node's request replaced."""
         replies = {j: child and child.moved(request_of) for j, child in self.replies.items()}
         return Node(request_of(self), replies)
 
@@ -62,7 +65,7 @@ def read_tree(node: object, problem: Problem, replies: tuple[int, ...] = ()) -> 
     return Node(
         request,
         {
-            j: None if it is None else read_tree(it, problem, (*replies, j))
-            for j, it in children.items()
+            j: None if child is None else read_tree(child, problem, (*replies, j))
+            for j, child in children.items()
         },
     )

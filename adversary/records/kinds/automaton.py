@@ -8,7 +8,7 @@ from adversary.checker.automaton_ratio import automaton_ratio, levels_of
 from adversary.records import fields
 from adversary.records.fields import Fields
 from adversary.records.record import AUTOMATA, DETERMINISTIC, Bounds, Record, UncheckedProof
-from adversary.records.states import Rows, checked_rows, read_states, saved_algorithm
+from adversary.records.states import Rows, read_rows, read_states, saved_algorithm
 from solvers.algorithms.automaton import States, count_pieces
 from solvers.algorithms.online import Algorithm
 from solvers.errors import InputError
@@ -38,7 +38,7 @@ class AutomatonRecord(Record):
 
     @classmethod
     def read(cls, record: Fields) -> Self:
-        rows = checked_rows(fields.field(record, "states", list))
+        rows = read_rows(fields.field(record, "states", list))
         return cls(fields.read_problem(record), fields.ratio_field(record), rows)
 
     @classmethod

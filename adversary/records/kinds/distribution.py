@@ -35,7 +35,7 @@ class Distribution(Record):
     def read(cls, record: Fields) -> Self:
         problem, listed = fields.read_problem(record), fields.field(record, "sequences", list)
         limits.require_at_most(len(listed), limits.OUTCOMES, "sequences")
-        sequences = tuple(_sequence(it, problem, n) for n, it in enumerate(listed, 1))
+        sequences = tuple(_read_sequence(entry, problem, n) for n, entry in enumerate(listed, 1))
         if (total := sum(weight for _, weight in sequences)) != 1:
             raise InputError(f"the weights sum to {total}, not to 1.")
         return cls(problem, fields.ratio_field(record), sequences)
@@ -49,8 +49,11 @@ class Distribution(Record):
             **fields.problem_fields(self.problem),
             "ratio": format_number(self.ratio),
             "sequences": [
-                {"requests": list(map(fields.point_text, requests)), "weight": format_number(it)}
-                for requests, it in self.sequences
+                {
+                    "requests": list(map(fields.point_text, requests)),
+                    "weight": format_number(weight),
+                }
+                for requests, weight in self.sequences
             ],
         }
 
@@ -75,7 +78,9 @@ class Distribution(Record):
         return f"<Distribution: k={self.problem.k}, forces {brief(self.ratio)} in expectation>"
 
 
-def _sequence(entry: object, problem: Problem, number: int) -> tuple[tuple[Point, ...], Fraction]:
+def _read_sequence(
+    entry: object, problem: Problem, number: int
+) -> tuple[tuple[Point, ...], Fraction]:
     try:
         if not isinstance(entry, dict):
             raise InputError(f'{excerpt(entry)} is no object with "requests" and "weight".')

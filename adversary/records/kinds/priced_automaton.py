@@ -11,7 +11,7 @@ from adversary.records import fields
 from adversary.records.fields import Fields
 from adversary.records.kinds.automaton import AutomatonRecord
 from adversary.records.record import DETERMINISTIC, Bounds
-from adversary.records.states import Rows, checked_rows, read_states, saved_algorithm
+from adversary.records.states import Rows, read_rows, read_states, saved_algorithm
 from solvers import limits
 from solvers.algorithms.automaton import States, unrolled
 from solvers.algorithms.online import Algorithm
@@ -24,7 +24,10 @@ ANY_CAPACITY = "any"
 
 @dataclass(frozen=True, repr=False)
 class PricedAutomaton(AutomatonRecord):
-    """Its problem has capacity 1, and stands for the servers."""
+    """`problem` only gives the servers: its capacities are 1, and the bound holds for any.
+
+    `prices` and `debts` are the certificate, which checker/debts.py explains.
+    """
 
     KIND = "priced-automaton"
     KEYS = ("ratio", "prices", "debts", "states")
@@ -39,10 +42,10 @@ class PricedAutomaton(AutomatonRecord):
     @cached_property
     def certificate(self) -> tuple[Any, Debts]:
         """The prices and the debts, as numbers."""
-        prices = _numbers("prices", self.prices, self.problem.k)
+        prices = _read_table("prices", self.prices, self.problem.k)
         if any(None in row for row in prices):
             raise InputError('"prices" may not hold null.')
-        return prices, _numbers("debts", self.debts, len(prices))
+        return prices, _read_table("debts", self.debts, len(prices))
 
     @cached_property
     def ratio_at_capacity_one(self) -> Ratio:
@@ -51,7 +54,7 @@ class PricedAutomaton(AutomatonRecord):
 
     @property
     def insensitivity(self) -> str:
-        """Any capacities are at least as hard as capacity 1 only if the two figures meet."""
+        """In words, whether the bound is attained at capacity 1, so that no capacity is worse."""
         least = self.ratio_at_capacity_one
         if least == self.ratio:
             return f"exactly {brief(least)} at capacity 1, so it is capacity-insensitive"
@@ -63,7 +66,7 @@ class PricedAutomaton(AutomatonRecord):
             raise InputError("a priced automaton is defined on a line only.")
         ones = [1] * len(fields.field(record, "servers", list))
         problem = fields.read_problem({"servers": record["servers"], "capacities": ones})
-        rows = checked_rows(fields.field(record, "states", list))
+        rows = read_rows(fields.field(record, "states", list))
         prices, debts = (fields.field(record, key, list) for key in ("prices", "debts"))
         if len(debts) != len(rows):
             raise InputError(f'"debts" has {len(debts)} rows for {len(rows)} states.')
@@ -102,13 +105,13 @@ class PricedAutomaton(AutomatonRecord):
         return ANY_CAPACITY
 
 
-def _numbers(key: str, rows: Rows, width: int) -> Debts:
+def _read_table(key: str, rows: Rows, width: int) -> Debts:
     number = cache(lambda text: parse_number(text, limits.RECORD_DIGITS))
     for at, row in enumerate(rows):
         if not (isinstance(row, list) and len(row) == width):
             raise InputError(f'row {at} of "{key}" must be a list of {width} numbers.')
     try:
-        return [[None if it is None else number(str(it)) for it in row] for row in rows]
+        return [[None if cell is None else number(str(cell)) for cell in row] for row in rows]
     except InputError as error:
         raise error.at(f'"{key}"') from None
 

@@ -17,10 +17,10 @@ from adversary.checker.matching import is_optimal
 from adversary.clock import INTERRUPTED
 from adversary.records import fields
 from adversary.records.coverage import Coverage
-from adversary.records.fields import Fields, digest, spelled
-from adversary.records.probabilities import in_words, read_chances, spelled_chances
+from adversary.records.fields import Fields, digest, for_file_name
+from adversary.records.probabilities import chances_fields, in_words, read_chances
 from adversary.records.record import Bounds, Ending, Record, UncheckedSource
-from adversary.records.states import checked_rows, read_states
+from adversary.records.states import read_rows, read_states
 from adversary.records.supremum import check_supremum
 from solvers.algorithms.automaton import Automaton
 from solvers.algorithms.catalogue import (
@@ -43,7 +43,7 @@ from solvers.errors import InputError
 from solvers.model.numbers import Ratio, brief, format_number, ratio_of
 from solvers.model.problem import Point, Problem
 
-# A sequence that cannot attain the supremum comes this near it.
+# A sequence that cannot attain the supremum must come within this share of it.
 _APPROACH = Fraction(1, 10**9)
 _CHECKED_WITHOUT_SOURCE = UncheckedSource(
     "the supremum was checked on the automaton in the record; --prove ties that to the code"
@@ -69,6 +69,7 @@ class Result(Record):
 
     @property
     def all_chances(self) -> Probabilities:
+        """`chances`, also for a deterministic algorithm, whose servers have probability 1."""
         return self.chances or tuple({j: Fraction(1)} for j in self.assignment)
 
     @cached_property
@@ -104,8 +105,8 @@ class Result(Record):
             problem,
             fields.field(record, "algorithm", str),
             requests,
-            _feasible(record, "assignment", problem, len(requests)),
-            _feasible(record, "optimal_assignment", problem, len(requests)),
+            _read_assignment(record, "assignment", problem, len(requests)),
+            _read_assignment(record, "optimal_assignment", problem, len(requests)),
             fields.ratio_field(record, "supremum") if "supremum" in record else None,
             read_chances(record, problem) if "chances" in record else (),
         )
@@ -127,7 +128,7 @@ class Result(Record):
             **fields.problem_fields(self.problem),
             "requests": [fields.point_text(request) for request in self.requests],
             "assignment": list(self.assignment),
-            **({"chances": spelled_chances(self.chances)} if self.chances else {}),
+            **({"chances": chances_fields(self.chances)} if self.chances else {}),
             "optimal_assignment": list(self.optimal_assignment),
             "online_cost": format_number(self.online_cost),
             "optimal_cost": format_number(self.optimal_cost),
@@ -136,7 +137,7 @@ class Result(Record):
         }
 
     def named_algorithm(self) -> Algorithm | None:
-        """The algorithm if it is built in or spelled out as data, and None if it is code."""
+        """The algorithm if it is built in or saved as data, and None if it is code."""
         if self.algorithm.strip().lower() == TABLE_RULE:
             return self.as_algorithm(self.problem)
         if not is_user_supplied(self.algorithm):
@@ -144,7 +145,7 @@ class Result(Record):
         return self.carried_algorithm()
 
     def carried_algorithm(self) -> Algorithm | None:
-        """The rule or automaton that the record spells out for an algorithm from outside."""
+        """The rule or automaton that the record holds as a copy of a user's algorithm."""
         if "rule" in self._details and is_user_supplied(self.algorithm):
             table = self.section("rule")
             rule = table_rule(table.get("boundaries"), table.get("ties"), self.problem)
@@ -152,7 +153,7 @@ class Result(Record):
         if "automaton" not in self._details or not is_user_supplied(self.algorithm):
             return None
         try:
-            rows = checked_rows(self._details["automaton"])
+            rows = read_rows(self._details["automaton"])
             priced = bool(rows[0]) and isinstance(rows[0][0], list) and len(rows[0][0]) == 4
             states = read_states(rows, self.problem, priced)
             (free_sets_of if priced else levels_of)(self.problem, states)
@@ -162,11 +163,12 @@ class Result(Record):
 
     def as_algorithm(self, problem: Problem) -> Algorithm:
         if "boundaries" not in self._details:
-            raise InputError('it holds no "boundaries". A rule to name comes from `design`.')
+            raise InputError('it holds no "boundaries". Give a record that `design` saved.')
         fields.require_same_servers(self.problem, problem)
         return table_rule(self._details["boundaries"], self._details.get("ties", "left"), problem)
 
     def check(self, algorithm: Algorithm | None, thorough: bool) -> list[str]:
+        """Replay the decisions on whichever forms of the algorithm are at hand, then the rest."""
         notes, saved = [], self.algorithm.startswith(SAVED_AUTOMATON)
         carried = None if saved else self.carried_algorithm()
         if carried:
@@ -181,8 +183,9 @@ class Result(Record):
         if not is_optimal(self.problem, self.requests, self.optimal_assignment):
             raise InputError(f'"optimal_assignment" costs {self.optimal_cost}, but one costs less.')
         if self.supremum is not None:
-            self._check_fit(self.supremum)
+            self._check_near_supremum(self.supremum)
             every = self.bounds.every_capacity
+            # The checker cannot follow a function, so it checks the proof on the record's copy.
             proved = carried if carried and (not algorithm or algorithm.black_box) else algorithm
             left = check_supremum(self.problem, self.supremum, every, proved, thorough)
             notes += left or ([_CHECKED_WITHOUT_SOURCE] if carried and proved is carried else [])
@@ -191,6 +194,7 @@ class Result(Record):
         return notes
 
     def _check_decisions(self, algorithm: Algorithm) -> list[str]:
+        """Raise InputError unless the algorithm serves the requests as the record says."""
         versions = self._details.get("source_digest"), algorithm.identity.get("source_digest")
         edited = None not in versions and versions[0] != versions[1]
         notes = [f"{algorithm.name} is another version than the record's"] if edited else []
@@ -214,7 +218,7 @@ class Result(Record):
         run = assignment_of(play(algorithm, self.problem, self.requests))
         return tuple({j: Fraction(1)} for j in run)
 
-    def _check_fit(self, supremum: Ratio) -> None:
+    def _check_near_supremum(self, supremum: Ratio) -> None:
         if self.chances:
             raise InputError('a randomised algorithm can have no proved "supremum".')
         least = 1 / _APPROACH if supremum == math.inf else supremum * (1 - _APPROACH)
@@ -241,7 +245,7 @@ class Result(Record):
         if "boundaries" in self._details:
             return f"rule-{digest([self._details['boundaries'], self._details.get('ties')])}"
         name = self.algorithm.replace(".py:", "-")
-        return re.sub(r"=([-\d/]+)", lambda found: "-" + spelled(found[1]), name)
+        return re.sub(r"=([-\d/]+)", lambda found: "-" + for_file_name(found[1]), name)
 
     @property
     def case(self) -> Hashable:
@@ -280,8 +284,8 @@ def _algorithm_identity(name: str, keys: Fields) -> str:
     return json.dumps(identity, sort_keys=True, default=str)
 
 
-def _feasible(record: Fields, key: str, problem: Problem, length: int) -> tuple[int, ...]:
-    assignment = fields.wholes_field(record, key, 0)
+def _read_assignment(record: Fields, key: str, problem: Problem, length: int) -> tuple[int, ...]:
+    assignment = fields.whole_numbers_field(record, key, 0)
     if len(assignment) != length:
         raise InputError(f'"{key}" has {len(assignment)} entries for {length} requests.')
     for j, load in Counter(assignment).items():

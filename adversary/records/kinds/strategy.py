@@ -39,18 +39,24 @@ class Strategy(Record):
         }
 
     def check(self, algorithm: Algorithm | None, thorough: bool) -> list[str]:
-        """Reading has required a reply for every free server, so this needs no lemma."""
+        """The ratio is the least over the leaves. `read` has checked that no reply is missing."""
         distances = Distances(self.problem, [node.request for node in self.tree.nodes()])
 
-        def least(node: Node, paid: int, optimum: Matching) -> Ratio:
+        def least_ratio(node: Node, paid: int, optimum: Matching) -> Ratio:
             row = distances.of[node.request]
             optimum = optimum.extended(row, self.problem.capacities)
-            ratios = [least(it, paid + row[j], optimum) for j, it in node.replies.items() if it]
+            ratios = [
+                least_ratio(child, paid + row[j], optimum)
+                for j, child in node.replies.items()
+                if child
+            ]
             if endings := [row[j] for j, child in node.replies.items() if not child]:
                 ratios.append(ratio_of(Fraction(paid + min(endings)), Fraction(optimum.cost)))
             return min(ratios)
 
-        fields.require_equal("ratio", self.ratio, least(self.tree, 0, no_matching(self.problem)))
+        fields.require_equal(
+            "ratio", self.ratio, least_ratio(self.tree, 0, no_matching(self.problem))
+        )
         return []
 
     @property
@@ -60,7 +66,7 @@ class Strategy(Record):
     @property
     def merit(self) -> tuple[Any, ...]:
         requests = (node.request for node in self.tree.nodes())
-        return self.ratio, -sum(len(fields.point_text(it)) for it in requests)
+        return self.ratio, -sum(len(fields.point_text(request)) for request in requests)
 
     @property
     def folder_name(self) -> str:

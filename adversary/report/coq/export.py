@@ -20,12 +20,13 @@ _WRITERS: dict[str, Callable[[Any], terms.Terms]] = {
 
 
 def export_record(path: Path, out: Path) -> None:
+    """Check the record at `path`, and write it to `out` as a Coq file that proves its bound."""
     if out.suffix != ".v":
         raise InputError(f"{out}: the name of a Coq file must end in .v.")
     require_writable(out)
     record, verdict = open_record(path)
     if record.KIND not in _WRITERS or not record.problem.on_line:
-        what = record.KIND + " in a finite metric" * (not record.problem.on_line)
+        what = record.KIND if record.problem.on_line else f"{record.KIND} in a finite metric"
         raise InputError(
             f"{path}: a strategy or an automaton on a line can be exported, and no {what}."
         )
@@ -44,7 +45,8 @@ def export_record(path: Path, out: Path) -> None:
         title=f"{'an upper' if bounds.upper else 'a lower'} bound for {problem.k} servers",
         ratio=terms.rational(verdict.ratio),
         servers=terms.listing(
-            it if it.denominator == 1 else terms.rational(it) for it in problem.servers
+            server if server.denominator == 1 else terms.rational(server)
+            for server in problem.servers
         ),
         capacities="" if bounds.every_capacity else terms.listing(problem.capacities),
         data=data,

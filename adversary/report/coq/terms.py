@@ -34,19 +34,23 @@ def listing(items: Iterable[object]) -> str:
 
 
 def strategy_terms(strategy: Strategy) -> Terms:
-    """Each ending shows an optimal assignment, and the theorem wants it to cost something."""
+    """One definition for each node. Each leaf carries an optimal assignment.
+
+    The theorem needs OPT > 0 at a leaf. Where it is 0, one more request is made, so near a server
+    with room that the ratio still holds.
+    """
     problem, definitions = strategy.problem, list[str]()
 
     def term(node: Node | None, requests: tuple[Fraction, ...], online: tuple[int, ...]) -> str:
         paid, ended = problem.cost(requests, online), node is None
         if (paid or ended) and not problem.optimum(requests):
             spare = next(
-                it
-                for j, it in enumerate(problem.servers)
-                if requests.count(it) < problem.capacities[j]
+                server
+                for j, server in enumerate(problem.servers)
+                if requests.count(server) < problem.capacities[j]
             )
-            hair = min(paid / Fraction(strategy.ratio), problem.smallest_gap) / 2
-            node = Node(spare + hair, {})
+            offset = min(paid / Fraction(strategy.ratio), problem.smallest_gap) / 2
+            node = Node(spare + offset, {})
         if node is None:
             return f"Stop {listing(optimal_assignment(problem, requests))}%nat"
         requests += (node.request,)
@@ -72,17 +76,20 @@ def automaton_terms(record: AutomatonRecord) -> Terms:
     rooms: dict[int | None, Rooms] = {0: problem.capacities}
     for level in levels_of(problem, states):
         for state in level:
-            rooms |= {it.with_room: after_serving(rooms[state], it.server) for it in states[state]}
+            rooms |= {
+                piece.with_room: after_serving(rooms[state], piece.server)
+                for piece in states[state]
+            }
     bounds = (piece.bound for pieces in states for piece in pieces[:-1])
     unit = common_denominator([*problem.servers, *bounds]) * Fraction(record.ratio).denominator
-    return Terms("\n".join(_table(states, rooms, {})), f"{unit} states")
+    return Terms("\n".join(_state_table(states, rooms, {})), f"{unit} states")
 
 
 def priced_terms(record: PricedAutomaton) -> Terms:
     (prices, debts), k = record.certificate, record.problem.k
-    unit = common_denominator(it for row in (*prices, *debts) for it in row if it is not None)
+    unit = common_denominator(x for row in (*prices, *debts) for x in row if x is not None)
     lines = [
-        f"Definition z{n} : list Z := {listing(it * unit for it in row)}%Z."
+        f"Definition z{n} : list Z := {listing(price * unit for price in row)}%Z."
         for n, row in enumerate(prices)
     ]
     free_in = free_sets_of(record.problem, record.states)
@@ -90,17 +97,19 @@ def priced_terms(record: PricedAutomaton) -> Terms:
         state: tuple(int(j in free) for j in range(k)) for state, free in free_in.items()
     }
     owed: dict[int | None, list[str]] = {
-        state: [f"owes z{n} ({it * unit})" for n, it in enumerate(debts[state]) if it is not None]
+        state: [
+            f"owes z{n} ({debt * unit})" for n, debt in enumerate(debts[state]) if debt is not None
+        ]
         for state in free_in
     }
     lines += ["Definition owes (prices : list Z) (debt : Z) := (prices, debt)."]
-    return Terms("\n".join([*lines, *_table(record.states, rooms, owed)]), f"{unit} states")
+    return Terms("\n".join([*lines, *_state_table(record.states, rooms, owed)]), f"{unit} states")
 
 
-def _table(
+def _state_table(
     states: States, rooms: Mapping[int | None, Rooms], debts: Mapping[int | None, list[str]]
 ) -> Iterator[str]:
-    """States are numbered from 1, in the order of `rooms`. None is the end."""
+    """The definition of `states`, numbered from 1 in the order of `rooms`. None is the end."""
     number = {state: n for n, state in enumerate(rooms, 1)}
 
     def action(piece: Piece) -> str:
@@ -124,4 +133,4 @@ def _table(
     for start in starts:
         part = ";\n".join(lines[start : start + _STATES_IN_A_PART])
         yield f"Definition part{start} := [\n{part}]."
-    yield f"Definition states := concat {listing(f'part{it}' for it in starts)}."
+    yield f"Definition states := concat {listing(f'part{start}' for start in starts)}."

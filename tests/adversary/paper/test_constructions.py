@@ -36,7 +36,7 @@ def test_likeness_ignores_mirror_images_and_free_requests():
 
     paper = played("grdy", "1/2,1/2,1,1,2,2")
     assert likeness(played("grdy:ties=left", "3/2,3/2,1,1,0,0"), paper) == "yes"
-    assert likeness(played("grdy", "1,2,1/2,1,2"), paper) == "one round"
+    assert likeness(played("grdy", "1,2,1/2,1,2"), paper) == "without repeats"
     assert likeness(played("grdy", "1,1,1/2"), paper) == "no"
 
 
