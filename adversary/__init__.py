@@ -7,6 +7,7 @@ from adversary.api.all_algorithms import game, solve
 from adversary.api.checking import load, verify
 from adversary.api.objects import Result, Strategy
 from adversary.api.one_algorithm import prove, score, search, simulate
+from adversary.api.record_table import table
 from adversary.api.tuning import design, tune
 from adversary.records.check import Verdict
 from solvers.errors import InputError
@@ -24,6 +25,7 @@ __all__ = [
     "search",
     "simulate",
     "solve",
+    "table",
     "tune",
     "verify",
 ]

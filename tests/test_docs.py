@@ -5,8 +5,8 @@ import subprocess
 import pytest
 
 import adversary
-from adversary.report.checked_folder import read_entries
-from adversary.report.summaries.best_possible import brackets_of, by_k
+from adversary.report.checked_folder import read_folder
+from adversary.report.summaries.best_possible import brackets_of, by_k_table
 from tests.references import RESULTS, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -57,7 +57,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_readmes_brackets_are_those_of_the_records():
-    true = by_k(brackets_of(read_entries(RESULTS))).cells
+    true = by_k_table(brackets_of(read_folder(RESULTS).rows)).cells
     lines = re.findall(r"(?m)^\| \d+ \|.*", PAGES[0].read_text())
     shown = [[cell.strip() for cell in line.split("|")[1:-2]] for line in lines]
-    assert shown[: len(true)] == [[it.removesuffix(" †") for it in row] for row in true]
+    assert shown[: len(true)] == true

@@ -1,12 +1,17 @@
 """The objects that users hold: plain records, plus the methods that need the layers above them."""
 
 import dataclasses
-from typing import Any, overload
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, overload
 
 from adversary.inputs.algorithms import AlgorithmSpec, resolve
 from adversary.records.kinds import automaton, distribution, priced_automaton, sequence, strategy
 from adversary.records.record import Record
 from solvers.model.problem import Point
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class PublicRecord(Record):
@@ -30,6 +35,28 @@ class PublicRecord(Record):
     def refuted(self) -> bool:
         """Whether the record refutes the claim that was given."""
         return self.section("claim").get("verdict") == "refuted"
+
+    def plot(self) -> "Figure":
+        """The figure that `explain --figure` draws, as a Matplotlib figure."""
+        from adversary.report.kinds import view_of
+
+        return view_of(self).figure()
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the record, or its figure if the name ends in .svg, .pdf, .png or .tex."""
+        from adversary.report.figures.formats import names_a_figure
+        from adversary.report.kinds import view_of
+
+        if names_a_figure(Path(path)):
+            view_of(self).save_figure(Path(path))
+        else:
+            super().save(path)
+
+    def _repr_html_(self) -> str:
+        from adversary.report.kinds import view_of
+        from adversary.report.notebook import as_html
+
+        return as_html(view_of(self))
 
 
 @dataclasses.dataclass(frozen=True, repr=False)

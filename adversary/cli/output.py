@@ -11,7 +11,9 @@ from adversary.clock import Progress
 from adversary.records.files import record_text, require_writable
 from adversary.records.record import Ending, Record
 from adversary.records.store import keep_best, set_aside_refuted
+from adversary.report.figures.formats import names_a_figure
 from adversary.report.kinds import view_of
+from solvers.errors import InputError
 
 STATUS: dict[Ending, int] = {"done": 0, "refuted": 1, "undecided": 3, "interrupted": 130}
 
@@ -20,6 +22,8 @@ def produce(
     work: Callable[[Progress], Record], out: Path | None, as_json: bool, results: Path | None = None
 ) -> None:
     """Print first, so that a failure to save loses nothing."""
+    if out and names_a_figure(out):
+        raise InputError(f"--out {out}: a record is JSON. Save it, then use `explain --figure`.")
     if out:
         require_writable(out)
     with working() as progress:

@@ -68,12 +68,15 @@ def explain(
         Path | None,
         typer.Option(metavar="FILE", help="Also draw it: .svg, .pdf, .png, or .tex for TikZ."),
     ] = None,
+    tours: Annotated[
+        bool, typer.Option("--tours", help="Also show a sequence's tours and conflicting pairs.")
+    ] = False,
 ) -> None:
     """Print a record for a person: its steps, its cases or its rules."""
     from adversary.report.explain import explain_record
 
     with working():
-        text = explain_record(file, algorithm, figure)
+        text = explain_record(file, algorithm, figure, tours)
     print(text)
     if figure:
         tell(f"saved {figure}")

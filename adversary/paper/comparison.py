@@ -18,13 +18,6 @@ NOTE = (
     "A decimal that ends in ... is cut off, never rounded up."
 )
 CSV_ONLY = ("found exactly",)
-UNCHECKED_NOTE = (
-    " † marks a bound that was not re-checked for this report; `verify --prove` does that."
-)
-
-
-def marked(figure: str, rechecked: bool) -> str:
-    return figure if rechecked else f"{figure} †"
 
 
 @dataclass(frozen=True)
@@ -45,7 +38,7 @@ class Comparison:
             f"has ratio {brief(paper.ratio)}."
         )
 
-    def row(self, record_name: str, rechecked: bool = True) -> dict[str, str]:
+    def row(self, record_name: str) -> dict[str, str]:
         """A row for a table of results. NOTE explains its columns."""
         result, paper = self.result, self.construction
         ends = dict.fromkeys(filter(None, (self.published.lower, self.published.upper)))
@@ -55,9 +48,7 @@ class Comparison:
             "layout": "equidistant" if result.problem.equidistant else layout_text(result.problem),
             "capacity": result.problem.capacity_text,
             "found": brief(result.ratio),
-            "proved": ""
-            if result.supremum is None
-            else marked(format_number(result.supremum), rechecked),
+            "proved": "" if result.supremum is None else format_number(result.supremum),
             "construction": brief(paper.ratio) if paper else "",
             "formula": self.published.formula,
             "published": " to ".join(map(format_number, ends)),

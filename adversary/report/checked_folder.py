@@ -1,125 +1,101 @@
-"""A results folder, read for the report. Each record is checked before anything shows it."""
+"""A folder of records, each checked before anything shows it."""
 
 import re
-from dataclasses import dataclass, field
+from collections import defaultdict
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from adversary.paper.bounds import catalogue_name
-from adversary.paper.comparison import Comparison
 from adversary.records.check import InvalidRecord, open_record
 from adversary.records.contradictions import contradicted
 from adversary.records.fields import digest
 from adversary.records.files import record_files
-from adversary.records.kinds.sequence import Result
 from adversary.records.record import Record
 from adversary.report.kinds import view_of
-from adversary.report.kinds.sequence import SequenceView
+from adversary.report.summaries.rows import RANDOM_RULES, RecordRow
 from adversary.report.view import View
 from solvers.errors import InputError
 
-# Its many seeds would crowd out every other algorithm, so summaries show them as one.
-RANDOM_RULES = "random-mpfs"
 
-
-class Invalid(NamedTuple):
+class InvalidFile(NamedTuple):
     name: str
     reason: str
 
 
 @dataclass
-class Entries:
-    """Keyed by the file's path inside the folder."""
-
-    # The folder's own name only, so that no output depends on where it is.
-    folder: str
+class CheckedFolder:
+    # Without the path to it, so that no output depends on where the folder is.
+    name: str
+    # The valid records, by their paths inside the folder.
     views: dict[str, View[Any]] = field(default_factory=dict)
-    invalid: list[Invalid] = field(default_factory=list)
-    # Whether a proof is among the invalid because another record refutes it.
-    contradicted: bool = False
+    invalid: list[InvalidFile] = field(default_factory=list)
+    # Whether a proof is among the invalid files because a sequence or a lower bound refutes it.
+    has_contradiction: bool = False
 
-    @cached_property
-    def sequences(self) -> dict[str, Comparison]:
-        found = [
-            (name, it.comparison) for name, it in self.views.items() if isinstance(it, SequenceView)
-        ]
-        return dict(sorted(found, key=lambda it: _rank(it[1].result)))
+    def add_record(self, record: Record, name: str) -> None:
+        self.views[name] = view_of(record)
 
-    @cached_property
-    def certificates(self) -> dict[str, Record]:
-        """The records about every algorithm, by size."""
-        others = [
-            (name, it.record) for name, it in self.views.items() if name not in self.sequences
-        ]
-        return dict(sorted(others, key=lambda it: _size(it[1])))
+    def add_folder(self, path: Path, prefix: str = "") -> None:
+        for file in record_files(path):
+            self.add_file(file, prefix + file.relative_to(path).as_posix())
 
-    @cached_property
-    def _versions(self) -> dict[str, set[object]]:
-        versions: dict[str, set[object]] = {}
-        for result in self.results:
-            versions.setdefault(result.algorithm, set()).add(result.bounds.subject)
-        return versions
-
-    def label(self, result: Result) -> str:
-        """The algorithm's name, and a mark of its version if the folder holds several."""
-        if len(self._versions[result.algorithm]) == 1:
-            return result.algorithm
-        version = result.details.get("source_digest") or digest(result.bounds.subject)
-        return f"{result.algorithm} (version {str(version)[:8]})"
-
-    def series_name(self, result: Result) -> str:
-        return "designed rule" if "design" in result.details else self.label(result)
-
-    @property
-    def results(self) -> list[Result]:
-        return [comparison.result for comparison in self.sequences.values()]
-
-    def path(self, name: str) -> str:
-        return f"{self.folder}/{name}"
-
-    def on_equal_gaps(self) -> dict[str, Result]:
-        """For each algorithm and k, the record at the least capacity."""
-        chosen: dict[tuple[str, int], str] = {}
-        for name, comparison in self.sequences.items():
-            if comparison.result.problem.equidistant:
-                chosen.setdefault(
-                    (self.series_name(comparison.result), comparison.result.problem.k), name
-                )
-        return {name: self.sequences[name].result for name in chosen.values()}
-
-
-def read_entries(folder: Path) -> Entries:
-    if not folder.is_dir():
-        raise InputError(f"{folder} is not a folder of records.")
-    entries = Entries(folder.resolve().name)
-    for path in record_files(folder):
-        name = path.relative_to(folder).as_posix()
+    def add_file(self, path: Path, name: str) -> None:
         try:
-            record, verdict = open_record(path, thorough=False)
-            entries.views[name] = view_of(record, verdict.rechecked)
+            self.add_record(open_record(path, thorough=False)[0], name)
         except InvalidRecord as error:
-            entries.invalid.append(Invalid(name, error.reason))
+            self.invalid.append(InvalidFile(name, error.reason))
         except InputError as error:
-            entries.invalid.append(Invalid(name, str(error).replace(str(path), "the file")))
-    reasons = contradicted({name: view.record for name, view in entries.views.items()})
-    for name, view in entries.views.items():
-        if isinstance(view, SequenceView) and view.comparison.contradiction:
-            reasons.setdefault(name, view.comparison.contradiction)
-    for name, reason in reasons.items():
-        entries.invalid.append(Invalid(name, reason))
-        entries.contradicted = True
-        del entries.views[name]
-    if not (entries.views or entries.invalid):
-        raise InputError(f"there are no records in {folder}.")
-    return entries
+            self.invalid.append(InvalidFile(name, str(error).replace(str(path), "the file")))
+
+    def remove_contradicted_proofs(self) -> None:
+        records = {name: view.record for name, view in self.views.items()}
+        reasons = {name: why for name, view in self.views.items() if (why := view.contradiction())}
+        for name, reason in (reasons | contradicted(records)).items():
+            self.invalid.append(InvalidFile(name, reason))
+            self.has_contradiction = True
+            del self.views[name]
+
+    @cached_property
+    def rows(self) -> list[RecordRow]:
+        """One for each valid record, in the order in which they were added."""
+        rows = {name: replace(view.row(), record=name) for name, view in self.views.items()}
+        versions: dict[str, set[Hashable]] = defaultdict(set)
+        for name, row in rows.items():
+            versions[row.algorithm].add(self.views[name].record.bounds.subject)
+        return [
+            replace(row, version=self._version(name)) if len(versions[row.algorithm]) > 1 else row
+            for name, row in rows.items()
+        ]
+
+    @cached_property
+    def sequence_rows(self) -> list[RecordRow]:
+        return sorted((row for row in self.rows if row.kind == "sequence"), key=_algorithm_order)
+
+    @cached_property
+    def bound_rows(self) -> list[RecordRow]:
+        """The rows about the best possible ratio, by capacity and then by k."""
+        rows = (row for row in self.rows if row.status in ("lower bound", "upper bound"))
+        return sorted(rows, key=lambda row: (max(row.problem.capacities), row.problem.k))
+
+    def _version(self, name: str) -> str:
+        record = self.views[name].record
+        return str(record.details.get("source_digest") or digest(record.bounds.subject))[:8]
 
 
-def _size(record: Record) -> tuple[int, int]:
-    return max(record.problem.capacities), record.problem.k
+def read_folder(path: Path) -> CheckedFolder:
+    if not path.is_dir():
+        raise InputError(f"{path} is not a folder of records.")
+    folder = CheckedFolder(path.resolve().name)
+    folder.add_folder(path)
+    folder.remove_contradicted_proofs()
+    if not (folder.views or folder.invalid):
+        raise InputError(f"there are no records in {path}.")
+    return folder
 
 
-def _rank(result: Result) -> tuple[object, ...]:
-    """By algorithm, with the numbers in a name in their natural order; then by k and capacity."""
-    name = re.sub(r"\d+", lambda digits: digits[0].zfill(12), result.algorithm)
-    return catalogue_name(result.algorithm) == RANDOM_RULES, name, *reversed(_size(result))
+def _algorithm_order(row: RecordRow) -> tuple[object, ...]:
+    """By name, with seed 2 before seed 10 and the random rules last; then by k and capacity."""
+    name = re.sub(r"\d+", lambda digits: digits[0].zfill(12), row.algorithm)
+    return row.series == RANDOM_RULES, name, row.problem.k, max(row.problem.capacities)

@@ -1,17 +1,26 @@
-"""How a record is shown to a person. Each kind has a subclass in `kinds`."""
+"""How a record is shown to a person. Each kind of record has a subclass in `kinds`."""
 
 import shlex
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from adversary.records.claims import claim_in_words
+from adversary.records.files import write_atomically
 from adversary.records.record import Record
+from adversary.report.figures.formats import TIKZ_FORMATS, figure_format
 from adversary.report.figures.scene import Scene
-from adversary.report.text.phrases import bracket_text
+from adversary.report.figures.tikz import as_tikz
+from adversary.report.notation import ratio_text
+from adversary.report.summaries.rows import RecordRow
+from adversary.report.text.phrases import best_possible_text
 from adversary.tables import one_line
 from solvers.algorithms.online import Algorithm
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _Record = TypeVar("_Record", bound=Record)
 
@@ -19,9 +28,7 @@ _Record = TypeVar("_Record", bound=Record)
 @dataclass
 class View(ABC, Generic[_Record]):
     record: _Record
-    # False if the checker had to leave the record's upper bound alone.
-    rechecked: bool = True
-    # A user's function, if the user has named it. A record never runs one by itself.
+    # The algorithm that the user named, if any. Code that only a record names is never run.
     algorithm: Algorithm | None = None
 
     @abstractmethod
@@ -29,37 +36,85 @@ class View(ABC, Generic[_Record]):
 
     @abstractmethod
     def facts(self) -> dict[str, str]:
-        """The summary's lines by their labels. Each number says whether it is found or proved."""
+        """The lines of the summary, by their labels. Empty lines are left out."""
 
     @abstractmethod
-    def explanation(self) -> Iterable[str]: ...
+    def explanation(self) -> Iterable[str]:
+        """The lines that `explain` prints below the summary."""
 
     @abstractmethod
     def scene(self) -> Scene: ...
 
     @abstractmethod
-    def page(self) -> dict[str, Any]:
-        """What the report's script needs: a "status", and the data for one of its pictures."""
+    def row(self) -> RecordRow: ...
 
     @abstractmethod
-    def own_commands(self, path: str) -> dict[str, str]: ...
+    def page_data(self) -> dict[str, Any]:
+        """For page/viewer.js: a "status" sentence, and the data for one of the page's displays."""
+
+    @abstractmethod
+    def own_commands(self, path: str) -> dict[str, str]:
+        """Command lines for this kind of record, without "adversary", by their purposes."""
+
+    def summary(self) -> str:
+        body = (f"  {label:<10}{one_line(text)}" for label, text in self.facts().items() if text)
+        return "\n".join([one_line(self.title()), *body])
+
+    def contradiction(self) -> str:
+        """Why something that would be shown beside the record refutes its proof, or ""."""
+        return ""
 
     def commands(self, path: str) -> dict[str, str]:
         file = shlex.quote(path)
         commands = {"Check it": f"verify {file}", "Explain it": f"explain {file}"}
-        return {why: f"adversary {it}" for why, it in (commands | self.own_commands(path)).items()}
+        commands |= self.own_commands(path)
+        return {purpose: f"adversary {line}" for purpose, line in commands.items()}
 
-    def closing_facts(self) -> dict[str, str]:
-        """For a record about every algorithm: what the run that made it has to add."""
+    def tikz_scene(self) -> Scene:
+        """The scene, simplified where it could not be read when scaled to one printed page."""
+        return self.scene()
+
+    def figure(self) -> "Figure":
+        from adversary.report.figures.rendering import scene_figure
+
+        return scene_figure(self.scene())
+
+    def save_figure(self, path: Path) -> None:
+        """In the format that the suffix names."""
+        if (suffix := figure_format(path)) in TIKZ_FORMATS:
+            write_atomically(path, as_tikz(self.tikz_scene()))
+            return
+        from adversary.report.figures.rendering import image_bytes
+
+        write_atomically(path, image_bytes(self.figure(), suffix))
+
+
+class BoundView(View[_Record]):
+    """A lower or an upper bound on the best possible ratio."""
+
+    def row(self) -> RecordRow:
+        record, bounds = self.record, self.record.bounds
+        ratio = bounds.upper or bounds.lower
+        assert ratio is not None
+        return RecordRow(
+            kind=record.KIND,
+            algorithm="a saved automaton" if bounds.upper else str(bounds.subject),
+            problem=record.problem,
+            capacity_text=record.capacity_text,
+            status="upper bound" if bounds.upper else "lower bound",
+            ratio=ratio,
+            ratio_text=ratio_text(ratio),
+            rechecked=record.rechecked,
+            any_capacity=bounds.every_capacity,
+        )
+
+    def run_facts(self) -> dict[str, str]:
+        """What the run that made the record adds: the opposite bound, why it ended, its verdict."""
         record, bracket = self.record, ""
         if record.other_end:
-            ends = record.bounds, record.other_end.bounds
-            lower, upper = ends[0].lower or ends[1].lower, ends[0].upper or ends[1].upper
+            own, other = record.bounds, record.other_end.bounds
+            lower, upper = own.lower or other.lower, own.upper or other.upper
             assert lower and upper
-            bracket = bracket_text(lower, upper)
+            bracket = best_possible_text(lower, upper)
         claim = claim_in_words(record, "this strategy is")
         return {"bracket": bracket, "stopped": record.stopped, "claim": claim}
-
-    def summary(self) -> str:
-        body = (f"  {key:<10}{one_line(text)}" for key, text in self.facts().items() if text)
-        return "\n".join([one_line(self.title()), *body])

@@ -1,12 +1,14 @@
-"""Figures for papers as plain shapes, in centimetres with y downwards, for any output format."""
+"""A drawing as plain shapes, from which both Matplotlib and TikZ can draw it.
+
+Positions and sizes are in centimetres, and y grows downwards. Line widths are in points.
+"""
 
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-# Okabe and Ito's colours, which stay apart for colour-blind readers. Dashes back them up.
+# Okabe and Ito's colours, which colour-blind readers can tell apart. "offline" is also dashed.
 COLOURS = {"online": "#D55E00", "offline": "#0072B2", "ink": "#222222", "faint": "#CCCCCC"}
-# The width of a letter.
-LETTER = 0.17
+LETTER_WIDTH = 0.17
 
 
 class Stroke(NamedTuple):

@@ -1,25 +1,23 @@
-"""The figures of a sequence and of a strategy."""
+"""The figure of a sequence: the servers in a row, and below them one row for each request."""
 
 import math
-from collections.abc import Sequence
 
 from adversary.inputs.problems import problem_text
 from adversary.records.kinds.sequence import Result
-from adversary.records.kinds.strategy import Strategy
-from adversary.report.figures.scene import LETTER, Label, Mark, Scene, Stroke
-from adversary.report.text.case_analysis import Case, case_tree
-from adversary.report.text.phrases import point_label, shortened
-from solvers.model.numbers import brief, cut_off, decimal_below
+from adversary.report.figures.scene import LETTER_WIDTH, Label, Mark, Scene, Stroke
+from adversary.report.notation import SequenceText, point_label, short_name
 from solvers.model.problem import Point
 
-_WIDTH, _TALLEST, _ROW, _MARGIN = 7.0, 11.0, 0.55, 0.6
-_MOST_LEAVES = 40
+_PANEL_WIDTH, _MAX_PANEL_HEIGHT, _MAX_ROW_HEIGHT, _MARGIN = 7.0, 11.0, 0.55, 0.6
 
 
-def places(result: Result, beside: Result | None = None) -> dict[Point, float]:
-    """Each point's share of the picture's width. A finite metric's points stand in a row."""
+def horizontal_positions(result: Result, construction: Result | None) -> dict[Point, float]:
+    """Where each server and request is drawn, from 0 to 1. The servers come first.
+
+    The points of a finite metric are spaced equally.
+    """
     points = dict.fromkeys(
-        [*result.problem.servers, *result.requests, *(beside.requests if beside else ())]
+        [*result.problem.servers, *result.requests, *(construction or result).requests]
     )
     if not result.problem.on_line:
         return {point: n / max(len(points) - 1, 1) for n, point in enumerate(points)}
@@ -27,111 +25,58 @@ def places(result: Result, beside: Result | None = None) -> dict[Point, float]:
     return {point: float((point - low) / (high - low)) if high > low else 0.5 for point in points}
 
 
-def _short(point: Point, most: int) -> str:
-    """A long fraction becomes a decimal, since dropping its last digits would change it."""
-    label = point_label(point)
-    if isinstance(point, str):
-        return shortened(label, most)
-    if len(label) <= most or point.denominator == 1:
-        return label
-    return cut_off(point, 4)
-
-
-def sequence_scene(result: Result, paper: Result | None) -> Scene:
-    scene, place = Scene(), places(result, paper)
-    panels = [(result, shortened(result.algorithm, 24))] + (
-        [(paper, f"the paper, {paper.details['construction']}")] if paper else []
-    )
-    longest = max(1, *(len(it.requests) for it, _ in panels))
-    row = min(_ROW, _TALLEST / longest)
-    for panel, title in panels:
-        _draw_panel(scene, panel, f"{title}: ratio {brief(panel.ratio)}", place, row)
-    y = 1.9 + row * longest + 0.4
+def sequence_scene(result: Result, construction: Result | None) -> Scene:
+    """One panel for the record, and one for the paper's construction if there is one."""
+    scene, positions = Scene(), horizontal_positions(result, construction)
+    panels = [(result, short_name(result.algorithm, 24))]
+    if construction:
+        panels.append((construction, f"the paper, {construction.details['construction']}"))
+    rows = max(1, *(len(sequence.requests) for sequence, _ in panels))
+    row_height = min(_MAX_ROW_HEIGHT, _MAX_PANEL_HEIGHT / rows)
+    for sequence, title in panels:
+        _draw_panel(scene, sequence, title, positions, row_height)
+    y = 2.3 + row_height * rows
     online = "any choice" if result.chances else "algorithm"
     for x, colour, name in ((_MARGIN, "online", online), (3.4, "offline", "optimum")):
         scene.strokes.append(Stroke((x, y), (x + 0.6, y), colour))
         scene.labels.append(Label((x + 0.7, y), name))
-    scene.labels.append(
-        Label((_MARGIN, y + 0.5), f"{problem_text(result.problem)}; time runs down")
-    )
-    scene.width = max(scene.width, _MARGIN + LETTER * len(scene.labels[-1].text))
+    caption = f"{problem_text(result.problem)}; time runs down"
+    scene.labels.append(Label((_MARGIN, y + 0.5), caption))
+    scene.width = max(scene.width, _MARGIN + LETTER_WIDTH * len(caption))
     scene.height = y + 0.9
     return scene
 
 
 def _draw_panel(
-    scene: Scene, result: Result, title: str, place: dict[Point, float], row: float
+    scene: Scene, result: Result, title: str, positions: dict[Point, float], row_height: float
 ) -> None:
+    """Add a panel to the right of all that is drawn."""
     left, top, servers = scene.width + _MARGIN, 1.4, result.problem.servers
-    scene.width += _WIDTH + 2 * _MARGIN
-    x = {point: left + share * _WIDTH for point, share in place.items()}
-    bottom, size = top + 0.3 + row * len(result.requests), min(0.16, max(0.05, row / 2.5))
-    scene.labels.append(Label((left, 0.35), title))
-    last_label = -math.inf
+    scene.width += _PANEL_WIDTH + 2 * _MARGIN
+    x = {point: left + position * _PANEL_WIDTH for point, position in positions.items()}
+    bottom = top + 0.3 + row_height * len(result.requests)
+    dot_size, line_width = min(0.16, max(0.05, row_height / 2.5)), min(1.4, row_height * 8)
+    text = SequenceText(result)
+    scene.labels.append(Label((left, 0.35), f"{title}: ratio {text.ratio}"))
+    last_label_x = -math.inf
     for point in sorted(servers if result.problem.on_line else x, key=x.__getitem__):
         scene.strokes.append(Stroke((x[point], top), (x[point], bottom), "faint", 0.4))
         if point in servers:
             scene.marks.append(Mark((x[point], top), "ink", "square", min(0.18, 4 / len(servers))))
-        text = _short(point, 14)
-        if x[point] - last_label > 0.25 + LETTER * len(text):
-            scene.labels.append(Label((x[point], top - 0.35), text, "center"))
-            last_label = x[point]
-    chances = result.all_chances
+        label = point_label(point, 14)
+        if x[point] - last_label_x > 0.25 + LETTER_WIDTH * len(label):
+            scene.labels.append(Label((x[point], top - 0.35), label, "center"))
+            last_label_x = x[point]
+    choices, labels = result.all_chances, text.requests(20)
     for step, request in enumerate(result.requests):
-        y = top + 0.3 + row * (step + 0.5)
-        for j, colour, shift in (
-            (result.optimal_assignment[step], "offline", 1),
-            *((j, "online", -1) for j in chances[step]),
-        ):
-            server, level = servers[j], y + shift * size / 3
-            if server != request:
-                scene.strokes.append(
-                    Stroke((x[request], level), (x[server], level), colour, min(1.4, row * 8))
-                )
-                scene.marks.append(Mark((x[server], level), colour, "square", size * 0.8))
-        scene.marks.append(Mark((x[request], y), "ink", "dot", size))
-        if row >= 0.4 and request not in servers and result.problem.on_line:
-            scene.labels.append(Label((x[request], y - 0.27), _short(request, 20), "center"))
-
-
-def strategy_scene(strategy: Strategy) -> Scene:
-    """Requests from left to right, and each leaf's ratio. A deep tree is cut to fit a page."""
-    root = case_tree(strategy)
-    depth = strategy.problem.total_capacity
-    while depth > 1 and _leaf_count(root, depth) > _MOST_LEAVES:
-        depth -= 1
-    scene = Scene(height=1.0)
-    bound = decimal_below(strategy.ratio)
-    title = f"{problem_text(strategy.problem)}: every algorithm has ratio at least {bound}"
-    scene.labels.append(Label((0.3, 0.35), title))
-
-    def draw(case: Case, level: int) -> tuple[float, float]:
-        x = 1.0 + 2.1 * level
-        if not case.cases or level == depth:
-            scene.height += 0.6
-            scene.width = max(scene.width, x + 3.2, LETTER * len(title))
-            text = ("ratio " if case.costs else "then at least ") + decimal_below(case.ratio, 4)
-            scene.labels.append(Label((x + 0.1, scene.height), text, colour="offline"))
-            return x, scene.height
-        ends: Sequence[tuple[float, float]] = [draw(child, level + 1) for child in case.cases]
-        at = x, (ends[0][1] + ends[-1][1]) / 2
-        for child, end in zip(case.cases, ends, strict=True):
-            scene.strokes += [
-                Stroke(at, (x + 0.9, at[1]), "faint", 0.8),
-                Stroke((x + 0.9, at[1]), (x + 0.9, end[1]), "faint", 0.8),
-                Stroke((x + 0.9, end[1]), end, "faint", 0.8),
-            ]
-            scene.labels.append(
-                Label((x + 0.95, end[1] + 0.17), f"s{child.reply}", colour="online")
-            )
-        scene.marks.append(Mark(at, "ink", "dot", 0.12))
-        scene.labels.append(Label((x, at[1] - 0.24), _short(case.request, 7), "center"))
-        return at
-
-    draw(root, 0)
-    scene.height += 0.6
-    return scene
-
-
-def _leaf_count(case: Case, depth: int) -> int:
-    return sum(_leaf_count(child, depth - 1) for child in case.cases) if case.cases and depth else 1
+        y = top + 0.3 + row_height * (step + 0.5)
+        matches = [(result.optimal_assignment[step], "offline", y + dot_size / 3)]
+        matches += [(j, "online", y - dot_size / 3) for j in choices[step]]
+        for j, colour, level in matches:
+            if servers[j] != request:
+                end = x[servers[j]], level
+                scene.strokes.append(Stroke((x[request], level), end, colour, line_width))
+                scene.marks.append(Mark(end, colour, "square", dot_size * 0.8))
+        scene.marks.append(Mark((x[request], y), "ink", "dot", dot_size))
+        if row_height >= 0.4 and request not in servers and result.problem.on_line:
+            scene.labels.append(Label((x[request], y - 0.27), labels[step], "center"))

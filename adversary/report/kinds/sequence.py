@@ -1,4 +1,4 @@
-"""A sequence for a person: its figures, its steps, and the paper's construction beside it."""
+"""The view of a sequence: its ratio, its steps, and the paper's construction beside it."""
 
 import shlex
 from collections.abc import Iterator
@@ -7,17 +7,21 @@ from typing import Any
 
 from adversary.inputs.problems import problem_flags, problem_text
 from adversary.paper.comparison import Comparison, compare_with_paper
+from adversary.paper.constructions import likeness
 from adversary.records.claims import claim_in_words
 from adversary.records.kinds.sequence import Result
 from adversary.report.figures.scene import Scene
 from adversary.report.figures.sequence_figure import sequence_scene
-from adversary.report.page.sequence_data import sequence_panels
-from adversary.report.text.paper_terms import anatomy, beside_the_paper
-from adversary.report.text.phrases import listed, point_label, with_decimal
-from adversary.report.text.step_tables import chance_table, step_table
+from adversary.report.notation import SequenceText, full_ratio_text
+from adversary.report.page.sequence_data import sequence_data
+from adversary.report.summaries.rows import RecordRow
+from adversary.report.text.paper_comparison import comparison_lines, difference_text
+from adversary.report.text.paper_terms import tour_analysis
+from adversary.report.text.phrases import comma_list
+from adversary.report.text.step_tables import randomised_step_table, step_table
 from adversary.report.view import View
 from adversary.tables import as_text
-from solvers.model.numbers import brief, readable
+from solvers.algorithms.online import Algorithm
 from solvers.user.floats import AS_MEANT, RULE
 
 
@@ -26,87 +30,139 @@ class SequenceView(View[Result]):
     def comparison(self) -> Comparison:
         return compare_with_paper(self.record, self.algorithm)
 
+    @cached_property
+    def text(self) -> SequenceText:
+        return SequenceText(self.record)
+
+    @cached_property
+    def known_algorithm(self) -> Algorithm | None:
+        """None for a user's code that the user has not named."""
+        return self.algorithm or self.record.named_algorithm()
+
     @property
-    def _unchecked(self) -> str:
-        return "" if self.rechecked else " (as saved: the proof was not re-checked)"
+    def is_randomised(self) -> bool:
+        algorithm = self.known_algorithm
+        return bool(self.record.chances or (algorithm and algorithm.randomised))
 
     def title(self) -> str:
         return f"{self.record.algorithm} on {problem_text(self.record.problem)}"
 
     def facts(self) -> dict[str, str]:
-        result = self.record
-        search, proof, details = result.section("search"), result.section("proof"), result.details
-        lines = {}
-        if result.supremum is not None:
-            lines["proved"] = (
-                f"the competitive ratio is {with_decimal(result.supremum)}{self._unchecked}"
-            )
-            lines["covers"] = result.coverage.in_words(result.problem)
-            lines["method"] = str(proof.get("method", ""))
-            status = "attains it" if result.ratio == result.supremum else "approaches it"
-            lines["sequence"] = f"{status}, with ratio {with_decimal(result.ratio)}"
-        elif search or proof or details.keys() & {"tune", "lifted"}:
-            lines["found"] = f"ratio {with_decimal(result.ratio)}, a lower bound"
-        else:
-            lines["ratio"] = with_decimal(result.ratio)
-        lines["requests"] = listed(map(point_label, result.requests))
-        lines["online"] = (
-            f"servers {listed(result.assignment)}; cost {readable(result.online_cost)}"
-        )
+        result, text = self.record, self.text
+        online = f"servers {comma_list(result.assignment)}; cost {text.online_cost}"
         if result.chances:
-            lines["online"] = f"expected cost {brief(result.online_cost)}, over all its choices"
-        lines["optimum"] = (
-            f"servers {listed(result.optimal_assignment)}; cost {readable(result.optimal_cost)}"
-        )
+            online = f"expected cost {text.online_cost}, over all its choices"
+        return {
+            **self._ratio_facts(),
+            "requests": comma_list(text.requests()),
+            "online": online,
+            "optimum": f"servers {comma_list(result.optimal_assignment)}; cost {text.optimal_cost}",
+            **self._algorithm_facts(),
+            **self._run_facts(),
+            "claim": claim_in_words(result, "these requests are"),
+        }
+
+    def _ratio_facts(self) -> dict[str, str]:
+        result, proof = self.record, self.record.section("proof")
+        if result.supremum is not None:
+            unchecked = "" if result.rechecked else " (as saved: the proof was not re-checked)"
+            reach = "attains it" if result.ratio == result.supremum else "approaches it"
+            return {
+                "proved": f"the competitive ratio is {full_ratio_text(result.supremum)}{unchecked}",
+                "covers": result.coverage.in_words(result.problem),
+                "method": str(proof.get("method", "")),
+                "sequence": f"{reach}, with ratio {self.text.full_ratio}",
+            }
+        if proof or result.section("search") or result.details.keys() & {"tune", "lifted"}:
+            return {"found": f"ratio {self.text.full_ratio}, a lower bound"}
+        return {"ratio": self.text.full_ratio}
+
+    def _algorithm_facts(self) -> dict[str, str]:
+        """What kind of rule the algorithm is, and how its floats were treated."""
+        details, facts = self.record.details, {}
         if "mpfs" in details:
-            lines["rule"] = (
+            facts["rule"] = (
                 "a threshold rule, and MPFS"
                 if details["mpfs"]
                 else "a threshold rule, but not MPFS: a boundary moves left as a server moves right"
             )
-        if isinstance(details.get("boundaries"), dict):
-            lines["rule"] = listed(f"B({pair})={at}" for pair, at in details["boundaries"].items())
+        if isinstance(boundaries := details.get("boundaries"), dict):
+            facts["rule"] = comma_list(f"B({pair})={point}" for pair, point in boundaries.items())
         if details.get("numbers") == "float":
-            lines["numbers"] = "the function was given floats, since it cannot take fractions"
-        if details.get("numbers") == AS_MEANT and RULE not in result.coverage.caveat:
-            lines["numbers"] = RULE
-        if search:
-            lines["trend"] = _trend(search.get("trend"))
-            lines["warning"] = str(search.get("shortfall", ""))
-            lines["stopped"] = (
+            facts["numbers"] = "the function was given floats, since it cannot take fractions"
+        if details.get("numbers") == AS_MEANT and RULE not in self.record.coverage.caveat:
+            facts["numbers"] = RULE
+        return facts
+
+    def _run_facts(self) -> dict[str, str]:
+        """How the search, the proof or the tuning ended."""
+        result, facts = self.record, {}
+        if search := result.section("search"):
+            facts["trend"] = _trend_text(search.get("trend"))
+            facts["warning"] = str(search.get("shortfall", ""))
+            facts["stopped"] = (
                 f"{search.get('stopped')} "
                 f"(trials: {search.get('trials')}, seed: {search.get('seed')})"
             )
-        elif proof and result.supremum is None and not result.refuted:
-            lines["stopped"] = "out of time: this is no proof"
+        elif result.section("proof") and result.supremum is None and not result.refuted:
+            facts["stopped"] = "out of time: this is no proof"
         if tune := result.section("tune"):
-            lines["tuned"] = (
+            facts["tuned"] = (
                 f"the best setting in {tune.get('trials')} trials; an untried one may be better"
             )
-        lines["claim"] = claim_in_words(result, "these requests are")
-        return lines
+        return facts
 
     def explanation(self) -> Iterator[str]:
-        self.algorithm = self.algorithm or self.record.named_algorithm()
-        if self.record.chances or (self.algorithm and self.algorithm.randomised):
-            yield as_text(chance_table(self.record))
+        if self.is_randomised:
+            yield as_text(randomised_step_table(self.record))
             yield "\nThe sequence is fixed in advance: the adversary does not see the choices."
             return
-        yield as_text(step_table(self.record, self.algorithm))
-        yield from (*anatomy(self.record, self.algorithm), "", *beside_the_paper(self.comparison))
+        yield as_text(step_table(self.record, self.known_algorithm))
+        yield from comparison_lines(self.comparison)
+        if self.known_algorithm is None and self.record.problem.on_line:
+            yield "\nPass --algorithm to play the paper's adversary against this function."
+
+    def contradiction(self) -> str:
+        return self.comparison.contradiction
+
+    def tours(self) -> Iterator[str]:
+        return tour_analysis(self.record, self.known_algorithm)
 
     def scene(self) -> Scene:
         return sequence_scene(self.record, self.comparison.construction)
 
-    def page(self) -> dict[str, Any]:
-        status = f"Found: ratio {with_decimal(self.record.ratio)}, a lower bound."
-        if self.record.supremum is not None:
-            status = f"Proved: {self.facts()['proved']}."
-        if self.record.chances:
-            status += " Costs are expectations; the picture shows one likely run."
+    def row(self) -> RecordRow:
+        result, paper = self.record, self.comparison.construction
+        same = likeness(result, paper) if paper else ""
+        return RecordRow(
+            kind=result.KIND,
+            algorithm=result.algorithm,
+            problem=result.problem,
+            capacity_text=result.capacity_text,
+            status="found" if result.supremum is None else "proved",
+            ratio=result.ratio,
+            ratio_text=self.text.ratio,
+            rechecked=result.rechecked,
+            proved=result.supremum,
+            request_count=len(result.requests),
+            from_design="design" in result.details,
+            published=self.comparison.published,
+            construction_ratio=paper.ratio if paper else None,
+            same_as_construction=same if same in ("", "yes", "no") else "without repeats",
+        )
+
+    def page_data(self) -> dict[str, Any]:
+        result, paper = self.record, self.comparison.construction
+        sentences = [f"Found: ratio {self.text.full_ratio}, a lower bound."]
+        if result.supremum is not None:
+            sentences = [f"Proved: {self._ratio_facts()['proved']}."]
+        if result.chances:
+            sentences.append("Costs are expectations; the picture shows one likely run.")
         if formula := self.comparison.published.formula:
-            status += f" Published: {formula}."
-        return {"status": status, **sequence_panels(self.comparison)}
+            sentences.append(f"Published: {formula}.")
+        if paper:
+            sentences.append(difference_text(result, paper))
+        return {"status": " ".join(sentences), **sequence_data(result, paper)}
 
     def own_commands(self, path: str) -> dict[str, str]:
         record, commands = self.record, dict[str, str]()
@@ -131,8 +187,10 @@ class SequenceView(View[Result]):
         return commands
 
 
-def _trend(pairs: object) -> str:
-    if not (isinstance(pairs, list) and all(isinstance(it, list) and len(it) == 2 for it in pairs)):
+def _trend_text(pairs: object) -> str:
+    if not (
+        isinstance(pairs, list) and all(isinstance(pair, list) and len(pair) == 2 for pair in pairs)
+    ):
         return ""
     steps = ", ".join(f"{ratio} at {spread}" for spread, ratio in pairs)
     return f"the ratio grows with the spread (widest gap / narrowest): about {steps}"

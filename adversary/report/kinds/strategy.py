@@ -1,4 +1,4 @@
-"""A strategy for a person: its bound, and the case analysis behind it."""
+"""The view of a strategy: its lower bound, and the case analysis behind it."""
 
 import shlex
 from collections.abc import Iterator
@@ -7,36 +7,41 @@ from typing import Any
 from adversary.inputs.problems import problem_flags, problem_text
 from adversary.records.kinds.strategy import Strategy
 from adversary.report.figures.scene import Scene
-from adversary.report.figures.sequence_figure import strategy_scene
+from adversary.report.figures.strategy_figure import strategy_scene
+from adversary.report.notation import cost_text, full_ratio_text, lower_bound_text, point_label
 from adversary.report.text.case_analysis import Case, case_lines, case_tree
-from adversary.report.text.phrases import point_label, with_decimal
-from adversary.report.view import View
-from solvers.model.numbers import brief, decimal_below
+from adversary.report.view import BoundView
+
+# A deeper tree is cut short. An image may be as tall as this, but TikZ must fit one page.
+_MAX_LEAVES, _MAX_TIKZ_LEAVES = 300, 40
 
 
-class StrategyView(View[Strategy]):
+class StrategyView(BoundView[Strategy]):
     def title(self) -> str:
         return f"every deterministic algorithm on {problem_text(self.record.problem)}"
 
     def facts(self) -> dict[str, str]:
         return {
-            "ratio": f"at least {with_decimal(self.record.ratio)}",
+            "ratio": f"at least {full_ratio_text(self.record.ratio)}",
             "status": "proved by a strategy that `verify` checks; it need not be tight",
-            **self.closing_facts(),
+            **self.run_facts(),
         }
 
     def explanation(self) -> Iterator[str]:
         return case_lines(self.record)
 
     def scene(self) -> Scene:
-        return strategy_scene(self.record)
+        return strategy_scene(self.record, _MAX_LEAVES)
 
-    def page(self) -> dict[str, Any]:
+    def tikz_scene(self) -> Scene:
+        return strategy_scene(self.record, _MAX_TIKZ_LEAVES)
+
+    def page_data(self) -> dict[str, Any]:
         return {
-            "status": f"Certified: the ratio is {self.facts()['ratio']}",
+            "status": f"Proved: the ratio is {self.facts()['ratio']}",
             "labels": list(map(point_label, self.record.problem.servers)),
             "onLine": self.record.problem.on_line,
-            "tree": _branch(case_tree(self.record)),
+            "tree": _case_data(case_tree(self.record)),
         }
 
     def own_commands(self, path: str) -> dict[str, str]:
@@ -47,11 +52,15 @@ class StrategyView(View[Strategy]):
         }
 
 
-def _branch(case: Case) -> dict[str, Any]:
-    shared = {"reply": case.reply, "ratio": decimal_below(case.ratio)}
+def _case_data(case: Case) -> dict[str, Any]:
+    shared = {"reply": case.reply, "ratio": lower_bound_text(case.ratio)}
     if case.costs:
-        return {**shared, "costs": list(map(brief, case.costs)), "others": case.others}
-    return {**shared, "request": point_label(case.request), "cases": list(map(_branch, case.cases))}
+        return {**shared, "costs": list(map(cost_text, case.costs)), "omitted": case.omitted}
+    return {
+        **shared,
+        "request": point_label(case.request),
+        "cases": list(map(_case_data, case.cases)),
+    }
 
 
 VIEW = StrategyView

@@ -1,134 +1,169 @@
-"""The best possible ratio of each problem, between the best certificates in a folder."""
+"""The best possible ratio of each problem, between the best lower and upper bounds in a folder."""
 
 import math
-from fractions import Fraction
+import shlex
+from collections.abc import Sequence
 from operator import le
 from typing import NamedTuple
 
 from adversary.inputs.problems import layout_text
 from adversary.paper.bounds import ALL_ALGORITHMS
-from adversary.paper.comparison import UNCHECKED_NOTE, marked
-from adversary.records.record import DETERMINISTIC, RANDOMISED, Record
-from adversary.report.checked_folder import Entries
-from adversary.report.text.phrases import gap_text
+from adversary.records.record import RANDOMISED
+from adversary.report.notation import gap_text, lower_bound_text, upper_bound_text
+from adversary.report.summaries.notes import unchecked_note
+from adversary.report.summaries.rows import RecordRow
 from adversary.tables import Table
-from solvers.model.numbers import Ratio, decimal_above, decimal_below
+from solvers.model.numbers import Ratio
 from solvers.model.problem import Problem
 
 
 class Bracket(NamedTuple):
+    """The bounds on one problem's best possible ratio. Each is None if no record gives it."""
+
     problem: Problem
     every_capacity: bool
-    # Each is None if no record gives it.
+    # For deterministic algorithms.
     lower: Ratio | None
-    upper: Ratio | None
+    best_automaton: RecordRow | None
+    # The lower bound for randomised algorithms.
     randomised: Ratio | None
-    rechecked: bool
 
     @property
-    def is_plain(self) -> bool:
-        """Equal gaps and capacity 1."""
-        problem = self.problem
-        return problem.equidistant and problem.total_capacity == problem.k > 1 > self.every_capacity
+    def upper(self) -> Ratio | None:
+        return self.best_automaton.ratio if self.best_automaton else None
 
     @property
-    def ends(self) -> dict[str, str]:
-        lower, upper = self.lower, self.upper
-        return {
-            "lower end": decimal_below(lower) if lower else "",
-            "upper end": marked(decimal_above(upper), self.rechecked) if upper else "",
-            "gap": gap_text(lower, upper) if lower and upper else "",
-        }
+    def is_standard_case(self) -> bool:
+        """At least two equidistant servers, of capacity 1."""
+        unit_capacities = set(self.problem.capacities) == {1} and not self.every_capacity
+        return self.problem.equidistant and self.problem.k > 1 and unit_capacities
 
 
-def _fits_in(part: Problem, whole: Problem, every_capacity: bool) -> bool:
-    """The adversary can use up the other slots first, at no cost to the optimum."""
+def brackets_of(rows: Sequence[RecordRow]) -> list[Bracket]:
+    """One bracket for each problem that has a lower or an upper bound among the rows."""
+    lower_bounds = [row for row in rows if row.status == "lower bound"]
+    upper_bounds = [row for row in rows if row.status == "upper bound"]
+    cases = dict.fromkeys((row.problem, row.any_capacity) for row in lower_bounds + upper_bounds)
+    brackets = []
+    for problem, every in cases:
+        lower = [row for row in lower_bounds if _is_subproblem(row.problem, problem, every)]
+        upper = [row for row in upper_bounds if _automaton_serves(row, problem, every)]
+        brackets.append(
+            Bracket(
+                problem,
+                every,
+                max((row.ratio for row in lower), default=None),
+                min(upper, key=lambda row: (row.ratio, not row.rechecked), default=None),
+                max((row.ratio for row in lower if row.algorithm == RANDOMISED), default=None),
+            )
+        )
+    return sorted(brackets, key=_sort_key)
+
+
+def _is_subproblem(part: Problem, whole: Problem, every_capacity: bool) -> bool:
+    """Whether `whole` has the servers of `part`, with at least their capacities.
+
+    A lower bound then carries over: the adversary first fills the other slots, at no cost to the
+    optimum.
+    """
     if part.equidistant and whole.equidistant:
-        offsets = range(whole.k - part.k + 1)
+        offsets = list(range(whole.k - part.k + 1))
     else:
-        offsets = range(part.at_capacity_one() == whole.at_capacity_one())
+        offsets = [0] if part.at_capacity_one() == whole.at_capacity_one() else []
     return any(
-        every_capacity or all(map(le, part.capacities, whole.capacities[it:])) for it in offsets
+        every_capacity or all(map(le, part.capacities, whole.capacities[offset:]))
+        for offset in offsets
     )
 
 
-def brackets_of(entries: Entries) -> list[Bracket]:
-    records = entries.certificates
-
-    def best_lower(problem: Problem, every: bool, subjects: tuple[str, ...]) -> Ratio | None:
-        fitting = (it.bounds for it in records.values() if _fits_in(it.problem, problem, every))
-        return max(
-            (it.lower for it in fitting if it.lower and it.subject in subjects), default=None
-        )
-
-    def serves(record: Record, problem: Problem, every: bool) -> bool:
-        if record.bounds.every_capacity:
-            return record.problem == problem.at_capacity_one()
-        return record.problem == problem and not every
-
-    brackets = []
-    for problem, every in {(it.problem, it.bounds.every_capacity): 0 for it in records.values()}:
-        uppers = [
-            (it.bounds.upper, not entries.views[name].rechecked)
-            for name, it in records.items()
-            if it.bounds.upper and serves(it, problem, every)
-        ]
-        upper, unchecked = min(uppers, default=(None, False))
-        lower = best_lower(problem, every, (DETERMINISTIC, RANDOMISED))
-        randomised = best_lower(problem, every, (RANDOMISED,))
-        brackets.append(Bracket(problem, every, lower, upper, randomised, not unchecked))
-    return sorted(brackets, key=_order)
+def _automaton_serves(row: RecordRow, problem: Problem, every_capacity: bool) -> bool:
+    if row.any_capacity:
+        return row.problem == problem.at_capacity_one()
+    return row.problem == problem and not every_capacity
 
 
-def _order(bracket: Bracket) -> tuple[object, ...]:
+def _sort_key(bracket: Bracket) -> tuple[object, ...]:
     problem = bracket.problem
-    room = math.inf if bracket.every_capacity else problem.total_capacity
-    return not problem.equidistant, problem.k, layout_text(problem), room
+    slots = math.inf if bracket.every_capacity else problem.total_capacity
+    return not problem.equidistant, problem.k, layout_text(problem), slots
 
 
-def cited(k: int) -> str:
+def by_k_table(brackets: list[Bracket]) -> Table:
+    shown = [bracket for bracket in brackets if bracket.is_standard_case]
+    rows = [
+        {
+            "k": str(bracket.problem.k),
+            "published lower bound": _published_lower_bound(bracket.problem.k),
+            **_bound_cells(bracket),
+            "randomised lower bound": _lower_bound_cell(bracket.randomised),
+        }
+        for bracket in shown
+    ]
+    note = (
+        "Equidistant servers of capacity 1. No deterministic algorithm beats the lower bound, and "
+        "a saved automaton attains the upper bound. Both are rounded outwards. The last column "
+        "holds for every randomised algorithm. The published bound is Itoh, Miyazaki and Satake's."
+    )
+    return Table("By k", rows, note + _unchecked_automata_note(shown))
+
+
+def by_capacity_table(brackets: list[Bracket]) -> Table:
+    def is_harder_than_capacity_one(bracket: Bracket) -> bool:
+        layout = bracket.problem.at_capacity_one()
+        uppers = (other.upper for other in brackets if other.problem == layout and other.upper)
+        return (bracket.lower or 1) > min(uppers, default=math.inf)
+
+    layouts = {other.problem.at_capacity_one() for other in brackets if not other.is_standard_case}
+    shown = [bracket for bracket in brackets if bracket.problem.at_capacity_one() in layouts]
+    rows = [
+        {
+            "servers": layout_text(bracket.problem),
+            "capacity": "any" if bracket.every_capacity else bracket.problem.capacity_text,
+            **_bound_cells(bracket),
+            "harder than capacity 1": "yes" if is_harder_than_capacity_one(bracket) else "",
+        }
+        for bracket in shown
+    ]
+    note = (
+        'At capacity "any", one automaton serves all capacities. A case is marked as harder where '
+        "its lower bound exceeds the upper bound at capacity 1."
+    )
+    return Table("By capacity", rows, note + _unchecked_automata_note(shown))
+
+
+def certificates_table(rows: Sequence[RecordRow], folder_name: str) -> Table:
+    table_rows = [
+        {
+            "servers": layout_text(row.problem),
+            "capacity": row.capacity_text,
+            "kind": row.kind,
+            "shows": f"an algorithm has ratio at most {upper_bound_text(row.ratio)}"
+            if row.status == "upper bound"
+            else f"{row.algorithm} has ratio at least {lower_bound_text(row.ratio)}",
+            "check": f"adversary verify {shlex.quote(f'{folder_name}/{row.record}')}",
+        }
+        for row in rows
+    ]
+    return Table("Bounds on the best possible ratio", table_rows, unchecked_note(rows).strip())
+
+
+def _bound_cells(bracket: Bracket) -> dict[str, str]:
+    lower, upper = bracket.lower, bracket.upper
+    return {
+        "lower bound": _lower_bound_cell(lower),
+        "upper bound": upper_bound_text(upper) if upper else "",
+        "gap": gap_text(lower, upper) if lower and upper else "",
+    }
+
+
+def _lower_bound_cell(bound: Ratio | None) -> str:
+    return lower_bound_text(bound) if bound else ""
+
+
+def _published_lower_bound(k: int) -> str:
     formula, value = ALL_ALGORITHMS.get(k, ("", 0.0))
     return formula if value.is_integer() else f"{formula} ≈ {value:.5f}"
 
 
-def by_k(brackets: list[Bracket]) -> Table:
-    rows = [
-        {
-            "k": str(it.problem.k),
-            "published lower bound": cited(it.problem.k),
-            **it.ends,
-            "randomised, at least": decimal_below(it.randomised) if it.randomised else "",
-        }
-        for it in brackets
-        if it.is_plain
-    ]
-    note = (
-        "Equidistant servers of capacity 1. No deterministic algorithm beats the lower end, and a "
-        "saved automaton attains the upper end. Both are rounded outwards. The last column holds "
-        "for every randomised algorithm. The published bound is Itoh, Miyazaki and Satake's."
-    )
-    return Table("The best possible ratio, by k", rows, note + UNCHECKED_NOTE)
-
-
-def by_capacity(brackets: list[Bracket]) -> Table:
-    def rises(bracket: Bracket) -> bool:
-        one = bracket.problem.at_capacity_one()
-        uppers = (it.upper for it in brackets if it.problem == one and it.upper)
-        return (bracket.lower or Fraction(1)) > min(uppers, default=math.inf)
-
-    layouts = {it.problem.at_capacity_one() for it in brackets if not it.is_plain}
-    rows = [
-        {
-            "servers": layout_text(it.problem),
-            "capacity": "any" if it.every_capacity else it.problem.capacity_text,
-            **it.ends,
-            "above capacity 1": "provably" if rises(it) else "",
-        }
-        for it in brackets
-        if it.problem.at_capacity_one() in layouts
-    ]
-    note = (
-        'At "any", one automaton serves all capacities. The best possible ratio provably rises '
-        "where the lower end exceeds the upper end at capacity 1."
-    )
-    return Table("The best possible ratio, by capacity", rows, note + UNCHECKED_NOTE)
+def _unchecked_automata_note(brackets: list[Bracket]) -> str:
+    return unchecked_note(bracket.best_automaton for bracket in brackets if bracket.best_automaton)

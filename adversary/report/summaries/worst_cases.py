@@ -1,124 +1,171 @@
-"""The report's tables."""
+"""Tables of the worst cases of single algorithms."""
 
 import csv
-import shlex
 from collections import defaultdict
+from collections.abc import Sequence
+from fractions import Fraction
 from pathlib import Path
 
 from adversary.inputs.problems import layout_text
-from adversary.paper import comparison
-from adversary.paper.bounds import catalogue_name
-from adversary.records.kinds.sequence import Result
-from adversary.report.checked_folder import RANDOM_RULES, Entries
-from adversary.report.view import View
+from adversary.report.notation import lower_bound_text, ratio_text
+from adversary.report.summaries.notes import unchecked_note
+from adversary.report.summaries.rows import RANDOM_RULES, RecordRow
 from adversary.tables import Table
 from solvers.errors import InputError
-from solvers.model.numbers import brief, decimal_above, decimal_below
 from solvers.model.problem import Problem
 from solvers.text import read_text
 
+# The algorithms whose ratios the paper determines, by their names in the catalogue and the paper.
+PAPER_ALGORITHMS = {"grdy": "GRDY", "idas": "IDAS"}
+_MAX_K_COLUMNS = 7
+_HOW_TO_READ = "A plain number is a proved ratio, and ≥ marks a lower bound that a search found."
+# A sequence that only approaches a ratio stays below it by less than this factor.
+_APPROACH_FACTOR = 1 + Fraction(1, 10**6)
 
-def records_table(entries: Entries) -> Table:
-    rows = [it.row(name, entries.views[name].rechecked) for name, it in entries.sequences.items()]
-    return Table(
-        "Worst cases", rows, comparison.NOTE + comparison.UNCHECKED_NOTE, comparison.CSV_ONLY
-    )
+
+def one_row_per_k(rows: Sequence[RecordRow]) -> list[RecordRow]:
+    """Of the rows on equidistant servers, one for each series and k, in the order given.
+
+    It is the one of least capacity, and among the random rules the one with the least ratio.
+    """
+
+    def preference(row: RecordRow) -> tuple[object, ...]:
+        return max(row.problem.capacities), row.proved or row.ratio, row.proved is None
+
+    chosen: dict[tuple[str, int], RecordRow] = {}
+    for row in sorted(rows, key=preference):
+        if row.problem.equidistant:
+            chosen.setdefault((row.series, row.problem.k), row)
+    return [row for row in rows if chosen.get((row.series, row.problem.k)) is row]
 
 
-def main_table(entries: Entries, whole: Table) -> Table:
-    """One row for each algorithm and k, if the folder has equidistant servers at all."""
-    chosen = entries.on_equal_gaps()
-    rows = [
-        row
-        for row in whole.rows
-        if row["record"] in chosen and catalogue_name(row["algorithm"]) != RANDOM_RULES
+def paper_algorithms_table(rows: Sequence[RecordRow]) -> Table:
+    """GRDY and IDAS by k, each beside its published ratio. Takes rows from `one_row_per_k`."""
+    by_case = {(row.algorithm, row.problem.k): row for row in rows}
+    formulas = {row.algorithm: row.published.formula for row in rows if row.problem.k > 1}
+    table_rows = []
+    for k in sorted({row.problem.k for row in rows if row.problem.k > 1}):
+        cells = {"k": str(k)}
+        for name, formula in formulas.items():
+            row = by_case.get((name, k))
+            cells[PAPER_ALGORITHMS[name]] = _known_ratio(row) if row else ""
+            cells[f"published: {formula}"] = _published_text(row) if row else ""
+        table_rows.append(cells)
+    note = f"Equidistant servers, at the least capacity that has a record. {_HOW_TO_READ}"
+    return Table("The paper's algorithms, by k", table_rows, note + unchecked_note(rows))
+
+
+def other_algorithms_table(rows: Sequence[RecordRow]) -> Table:
+    """Each algorithm at the smallest values of k. Takes rows from `one_row_per_k`."""
+    sizes = sorted({row.problem.k for row in rows})[:_MAX_K_COLUMNS]
+    rows = [row for row in rows if row.problem.k in sizes]
+    by_series: dict[str, dict[int, RecordRow]] = defaultdict(dict)
+    for row in rows:
+        by_series[row.series][row.problem.k] = row
+    table_rows = [
+        {"algorithm": name} | {f"k={k}": _known_ratio(by_k[k]) if k in by_k else "" for k in sizes}
+        for name, by_k in by_series.items()
     ]
-    return whole._replace(rows=rows, csv_only=(*whole.csv_only, "layout")) if rows else whole
+    note = f"Equidistant servers, at the least capacity that has a record. {_HOW_TO_READ}"
+    if RANDOM_RULES in by_series:
+        note += " Of the random rules, the one with the least ratio is shown."
+    return Table("Ratios for small k", table_rows, note + unchecked_note(rows))
 
 
-def certificates_table(entries: Entries) -> Table:
-    rows = []
-    for name, record in entries.certificates.items():
-        subject, lower, upper, _ = record.bounds
-        if upper:
-            says = comparison.marked(
-                f"an algorithm has at most {decimal_above(upper)}", entries.views[name].rechecked
-            )
-        else:
-            says = f"{subject} has at least {decimal_below(lower or 1)}"
-        rows.append(
-            {
-                "servers": layout_text(record.problem),
-                "capacity": record.capacity_text,
-                "kind": record.KIND,
-                "certifies": says,
-                "check": f"adversary verify {shlex.quote(entries.path(name))}",
-            }
-        )
-    return Table("Certificates", rows, comparison.UNCHECKED_NOTE.strip())
-
-
-def capacity_table(entries: Entries) -> Table:
-    cases: dict[tuple[str, Problem], dict[int, View[Result]]] = defaultdict(dict)
-    for name in entries.sequences:
-        result = entries.views[name].record
-        if len(set(result.problem.capacities)) == 1:
-            by_capacity = cases[entries.label(result), result.problem.at_capacity_one()]
-            by_capacity.setdefault(result.problem.capacities[0], entries.views[name])
-    # Versions of one name at different capacities each get a row, to show that they are apart.
-    tried: dict[tuple[str, Problem], set[int]] = defaultdict(set)
-    names = {
-        case: (next(iter(found.values())).record.algorithm, case[1])
-        for case, found in cases.items()
-    }
-    for case, found in cases.items():
-        tried[names[case]] |= found.keys()
-    cases = {case: found for case, found in cases.items() if len(tried[names[case]]) > 1}
-    capacities = sorted({capacity for found in cases.values() for capacity in found})
-    rows = [
+def sequences_table(rows: Sequence[RecordRow]) -> Table:
+    table_rows = [
         {
-            "algorithm": name,
-            "servers": layout_text(problem),
-            **{f"capacity {it}": _known(found[it]) if it in found else "" for it in capacities},
-            "with capacity": _trend({capacity: view.record for capacity, view in found.items()}),
+            "algorithm": row.algorithm,
+            "k": str(row.problem.k),
+            "layout": "equidistant" if row.problem.equidistant else layout_text(row.problem),
+            "capacity": row.capacity_text,
+            "found": row.ratio_text,
+            "proved": "" if row.proved is None else ratio_text(row.proved),
+            "construction": ratio_text(row.construction_ratio) if row.construction_ratio else "",
+            "formula": row.published.formula,
+            "published": _published_text(row),
+            "same sequence": row.same_as_construction,
+            "requests": str(row.request_count),
+            "record": row.record,
         }
-        for (name, problem), found in cases.items()
+        for row in rows
     ]
     note = (
-        "= marks a proved ratio, and ≥ a found one. An algorithm is provably worse when a sequence "
-        "at some capacity exceeds its proved ratio at a smaller one."
+        "Found: the ratio of the saved sequence, a lower bound. Proved: the competitive ratio. "
+        "Construction: the ratio of the paper's sequence. Formula and published: the paper's "
+        "bound. Same sequence: whether the two agree, up to mirror image and requests that cost "
+        "nothing. A decimal that ends in ... is cut off, never rounded up."
     )
-    return Table("Does capacity matter?", rows, note + comparison.UNCHECKED_NOTE)
+    return Table("Sequences", table_rows, note + unchecked_note(rows))
 
 
-def _known(view: View[Result]) -> str:
-    result = view.record
-    if result.supremum is None:
-        return f"≥ {decimal_below(result.ratio, 4)}"
-    return comparison.marked(f"= {brief(result.supremum)}", view.rechecked)
+def capacity_table(rows: Sequence[RecordRow]) -> Table:
+    """One row for each algorithm and layout that has records at several uniform capacities.
+
+    Versions of one algorithm get a row each, since their ratios must not be compared.
+    """
+    cases: dict[tuple[str, str, Problem], dict[int, RecordRow]] = defaultdict(dict)
+    capacities_tried: dict[tuple[str, Problem], set[int]] = defaultdict(set)
+    for row in rows:
+        if len(set(row.problem.capacities)) == 1:
+            layout, capacity = row.problem.at_capacity_one(), row.problem.capacities[0]
+            cases[row.algorithm, row.label, layout].setdefault(capacity, row)
+            capacities_tried[row.algorithm, layout].add(capacity)
+    compared = {
+        (label, layout): by_capacity
+        for (algorithm, label, layout), by_capacity in cases.items()
+        if len(capacities_tried[algorithm, layout]) > 1
+    }
+    columns = sorted({capacity for by_capacity in compared.values() for capacity in by_capacity})
+    table_rows = [
+        {
+            "algorithm": label,
+            "servers": layout_text(layout),
+            **{f"capacity {capacity}": "" for capacity in columns},
+            **{f"capacity {capacity}": _known_ratio(row) for capacity, row in by_capacity.items()},
+            "with more capacity": _effect_of_capacity(by_capacity),
+        }
+        for (label, layout), by_capacity in compared.items()
+    ]
+    note = (
+        f"{_HOW_TO_READ} An algorithm is provably worse with more capacity when a sequence exceeds "
+        "its proved ratio at a smaller capacity."
+    )
+    shown = (row for by_capacity in compared.values() for row in by_capacity.values())
+    return Table("Does capacity matter?", table_rows, note + unchecked_note(shown))
 
 
-def _trend(found: dict[int, Result]) -> str:
-    pairs = [(found[a], found[b]) for a in found for b in found if a < b]
+def _published_text(row: RecordRow) -> str:
+    bounds = (bound for bound in (row.published.lower, row.published.upper) if bound is not None)
+    return " to ".join(map(ratio_text, dict.fromkeys(bounds)))
+
+
+def _known_ratio(row: RecordRow) -> str:
+    return f"≥ {lower_bound_text(row.ratio, 4)}" if row.proved is None else ratio_text(row.proved)
+
+
+def _effect_of_capacity(by_capacity: dict[int, RecordRow]) -> str:
+    pairs = [(by_capacity[a], by_capacity[b]) for a in by_capacity for b in by_capacity if a < b]
     if not pairs:
         return "one capacity only"
-    if any(less.supremum is not None and more.ratio > less.supremum for less, more in pairs):
+    if any(small.proved is not None and large.ratio > small.proved for small, large in pairs):
         return "provably worse"
-    if all(less.supremum is not None and less.supremum == more.supremum for less, more in pairs):
+    if all(small.proved is not None and small.proved == large.proved for small, large in pairs):
         return "proved the same"
-    # A found ratio may stand a hair below what its sequence tends to.
-    if any(more.ratio > less.ratio * 1.000001 for less, more in pairs):
-        return "worse finds, no proof"
-    return "no worse finds"
+    if any(large.ratio > small.ratio * _APPROACH_FACTOR for small, large in pairs):
+        return "seems worse, not proved"
+    return "nothing worse found"
 
 
-def paper_table(folder: Path) -> Table:
-    """What `adversary paper` left in the folder, if anything."""
+def statements_table(folder: Path) -> Table:
+    """The table that `adversary paper` left in the folder, if any."""
+    paths = sorted(folder.rglob("paper.csv"), key=lambda path: (len(path.parts), path))
+    path = paths[0] if paths else folder / "paper.csv"
     try:
-        lines = read_text(folder / "paper.csv").splitlines()
-        read = list(csv.DictReader(lines, restval=""))
+        lines = read_text(path).splitlines()
+        saved = list(csv.DictReader(lines, restval=""))
     except (InputError, csv.Error):
-        read = []
-    rows = [{key: text for key, text in row.items() if key} for row in read if "verdict" in row]
+        saved = []
+    rows = [{key: text for key, text in row.items() if key} for row in saved if "verdict" in row]
     note = "A control is an algorithm or a bound that the same check must reject."
     return Table("The paper's statements, tested", rows, note)

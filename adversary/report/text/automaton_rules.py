@@ -1,104 +1,59 @@
-"""An automaton's states as rules in words, and as a figure."""
+"""An automaton's states as rules in words."""
 
 from collections.abc import Iterator, Sequence
 
 from adversary.checker.debts import free_sets_of
-from adversary.report.figures.scene import LETTER, Label, Mark, Scene, Stroke
-from adversary.report.text.phrases import point_label, shortened
+from adversary.report.notation import point_label
 from solvers.algorithms.automaton import Piece, States
 from solvers.model.problem import Problem, after_serving
 
-MOST_LISTED, _MOST_DRAWN = 120, 18
-_LEFT, _WIDTH, _ROW = 1.3, 10.5, 1.0
+MAX_LISTED_STATES = 120
 
 
-def _situations(problem: Problem, states: States, priced: bool) -> dict[int, Sequence[int]]:
-    """The room of each server in each state that has rules. For a priced one, 1 is some room."""
+def free_slots_by_state(problem: Problem, states: States, priced: bool) -> dict[int, Sequence[int]]:
+    """How many free slots each server has, in each state that still has requests to serve.
+
+    A priced automaton knows only which servers are free, so its counts are 0 or 1.
+    """
     if priced:
-        sets = free_sets_of(problem, states).items()
-        return {state: [int(j in it) for j in range(problem.k)] for state, it in sorted(sets) if it}
-    order, rooms = [0], {0: problem.capacities}
-    for state in order:
+        free_sets = sorted(free_sets_of(problem, states).items())
+        servers = range(problem.k)
+        return {state: [int(j in free) for j in servers] for state, free in free_sets if free}
+    queue, slots = [0], {0: problem.capacities}
+    for state in queue:
         for piece in states[state]:
-            if piece.with_room is not None and piece.with_room not in rooms:
-                rooms[piece.with_room] = after_serving(rooms[state], piece.server)
-                order.append(piece.with_room)
-    return dict(sorted(rooms.items()))
+            if piece.with_room is not None and piece.with_room not in slots:
+                slots[piece.with_room] = after_serving(slots[state], piece.server)
+                queue.append(piece.with_room)
+    return dict(sorted(slots.items()))
 
 
-def _condition(pieces: Sequence[Piece], place: int) -> str:
-    piece, before = pieces[place], pieces[place - 1] if place else None
-    if piece.relation == "=":
-        return f"x = {point_label(piece.bound)}"
-    if piece.relation == "else" and not (before and before.relation != "="):
-        return "any other x" if before else "any x"
-    low = f"{before.bound} {'<' if before.relation == '<=' else '<='} " if before else ""
-    return f"{low}x" + ("" if piece.bound is None else f" {piece.relation} {piece.bound}")
-
-
-def _links(piece: Piece, states: States) -> list[str]:
-    names = ("end" if it is None or not states[it] else f"q{it}" for it in piece[3:])
+def next_state_names(piece: Piece, states: States) -> list[str]:
+    """The next state if the server stays free, and then, if it differs, if the server fills."""
+    names = ("end" if state is None or not states[state] else f"q{state}" for state in piece[3:])
     return list(dict.fromkeys(names))
 
 
 def rule_lines(problem: Problem, states: States, priced: bool) -> Iterator[str]:
-    situations = _situations(problem, states, priced)
+    slots_by_state = free_slots_by_state(problem, states, priced)
     yield "Start in q0. Serve a request at x by the line of the present state that fits it."
-    for state, room in list(situations.items())[:MOST_LISTED]:
-        free = (f"s{j}" + (f" ({it} left)" if it > 1 else "") for j, it in enumerate(room) if it)
+    for state, slots in list(slots_by_state.items())[:MAX_LISTED_STATES]:
+        free = (f"s{j}" + f" ({left} left)" * (left > 1) for j, left in enumerate(slots) if left)
         yield f"q{state}, with {', '.join(free)} free:"
-        conditions = [_condition(states[state], at) for at in range(len(states[state]))]
-        for condition, piece in zip(conditions, states[state], strict=True):
-            links = _links(piece, states)
-            then = links[0] + (f", or {links[-1]} if s{piece.server} is now full" if priced else "")
+        pieces = states[state]
+        conditions = list(map(_condition_text, pieces, (None, *pieces)))
+        for condition, piece in zip(conditions, pieces, strict=True):
+            names = next_state_names(piece, states)
+            then = names[0] + (f", or {names[-1]} if s{piece.server} is now full" if priced else "")
             yield f"  {condition:<{max(map(len, conditions))}}  use s{piece.server}, then {then}"
-    if len(situations) > MOST_LISTED:
-        yield f"The other {len(situations) - MOST_LISTED:,} states are in the record."
+    if len(slots_by_state) > MAX_LISTED_STATES:
+        yield f"The other {len(slots_by_state) - MAX_LISTED_STATES:,} states are in the record."
 
 
-def automaton_scene(problem: Problem, states: States, priced: bool, title: str) -> Scene:
-    """One line for each state that has a choice, cut into its pieces."""
-    scene, situations = (
-        Scene(width=_LEFT + _WIDTH + 0.4, height=1.0),
-        _situations(problem, states, priced),
-    )
-    scene.labels += [Label((0.2, 0.35 + 0.4 * n), it) for n, it in enumerate(title.split(": ", 1))]
-    choosing = [state for state, room in situations.items() if sum(map(bool, room)) > 1] or [0]
-    for state in choosing[:_MOST_DRAWN]:
-        scene.height += _ROW
-        _draw_state(scene, problem, states, state, situations[state])
-    notes = [
-        "Above a piece: its server, then the next state" + " with room / when full." * priced,
-        "Dark squares are free servers. States with one free server are left out.",
-    ]
-    if len(choosing) > _MOST_DRAWN:
-        notes.append(f"{len(choosing) - _MOST_DRAWN:,} more states are in the record.")
-    scene.labels += [Label((0.2, scene.height + 0.8 + 0.4 * n), it) for n, it in enumerate(notes)]
-    scene.height += 0.8 + 0.4 * len(notes)
-    return scene
-
-
-def _draw_state(
-    scene: Scene, problem: Problem, states: States, state: int, room: Sequence[int]
-) -> None:
-    """Pieces get equal widths, since the narrow ones matter as much. Servers keep their order."""
-    pieces, y = states[state], scene.height
-    width = _WIDTH / len(pieces)
-    scene.labels.append(Label((0.2, y), f"q{state}"))
-    for place, piece in enumerate(pieces):
-        left, colour = _LEFT + place * width, "online" if piece.server % 2 else "offline"
-        scene.strokes.append(Stroke((left + 0.04, y), (left + width - 0.04, y), colour))
-        text = f"s{piece.server} {'/'.join(_links(piece, states))}"
-        text = text if LETTER * len(text) < width * 1.15 else f"s{piece.server}"
-        scene.labels.append(Label((left + width / 2, y - 0.25), text, "center", colour))
-        if piece.bound is not None:
-            x = left + width * (1 if problem.on_line else 0.5)
-            scene.labels.append(
-                Label((x, y + 0.25), shortened(point_label(piece.bound), 12), "center")
-            )
-    for j, server in enumerate(problem.servers if problem.on_line else ()):
-        ends = [problem.servers[0], *(it.bound for it in pieces[:-1]), problem.servers[-1]]
-        place = sum(not it.holds(server) for it in pieces)
-        share = (server - ends[place]) / ((ends[place + 1] - ends[place]) or 1)
-        at = _LEFT + (place + float(share)) * width, y
-        scene.marks.append(Mark(at, "ink" if room[j] else "faint", "square", 0.14))
+def _condition_text(piece: Piece, previous: Piece | None) -> str:
+    if piece.relation == "=":
+        return f"x = {point_label(piece.bound)}"
+    if piece.relation == "else" and not (previous and previous.relation != "="):
+        return "any other x" if previous else "any x"
+    low = f"{previous.bound} {'<' if previous.relation == '<=' else '<='} " if previous else ""
+    return f"{low}x" + ("" if piece.bound is None else f" {piece.relation} {piece.bound}")

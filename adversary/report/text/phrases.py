@@ -1,57 +1,27 @@
-"""Numbers, points and verdicts in words."""
+"""Phrases that several kinds of record share: lists, and the bounds on the best possible ratio."""
 
-import math
 from collections.abc import Iterable
-from fractions import Fraction
+from itertools import groupby
 
-from adversary.tables import one_line
-from solvers.model.numbers import (
-    Ratio,
-    brief,
-    cut_off,
-    decimal_above,
-    decimal_below,
-    format_number,
-    readable,
-)
-from solvers.model.problem import Point
-
-_MOST_LISTED = 24
+from adversary.report.notation import full_ratio_text, gap_text, lower_bound_text, upper_bound_text
+from solvers.model.numbers import Ratio
 
 
-def point_label(point: Point) -> str:
-    return one_line(point) if isinstance(point, str) else readable(point)
-
-
-def shortened(name: str, most: int) -> str:
-    """Its end tells most: a path ends in the function, and a name in its settings."""
-    return one_line(name if len(name) <= most else f"...{name[3 - most :]}")
-
-
-def listed(items: Iterable[object], most: int = _MOST_LISTED) -> str:
+def comma_list(items: Iterable[object], max_items: int = 24) -> str:
     texts = list(map(str, items))
-    return ", ".join(texts[:most]) + (f", ... ({len(texts)} in all)" if len(texts) > most else "")
+    rest = f", ... ({len(texts)} in all)" if len(texts) > max_items else ""
+    return ", ".join(texts[:max_items]) + rest
 
 
-def with_decimal(number: Ratio) -> str:
-    exact = format_number(number)
-    if exact == "inf":
-        return "inf (unbounded)"
-    if brief(number) != exact:
-        return f"{brief(number)} (exactly {exact})" if len(exact) < 60 else brief(number)
-    cut = decimal_below(number)
-    return exact if cut == exact else f"{exact} = {cut_off(Fraction(number), 6)}"
+def as_ranges(numbers: Iterable[int]) -> str:
+    """Whole numbers as in "0-2,5"."""
+    groups = groupby(enumerate(sorted(numbers)), lambda pair: pair[1] - pair[0])
+    runs = ([number for _, number in group] for _, group in groups)
+    return ",".join(str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)
 
 
-def gap_text(lower: Ratio, upper: Ratio) -> str:
-    """Rounded up, to two figures."""
-    if isinstance(gap := 100 * (upper / lower - 1), float) or gap == 0:
-        return "inf" if gap else "0"
-    return decimal_above(gap, max(0, 1 - math.floor(math.log10(max(gap, 1e-5))))) + "%"
-
-
-def bracket_text(lower: Ratio, upper: Ratio) -> str:
+def best_possible_text(lower: Ratio, upper: Ratio) -> str:
     if lower == upper:
-        return f"the best possible ratio is exactly {with_decimal(lower)}"
-    ends = f"{decimal_below(lower)} and {decimal_above(upper)}"
-    return f"the best possible ratio lies between {ends} (gap {gap_text(lower, upper)})"
+        return f"the best possible ratio is exactly {full_ratio_text(lower)}"
+    bounds = f"{lower_bound_text(lower)} and {upper_bound_text(upper)}"
+    return f"the best possible ratio lies between {bounds} (gap {gap_text(lower, upper)})"

@@ -1,40 +1,36 @@
-"""A sequence step by step, with the running costs and the requests that sat on a tie."""
-
-from collections.abc import Sequence
-from fractions import Fraction
-from itertools import groupby
+"""A sequence as a table with one row for each request."""
 
 from adversary.records.kinds.sequence import Result
 from adversary.records.probabilities import in_words
-from adversary.report.text.phrases import point_label
+from adversary.report.notation import SequenceText
+from adversary.report.text.phrases import as_ranges
 from adversary.tables import Table
 from solvers.algorithms.online import Algorithm, forked_state, serve
-from solvers.algorithms.randomised import expected_cost
 from solvers.errors import Randomises
-from solvers.model.numbers import brief
 from solvers.model.problem import Point, Problem
 from solvers.model.state import State, initial_state, state_after
 
+# A request is on a tie, or nearly, if a move of 10^-places of the smallest gap changes its server.
+_TIE_PLACES = {"yes": 40, "nearly": 9}
+
 
 def step_table(result: Result, algorithm: Algorithm | None) -> Table:
-    problem, rows = result.problem, []
-    state, online, offline = initial_state(problem), Fraction(0), Fraction(0)
-    steps = zip(result.requests, result.assignment, result.optimal_assignment, strict=True)
-    for number, (request, j, t) in enumerate(steps, 1):
-        cost, its_cost = problem.distance(request, j), problem.distance(request, t)
-        online, offline = online + cost, offline + its_cost
+    """The choices and running costs. Ties on a line can be told only with the algorithm."""
+    problem, text, rows = result.problem, SequenceText(result), []
+    state, labels = initial_state(problem), text.requests()
+    for step, (request, j) in enumerate(zip(result.requests, result.assignment, strict=True)):
         rows.append(
             {
-                "step": str(number),
-                "request": point_label(request),
-                "free": _runs(state.free),
+                "step": str(step + 1),
+                "request": labels[step],
+                "free": as_ranges(state.free),
                 "choice": str(j),
-                "cost": brief(cost),
-                "online total": brief(online),
-                "optimum": str(t),
-                "its cost": brief(its_cost),
-                "optimum total": brief(offline),
-                "tie": _tie(algorithm, problem, state, request, j),
+                "cost": text.online.costs[step],
+                "online total": text.online.running_totals[step],
+                "optimum": str(result.optimal_assignment[step]),
+                "its cost": text.optimal.costs[step],
+                "optimum total": text.optimal.running_totals[step],
+                "tie": _tie_text(algorithm, problem, state, request, j),
             }
         )
         state = (
@@ -45,42 +41,38 @@ def step_table(result: Result, algorithm: Algorithm | None) -> Table:
     return Table("Steps", rows)
 
 
-def chance_table(result: Result) -> Table:
-    problem, rows = result.problem, []
-    steps = zip(result.requests, result.all_chances, result.optimal_assignment, strict=True)
-    for number, (request, chances, t) in enumerate(steps, 1):
-        rows.append(
-            {
-                "step": str(number),
-                "request": point_label(request),
-                "expected cost": brief(expected_cost(problem, [request], (chances,))),
-                "optimum": str(t),
-                "its cost": brief(problem.distance(request, t)),
-                "choice, with its probability": in_words(chances),
-            }
+def randomised_step_table(result: Result) -> Table:
+    text = SequenceText(result)
+    rows = [
+        {
+            "step": str(step + 1),
+            "request": request,
+            "expected cost": text.online.costs[step],
+            "optimum": str(result.optimal_assignment[step]),
+            "its cost": text.optimal.costs[step],
+            "choice, with its probability": in_words(choice),
+        }
+        for step, (request, choice) in enumerate(
+            zip(text.requests(), result.all_chances, strict=True)
         )
+    ]
     return Table("Steps", rows)
 
 
-def _runs(indexes: Sequence[int]) -> str:
-    runs = ([j for _, j in run] for _, run in groupby(enumerate(indexes), lambda it: it[1] - it[0]))
-    return ",".join(str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)
-
-
-def _tie(
-    algorithm: Algorithm | None, problem: Problem, state: State, request: Point, j: int
+def _tie_text(
+    algorithm: Algorithm | None, problem: Problem, state: State, request: Point, chosen: int
 ) -> str:
-    """On a line, whether the least move changes the answer. Else, whether a server is as near."""
+    """On a line, whether a tiny move changes the choice. Else, which servers are equally near."""
     if algorithm is None or not problem.on_line:
-        distance = problem.distance(request, j)
-        equal = [i for i in state.free if i != j and problem.distance(request, i) == distance]
-        return f"as near: {_runs(equal)}" if equal else "no" if algorithm else "?"
-    for places, verdict in ((40, "yes"), (9, "a hair off")):
-        for hair in (problem.smallest_gap / 10**places * sign for sign in (1, -1)):
+        distance = problem.distance(request, chosen)
+        equal = [j for j in state.free if j != chosen and problem.distance(request, j) == distance]
+        return f"as near: {as_ranges(equal)}" if equal else "no" if algorithm else "?"
+    for verdict, places in _TIE_PLACES.items():
+        for move in (sign * problem.smallest_gap / 10**places for sign in (1, -1)):
             try:
-                other = algorithm.choose(forked_state(algorithm, problem, state), request + hair)
+                other = algorithm.choose(forked_state(algorithm, problem, state), request + move)
             except Randomises:
-                return f"{verdict}, with chance"
-            if other != j:
+                return f"{verdict}, with a random choice"
+            if other != chosen:
                 return f"{verdict}, with {other}"
     return "no"

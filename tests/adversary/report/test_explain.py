@@ -10,7 +10,7 @@ from tests.references import RESULTS, SMALL_RECORDS, STAR
 
 def explanation(name, requests, **problem):
     adversary.score(name, requests, **problem).save("record.json")
-    return re.sub(" +", " ", explain_record("record.json"))
+    return re.sub(" +", " ", explain_record("record.json", tours=True))
 
 
 def test_steps_tours_and_the_construction():
@@ -25,6 +25,29 @@ def test_steps_tours_and_the_construction():
         "The same sequence",
     ):
         assert line in text
+
+
+def test_tours_are_shown_only_on_request(cli, refusal):
+    adversary.score("grdy", "1/2,1,2", k=3).save("r.json")
+    assert "conflicting pairs" not in cli("explain r.json").out
+    assert "conflicting pairs" in cli("explain r.json --tours").out
+    assert "needs a sequence" in refusal(f"explain {RESULTS}/game/k2-c1.json --tours")
+
+
+def test_only_the_comparison_that_applies_is_shown(cli):
+    adversary.score("permutation", "1/2,1,2", k=3).save("r.json")
+    assert "paper" not in cli("explain r.json").out
+    assert "promises nothing" in cli("explain r.json --algorithm permutation").out
+    adversary.score("grdy", "hub,d", metric=STAR).save("r.json")
+    assert "bound is at most 2^k-1" in cli("explain r.json").out
+
+
+def test_only_tikz_cuts_a_strategy_to_fit_a_page(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("adversary.report.kinds.strategy._MAX_TIKZ_LEAVES", 3)
+    for name in ("tree.tex", "tree.svg"):
+        cli(f"explain {RESULTS}/game/k4-c1.json --figure {name}")
+    assert "then at least" in (tmp_path / "tree.tex").read_text()
+    assert "then at least" not in (tmp_path / "tree.svg").read_text()
 
 
 def test_the_coprime_partition():
@@ -49,7 +72,7 @@ def test_a_strategy_reads_as_cases():
 @pytest.mark.parametrize("half", [0, 1])
 def test_every_saved_record(half):
     for path in SMALL_RECORDS[half::2]:
-        assert re.search("Case 1|Tours of|q0|Draw one", explain_record(path)), path
+        assert re.search("Case 1|online total|q0|Draw one", explain_record(path)), path
 
 
 @pytest.mark.parametrize("name", ["grdy/k4-c2.json", "game/k4-c1.json"])

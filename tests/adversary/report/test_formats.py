@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import adversary
-from adversary.report.latex import as_latex
+from adversary.report.summaries.latex_table import as_latex
 from adversary.tables import Table, as_csv
 from solvers.errors import Notice
 from tests.references import RESULTS

@@ -1,11 +1,13 @@
 import json
+import re
 import shutil
+from pathlib import Path
 
 import pytest
 
 import adversary
-from adversary.report.checked_folder import read_entries
-from adversary.report.summaries.worst_cases import capacity_table, records_table
+from adversary.report.checked_folder import read_folder
+from adversary.report.summaries.worst_cases import capacity_table, sequences_table
 from adversary.tables import as_csv
 from tests.references import RESULTS, STAR, saved
 
@@ -13,6 +15,10 @@ HOSTILE = "=1+1</script><img src=x onerror=alert(1)>\\input{x}$&.py:f"
 HOSTILE_FILE = "@<b>#&\\'$.json"
 COPIED = ("grdy/k2-c1", "grdy/k3-c1", "grdy/k3-c4", "grdy/k64-c1", "idas/k8-c1", "game/k4-c1")
 COPIED += ("insensitive/k3", "solve/k4-c1", "game-randomised/k4-c1")
+CLIPPED_TABLES = """[...document.querySelectorAll("table")].filter((table) => {
+  const box = table.getBoundingClientRect(), frame = table.parentElement.getBoundingClientRect();
+  return box.right > Math.min(frame.right, innerWidth) + 1 || box.bottom > frame.bottom + 1;
+}).map((table) => table.id)"""
 
 
 @pytest.fixture
@@ -33,23 +39,34 @@ def test_the_same_bytes_on_a_second_run_and_in_another_place(cli, folder, tmp_pa
     shutil.copytree(folder, moved := tmp_path / "moved" / "results")
     assert cli("report").out == "results/index.html\n"
     cli(f"report {moved}"), cli(f"report {moved}")
-    for path in filter(lambda it: it.is_file(), folder.rglob("*")):
+    for path in filter(Path.is_file, folder.rglob("*")):
         assert path.read_bytes() == (moved / path.relative_to(folder)).read_bytes(), path
 
 
 def test_names_stay_text_and_invalid_records_are_listed(cli, folder):
     assert cli("report").err.count("listed as invalid") == 2
     page, readme, latex = (
-        (folder / it).read_text() for it in ("index.html", "README.md", "latex/worst-cases.tex")
+        (folder / name).read_text() for name in ("index.html", "README.md", "latex/worst-cases.tex")
     )
     assert "<img" not in page + readme
     assert r"$\backslash$input" in latex
     assert "\\input" not in latex
     assert "1234" not in latex
     assert all(name in text for name in ("false.json", "torn.json") for text in (page, readme))
-    table = as_csv(records_table(read_entries(folder)))
+    table = as_csv(sequences_table(read_folder(folder).sequence_rows))
     assert "'=1+1" in table
     assert "'@<b>" in table
+
+
+def test_the_readme_leads_with_the_worst_cases(cli, folder):
+    cli("report")
+    readme = (folder / "README.md").read_text()
+    assert re.findall("(?m)^## (.*)", readme)[1:] == [
+        *("The worst case of GRDY", "The worst case of IDAS", "The ratio against k"),
+        *("Other algorithms", "The best possible ratio", "Full tables"),
+    ]
+    assert "| 64 | ≥ 251 | 251 |" in readme
+    assert all((folder / figure).exists() for figure in re.findall(r"\((figures/.*)\)", readme))
 
 
 def test_files_that_someone_else_wrote_are_kept(cli, refusal, folder, write):
@@ -65,10 +82,14 @@ def test_provably_worse_needs_a_proof_at_the_smaller_capacity(tmp_path):
     adversary.search(name, k=3, capacity=2, trials=16).save("b.json")
     adversary.search(name, k=3, trials=8).save("a.json")
     assert (
-        capacity_table(read_entries(tmp_path)).rows[0]["with capacity"] == "worse finds, no proof"
+        capacity_table(read_folder(tmp_path).sequence_rows).rows[0]["with more capacity"]
+        == "seems worse, not proved"
     )
     adversary.prove(name, k=3).save("a.json")
-    assert capacity_table(read_entries(tmp_path)).rows[0]["with capacity"] == "provably worse"
+    assert (
+        capacity_table(read_folder(tmp_path).sequence_rows).rows[0]["with more capacity"]
+        == "provably worse"
+    )
 
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not on PATH")
@@ -81,12 +102,23 @@ def test_the_page_in_a_browser(cli, folder):
     with sync_playwright() as driver:
         page = driver.chromium.launch(
             executable_path=shutil.which("chromium"), args=quiet
-        ).new_page()
+        ).new_page(viewport={"width": 1280, "height": 720})
         page.on("console", lambda message: complaints.append(message.text))
         page.on("pageerror", complaints.append)
         page.on("dialog", complaints.append)
         page.on("request", lambda request: fetched.add(request.url.partition("#")[0]))
         page.goto(address)
+        for algorithm in ("IDAS", "GRDY"):
+            page.click(f"#tabs a:has-text('{algorithm}')")
+            expect(page.locator("#title")).to_contain_text(algorithm.lower())
+            expect(page.locator("#panels h3").last).to_contain_text("The paper's construction")
+            for part in ("#next", "#panels svg >> nth=0", "#panels svg >> nth=1"):
+                expect(page.locator(part)).to_be_in_viewport(ratio=1)
+            assert page.evaluate("scrollY") == 0
+        assert page.locator("table").count() == 8
+        assert page.evaluate(CLIPPED_TABLES) == []
+        assert not {"`", "†"} & set(page.inner_text("body"))
+
         rows, first_panel = (
             page.locator("#records tbody tr:visible"),
             page.locator("#panels > *").first,
@@ -135,6 +167,7 @@ def test_the_page_in_a_browser(cli, folder):
         expect(leaves).to_have_count(page.locator("#tree .leaf").count())
 
         page.set_viewport_size({"width": 360, "height": 700})
+        assert "records" in page.evaluate(CLIPPED_TABLES)  # here it has to scroll sideways
         page.goto(f"{address}#grdy/k64-c1.json")
         page.wait_for_function("document.documentElement.scrollWidth <= 360")
         expect(page.locator("#invalid")).to_contain_text('"ratio" says 1234')
@@ -147,6 +180,6 @@ def test_two_versions_of_a_function_are_never_compared(write, tmp_path):
     adversary.prove("own.py:f", k=3).save("a.json")
     write("own.py", rule.format(5))
     adversary.search("own.py:f", k=3, capacity=2, trials=8).save("b.json")
-    rows = capacity_table(read_entries(tmp_path)).rows
-    assert [row["with capacity"] for row in rows] == ["one capacity only"] * 2
+    rows = capacity_table(read_folder(tmp_path).sequence_rows).rows
+    assert [row["with more capacity"] for row in rows] == ["one capacity only"] * 2
     assert len({row["algorithm"] for row in rows}) == 2

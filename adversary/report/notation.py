@@ -1,0 +1,135 @@
+"""How a record's requests, costs and ratios are written.
+
+The terminal, the page, the figures and the tables all take their text from here. A decimal is cut
+off or rounded outwards, so that a bound stays true when it is quoted.
+"""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import accumulate
+from typing import NamedTuple
+
+from adversary.records.kinds.sequence import Result
+from adversary.tables import one_line
+from solvers.algorithms.randomised import expected_cost
+from solvers.model.numbers import (
+    Ratio,
+    brief,
+    cut_off,
+    decimal_above,
+    decimal_below,
+    format_number,
+    readable,
+)
+from solvers.model.problem import Point
+
+_MAX_EXACT_LENGTH = 60
+
+
+def point_label(point: Point, max_length: int | None = None) -> str:
+    """A position or a point's name. A fraction that is too long becomes a decimal."""
+    if isinstance(point, str):
+        return one_line(point) if max_length is None else short_name(point, max_length)
+    label = readable(point)
+    fits = max_length is None or len(label) <= max_length or point.denominator == 1
+    return label if fits else cut_off(point, 4)
+
+
+def short_name(name: str, max_length: int) -> str:
+    """The end of a long name, since that is where the function or the settings are."""
+    return one_line(name if len(name) <= max_length else f"...{name[3 - max_length :]}")
+
+
+def cost_text(cost: Fraction) -> str:
+    return brief(cost)
+
+
+def ratio_text(ratio: Ratio) -> str:
+    """A short fraction, or else a decimal: for tables and titles."""
+    return brief(ratio)
+
+
+def full_ratio_text(ratio: Ratio) -> str:
+    """The fraction and its decimal, as in "27/5 = 5.4": for sentences."""
+    exact = format_number(ratio)
+    if exact == "inf":
+        return "inf (unbounded)"
+    if (short := brief(ratio)) != exact:
+        return f"{short} (exactly {exact})" if len(exact) < _MAX_EXACT_LENGTH else short
+    return exact if decimal_below(ratio) == exact else f"{exact} = {cut_off(Fraction(ratio), 6)}"
+
+
+def lower_bound_text(ratio: Ratio, places: int = 6) -> str:
+    return decimal_below(ratio, places)
+
+
+def upper_bound_text(ratio: Ratio) -> str:
+    return decimal_above(ratio)
+
+
+def full_upper_bound_text(ratio: Ratio) -> str:
+    """The fraction and its decimal rounded up, as in "10/3 < 3.333334"."""
+    exact, decimal = format_number(ratio), upper_bound_text(ratio)
+    if exact == decimal:
+        return exact
+    return f"{exact} {'=' if Fraction(decimal) == ratio else '<'} {decimal}"
+
+
+def gap_text(lower: Ratio, upper: Ratio) -> str:
+    """By how many per cent `upper` exceeds `lower`, rounded up to two figures."""
+    if isinstance(gap := 100 * (upper / lower - 1), float) or gap == 0:
+        return "inf" if gap else "0"
+    return decimal_above(gap, max(0, 1 - math.floor(math.log10(max(gap, 1e-5))))) + "%"
+
+
+class CostColumn(NamedTuple):
+    """What one side pays, with an entry for each request."""
+
+    costs: list[str]
+    running_totals: list[str]
+
+
+@dataclass(frozen=True)
+class SequenceText:
+    """The requests, costs and ratio of a sequence record, as text."""
+
+    result: Result
+
+    def requests(self, max_length: int | None = None) -> list[str]:
+        return [point_label(request, max_length) for request in self.result.requests]
+
+    @cached_property
+    def online(self) -> CostColumn:
+        """For a randomised algorithm these are expected costs."""
+        return self._cost_column(self.result.all_chances)
+
+    @cached_property
+    def optimal(self) -> CostColumn:
+        return self._cost_column({j: Fraction(1)} for j in self.result.optimal_assignment)
+
+    @property
+    def online_cost(self) -> str:
+        cost = self.result.online_cost
+        return cost_text(cost) if self.result.chances else readable(cost)
+
+    @property
+    def optimal_cost(self) -> str:
+        return readable(self.result.optimal_cost)
+
+    @property
+    def ratio(self) -> str:
+        return ratio_text(self.result.ratio)
+
+    @property
+    def full_ratio(self) -> str:
+        return full_ratio_text(self.result.ratio)
+
+    def _cost_column(self, choices: Iterable[Mapping[int, Fraction]]) -> CostColumn:
+        costs = [
+            expected_cost(self.result.problem, [request], (choice,))
+            for request, choice in zip(self.result.requests, choices, strict=True)
+        ]
+        return CostColumn(list(map(cost_text, costs)), list(map(cost_text, accumulate(costs))))
