@@ -13,7 +13,7 @@ from adversary.records.check import Verdict, check, open_record
 from adversary.records.files import read_record
 from adversary.records.kinds.sequence import Result
 from adversary.records.record import Record, UncheckedSource
-from solvers.errors import InputError, Notice, excerpt
+from solvers.errors import InputError, LimitError, Notice, excerpt
 
 
 def verify(
@@ -32,10 +32,14 @@ def verify(
 def examine(
     record: File | Mapping[str, Any] | Record, algorithm: AlgorithmSpec | None, prove: bool
 ) -> tuple[Record | None, Verdict]:
+    if isinstance(record, str | os.PathLike):
+        keys = read_record(Path(record))
+        try:
+            return examine(keys, algorithm, prove)
+        except LimitError as error:
+            raise error.at(record) from None
     if isinstance(record, Record):
         record = record.record
-    elif isinstance(record, str | os.PathLike):
-        record = read_record(Path(record))
     elif not isinstance(record, Mapping):
         raise InputError(f"a record is a path, a result or a dict, not {excerpt(record)}.")
     parsed, verdict = check(record)
@@ -46,7 +50,7 @@ def examine(
         with player.guard(None):
             parsed, verdict = check(record, player)
     source_unchecked = any(isinstance(note, UncheckedSource) for note in verdict.notes)
-    if prove and verdict and (not verdict.rechecked or (source_unchecked and algorithm)):
+    if prove and verdict and (not verdict.rechecked or (source_unchecked and algorithm is not None)):
         from adversary.engines.prove.recheck import recheck_supremum
 
         known = (

@@ -11,7 +11,7 @@ from adversary.records.files import read_record
 from adversary.records.kinds import parse_record
 from adversary.records.record import Record, UncheckedProof
 from solvers.algorithms.online import Algorithm
-from solvers.errors import AlgorithmError, InputError
+from solvers.errors import AlgorithmError, InputError, LimitError
 from solvers.model.numbers import Ratio
 
 
@@ -47,14 +47,17 @@ class InvalidRecord(InputError):
 def check(
     keys: Fields, algorithm: Algorithm | None = None, thorough: bool = True
 ) -> tuple[Record | None, Verdict]:
-    """The record if it is true, and the verdict. Only code passed as `algorithm` is run."""
+    """The record if it is true, and the verdict. Only code passed as `algorithm` is run.
+
+    A record past a limit is neither true nor false, and raises LimitError.
+    """
     try:
         record = parse_record(keys)
         notes = record.check(algorithm, thorough)
         if "claim" in keys:
             record, corrections = check_claim(record, fields.field(keys, "claim", dict))
             notes += corrections
-    except AlgorithmError:
+    except (AlgorithmError, LimitError):
         raise
     except InputError as error:
         return None, Verdict(False, str(error))
@@ -64,7 +67,11 @@ def check(
 
 def open_record(path: str | PathLike[str], thorough: bool = True) -> tuple[Record, Verdict]:
     """Read and check a file. Raises InvalidRecord if the record is false."""
-    record, verdict = check(read_record(Path(path)), thorough=thorough)
+    keys = read_record(Path(path))
+    try:
+        record, verdict = check(keys, thorough=thorough)
+    except LimitError as error:
+        raise error.at(path) from None
     if record is None:
         raise InvalidRecord(path, verdict.reason)
     return record, verdict

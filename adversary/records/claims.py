@@ -87,7 +87,7 @@ def parse_claim(claim: object, problem: Problem, any_capacity: bool = False) -> 
             )
         return Claim(formula, formula.evaluate({"k": problem.k, "l": max(problem.capacities)}))
     except InputError as error:
-        raise InputError(f"the claim {excerpt(str(claim))}: {error}") from None
+        raise error.at(f"the claim {excerpt(str(claim))}") from None
 
 
 def claim_in_words(record: Record, evidence: str) -> str:
