@@ -50,7 +50,11 @@ def examine(
         with player.guard(None):
             parsed, verdict = check(record, player)
     source_unchecked = any(isinstance(note, UncheckedSource) for note in verdict.notes)
-    if prove and verdict and (not verdict.rechecked or (source_unchecked and algorithm is not None)):
+    if (
+        prove
+        and verdict
+        and (not verdict.rechecked or (source_unchecked and algorithm is not None))
+    ):
         from adversary.engines.prove.recheck import recheck_supremum
 
         known = (

@@ -49,8 +49,10 @@ def run_case(case: Case) -> Outcome:
         if _should_prove(case, algorithm):
             result, against_proof = _add_proof(found, algorithm)
             complaint = f"its proof was set aside: {against_proof}" if against_proof else complaint
-        if case.claim and result.supremum and case.claim.is_refuted_by(result.supremum):
-            complaint = f"the proved ratio {result.supremum} refutes the claim {case.claim.formula}"
+        if (claim := case.claim) and (proved := result.supremum):
+            result = claim.judge(result, proving=True, uses_floats=algorithm.uses_floats)
+            if claim.is_refuted_by(proved):
+                complaint = f"the proved ratio {proved} refutes the claim {claim.formula}"
         return Outcome(case.key, result.record, complaint)
     except InputError as error:
         return Outcome(case.key, None, str(error))

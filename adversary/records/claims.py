@@ -132,6 +132,8 @@ def check_claim(record: AnyRecord, saved: Fields) -> tuple[AnyRecord, list[str]]
             "capacities", saved.get("capacities", section["capacities"]), section["capacities"]
         )
         return record, []
+    if from_release and verdict in _OPEN_VERDICTS and true == "proved":
+        return record, []  # their campaigns added a proof, and kept the search's verdict
     by_rounded_value = _verdict(Claim(claim.parsed, Interval(value, value)), record, proving=True)
     understated = verdict in _OPEN_VERDICTS and by_rounded_value != "refuted"
     too_close = verdict == by_rounded_value and true in _OPEN_VERDICTS

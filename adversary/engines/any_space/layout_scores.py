@@ -1,6 +1,7 @@
 """The layouts that `--any-layout` has tried, their scores, and which has the highest ratio."""
 
 import math
+import sys
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import accumulate
@@ -45,7 +46,9 @@ class LayoutScores:
     @property
     def ratio_to_refute(self) -> float:
         """A score above this exceeds the claim by more than rounding error."""
-        return float(self.claim.stop_above) * (1 + SCORE_NOISE / 100) if self.claim else math.inf
+        if not self.claim or self.claim.stop_above > sys.float_info.max:
+            return math.inf
+        return float(max(self.claim.stop_above, Fraction(0))) * (1 + SCORE_NOISE / 100)
 
     @property
     def exceeds_claim(self) -> bool:

@@ -61,13 +61,28 @@ COMMANDS = [
     st.sampled_from(COMMANDS),
     st.sampled_from([1, 2]),
     st.sampled_from(["{}", "sqrt({})^2", "sqrt(({})^2)", "2^log2({})", "({})/l", "({})l"]),
-    st.sampled_from(["2", "3", "2k-1", "4", "3-10^-80", "3+10^-80", "3-10^-150", "3+10^-150"]),
+    st.sampled_from(
+        ["2", "3", "2k-1", "4", "3-10^-80", "3+10^-80", "3-10^-150", "3+10^-150", "10^400"]
+    ),
 )
 def test_no_command_writes_a_record_that_verify_rejects(command, capacity, form, number):
     record = command(k=2, capacity=capacity, claim=form.format(number))
     verdict = adversary.verify(json.loads(json.dumps(record.record)))
     assert verdict, verdict.reason
     assert not [note for note in verdict.notes if "claim" in note]
+
+
+@pytest.mark.parametrize(("claim", "verdict"), [("4k", "proved"), ("sqrt(7)^2", "undecided")])
+def test_a_campaign_judges_its_claim_again_once_it_has_a_proof(cli, write, claim, verdict):
+    write("c.toml", f'algorithms = ["grdy"]\nk = 3\ntrials = 4\nprove = true\nclaim = "{claim}"')
+    assert cli("campaign c.toml --jobs 1").status == 0
+    assert adversary.load("results/grdy/k3-c1.json").details["claim"]["verdict"] == verdict
+
+
+def test_a_proof_beside_the_open_verdict_that_the_releases_campaigns_saved(write):
+    claim = {"formula": "8", "value": "8", "verdict": "not refuted"}
+    record = {**adversary.prove("grdy", k=3).record, "claim": claim}
+    assert adversary.load(write("r.json", json.dumps(record))).record == record
 
 
 def test_an_irrational_claim_that_the_release_saved(cli):
