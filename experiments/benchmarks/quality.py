@@ -10,7 +10,7 @@ from adversary.budget import Budget
 from adversary.clock import Clock
 from adversary.engines.search.annealer import Annealer
 from adversary.engines.search.engine import run_search
-from adversary.engines.search.trials import plan_trials
+from adversary.engines.search.trial_rounds import plan_trials
 from adversary.inputs.algorithms import AlgorithmSpec, resolve
 from adversary.inputs.problems import build_problem
 from adversary.tables import Table

@@ -8,12 +8,12 @@ from numpy.typing import ArrayLike
 
 from solvers import limits
 from solvers.algorithms.online import Algorithm
-from solvers.compiled.expectation import TOO_MANY_STATES, expected_cost
-from solvers.compiled.form import HARMONIC, HISTORY, CompiledForm, compiled_form
+from solvers.compiled.compiled_algorithm import HARMONIC, HISTORY, CompiledForm, compiled_form
 from solvers.compiled.frame import Frame
+from solvers.compiled.harmonic_states import TOO_MANY_STATES, expected_cost
 from solvers.compiled.jit import Floats, kernel
-from solvers.compiled.lanes import fits_lanes, new_lanes, score_in_lanes
-from solvers.compiled.steps import ask, commit, prepare, start
+from solvers.compiled.serving import ask, commit, prepare, start
+from solvers.compiled.simd_scoring import fits_lanes, new_lanes, score_in_lanes
 from solvers.errors import InputError, TooManyStates
 from solvers.model.problem import Problem
 

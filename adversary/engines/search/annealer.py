@@ -15,7 +15,7 @@ from adversary.engines.search.plans import (
     new_workspace,
 )
 from solvers.algorithms.online import Algorithm
-from solvers.compiled.form import THRESHOLD, compiled_form
+from solvers.compiled.compiled_algorithm import THRESHOLD, compiled_form
 from solvers.compiled.frame import Frame
 from solvers.compiled.jit import Floats
 from solvers.model.problem import Problem

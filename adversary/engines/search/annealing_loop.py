@@ -8,7 +8,7 @@ import numpy as np
 from adversary.clock import Clock
 from adversary.engines.search.moves import mutate
 from adversary.engines.search.plans import ABANDONED, COLUMNS, ScoredPlan, Workspace, play_plan
-from solvers.compiled.form import CompiledForm
+from solvers.compiled.compiled_algorithm import CompiledForm
 from solvers.compiled.jit import Floats, inlined, kernel
 
 _CURRENT, _BEST, _CHANGED, _PLAYED = range(4)

@@ -12,9 +12,9 @@ from solvers.algorithms.randomised import (
     advance_branches,
     probabilities_of,
 )
-from solvers.compiled.expectation import NEGLIGIBLE, TOO_MANY_STATES
-from solvers.compiled.form import COSTS, HISTORY, CompiledForm
+from solvers.compiled.compiled_algorithm import COSTS, HISTORY, CompiledForm
 from solvers.compiled.frame import Frame
+from solvers.compiled.harmonic_states import NEGLIGIBLE, TOO_MANY_STATES
 from solvers.errors import InputError, TooManyStates
 from solvers.model.metric import FiniteMetric
 from solvers.model.problem import Problem

@@ -13,7 +13,7 @@ from adversary.engines.search.annealer import Annealer
 from adversary.engines.search.exact_sequences import witness_of_plan
 from adversary.engines.search.optuna_baselines import raw_trials
 from adversary.engines.search.plans import ScoredPlan
-from adversary.engines.search.trials import plan_trials
+from adversary.engines.search.trial_rounds import plan_trials
 from adversary.records.claims import Claim
 from adversary.records.kinds.sequence import Result
 from adversary.symbolic.recognition import recognise_finite_state

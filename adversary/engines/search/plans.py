@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.compiled.expectation import TOO_MANY_STATES, expected_cost
-from solvers.compiled.form import (
+from solvers.compiled.augmenting_paths import insert_sorted
+from solvers.compiled.compiled_algorithm import (
     AUTOMATON,
     CLOSED,
     CUT,
@@ -23,10 +23,10 @@ from solvers.compiled.form import (
     THRESHOLD,
     CompiledForm,
 )
-from solvers.compiled.free_set import free_at_or_after, free_at_or_before, servers_up_to
+from solvers.compiled.harmonic_states import TOO_MANY_STATES, expected_cost
 from solvers.compiled.jit import Floats, Ints, inlined
-from solvers.compiled.lookback import insert_sorted
-from solvers.compiled.steps import ask, commit, piece_of, prepare, rule_choice, start
+from solvers.compiled.servers import free_at_or_after, free_at_or_before, servers_up_to
+from solvers.compiled.serving import ask, commit, piece_of, prepare, rule_choice, start
 
 # The last two columns are filled in by playing the plan.
 SLOT, ANCHOR, NUDGE, CHASES, REQUEST, CHOICE = range(6)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import adversary
 from experiments.benchmarks.scoring import numpy_only, plain_python
-from solvers.compiled.free_set import free_at_or_after, free_at_or_before
+from solvers.compiled.servers import free_at_or_after, free_at_or_before
 from solvers.model.state import free_neighbours
 from tests.references import LOOKBACK, NEAREST, RULES, sequences
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.compiled.form import THRESHOLD, CompiledForm
+from solvers.compiled.compiled_algorithm import THRESHOLD, CompiledForm
 from solvers.compiled.jit import Floats, Ints, inlined, kernel, leading_zeros, pick, trailing_zeros
 
 # No power of two, which would make the rows compete for the same cache sets.

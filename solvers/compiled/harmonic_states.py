@@ -2,9 +2,9 @@
 
 import math
 
-from solvers.compiled.form import COSTS, HARMONIC, HISTORY, CompiledForm
-from solvers.compiled.free_set import servers_up_to
+from solvers.compiled.compiled_algorithm import COSTS, HARMONIC, HISTORY, CompiledForm
 from solvers.compiled.jit import call_back, inlined
+from solvers.compiled.servers import servers_up_to
 
 # A state is one word, with a field of bits for each server's room. Rows 1 and 2 of `counts` and
 # `reals` take turns to hold the states and their probabilities.

@@ -2,7 +2,7 @@
 
 import math
 
-from solvers.compiled.form import (
+from solvers.compiled.compiled_algorithm import (
     CHANGED,
     COSTS,
     END,

@@ -1,6 +1,13 @@
 """Running a compiled form one request at a time: start, ask (as often as wanted), commit."""
 
-from solvers.compiled.form import (
+from solvers.compiled.augmenting_paths import (
+    augment,
+    find_paths,
+    insert_sorted,
+    robust_entry,
+    work_function_choice,
+)
+from solvers.compiled.compiled_algorithm import (
     AUTOMATON,
     CUT,
     END,
@@ -18,15 +25,8 @@ from solvers.compiled.form import (
     WORK_FUNCTION,
     CompiledForm,
 )
-from solvers.compiled.free_set import free_all, free_at_or_after, free_at_or_before, servers_up_to
 from solvers.compiled.jit import call_back, inlined
-from solvers.compiled.lookback import (
-    augment,
-    find_paths,
-    insert_sorted,
-    robust_entry,
-    work_function_choice,
-)
+from solvers.compiled.servers import free_all, free_at_or_after, free_at_or_before, servers_up_to
 
 
 @inlined
