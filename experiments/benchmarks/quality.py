@@ -10,7 +10,7 @@ from adversary.budget import Budget
 from adversary.clock import Clock
 from adversary.engines.search.annealer import Annealer
 from adversary.engines.search.engine import run_search
-from adversary.engines.search.trial_rounds import plan_trials
+from adversary.engines.search.trial_rounds import annealing_trials
 from adversary.inputs.algorithms import AlgorithmSpec, resolve
 from adversary.inputs.problems import build_problem
 from adversary.tables import Table
@@ -69,7 +69,7 @@ def _ratio_found(case: _Case, seed: int) -> float:
     problem = build_problem(servers=case.servers(seed))
     algorithm, budget = resolve(case.algorithm, problem), Budget(seed, trials=case.trials)
     if not case.certified:
-        finds = plan_trials(Annealer(algorithm, problem, None), seed, 1, Clock(), case.trials)
+        finds = annealing_trials(Annealer(algorithm, problem, None), budget, Clock())
         return max(find.score for find in finds)
     return float(run_search(algorithm, problem, budget, None, Clock(), recognise=False).ratio)
 

@@ -1,119 +1,113 @@
-"""The work function and Robust-Matching on a line, in floats."""
+"""Robust-Matching on a line, in floats.
+
+The algorithm keeps an offline matching. It augments that along the path of least
+weight * (edges added) - (edges removed), and serves the request by the free server at its end.
+"""
 
 import math
+from typing import NamedTuple
 
-from solvers.compiled.compiled_algorithm import (
-    CHANGED,
-    COSTS,
-    END,
-    HISTORY,
-    LENGTH,
-    MATCHED,
-    MOVED,
-    NEXT,
-    ORDERED,
-    ROOM,
-    USED,
-    CompiledForm,
+import numpy as np
+
+from solvers.compiled.jit import Floats, Ints, Records, inlined
+from solvers.compiled.servers import Servers
+
+# The best augmenting path from one server on. The four fields after `cost` break ties, in order.
+_PATH = np.dtype(
+    [
+        ("cost", np.float64),
+        # The free server at which it ends, and how many requests it moves.
+        ("end", np.int64),
+        ("length", np.int64),
+        # Its first step gives this server this earlier request. Both are -1 if it has no step.
+        ("next_server", np.int64),
+        ("moved_request", np.int64),
+        # 1 while Bellman-Ford has yet to extend the path.
+        ("pending", np.int64),
+    ]
 )
-from solvers.compiled.jit import Floats, inlined
+
+
+class RobustMatching(NamedTuple):
+    weight: float
+    # Costs that differ by less are a tie.
+    tolerance: float
+    # For each request so far, its server in the offline matching.
+    matched: Ints
+    # One for each server. They hold from `find_paths` until the next `augment`.
+    paths: Records
+
+
+def new_robust_matching(weight: float, tolerance: float, k: int, length: int) -> RobustMatching:
+    return RobustMatching(weight, tolerance, np.zeros(length, np.int64), np.zeros(k, _PATH))
 
 
 @inlined
-def insert_sorted(values: Floats, count: int, value: float) -> None:
-    while count > 0 and values[count - 1] > value:
-        values[count] = values[count - 1]
-        count -= 1
-    values[count] = value
+def _is_cheaper(cost: float, other_cost: float, tolerance: float, wins_ties: bool) -> bool:
+    """Compare two costs, where those within `tolerance` of each other are a tie."""
+    return cost < other_cost + (tolerance if wins_ties else -tolerance)
 
 
 @inlined
-def _merged(ordered: Floats, count: int, request: float, rank: int) -> float:
-    """The request of a given rank, had the new one been sorted in."""
-    below = ordered[rank - 1] if rank > 0 else -math.inf
-    above = ordered[rank] if rank < count else math.inf
-    return float(max(below, min(request, above)))
-
-
-@inlined
-def work_function_choice(compiled: CompiledForm, step: int, request: float) -> int:
-    """One sweep prices every server: passing a used slot shifts it by one in the matching."""
-    ordered, used = compiled.reals[ORDERED], compiled.reals[USED]
-    best, least = -1, math.inf
-    rank, shifted = 0, 0.0
-    for j in range(len(compiled.servers)):
-        if compiled.counts[ROOM, j] == 0:
+def _extend_path(matching: RobustMatching, positions: Floats, requests: Floats, to: int) -> bool:
+    """Try each of `requests` as a step before the path from server `to`. True if any path gains."""
+    rest, improved = matching.paths[to], False
+    for moved in range(len(requests)):
+        source, request = matching.matched[moved], requests[moved]
+        known = matching.paths[source]
+        cost = rest.cost + matching.weight * abs(request - positions[to])
+        cost -= abs(request - positions[source])
+        if source == to or cost > known.cost + matching.tolerance:
             continue
-        server = compiled.servers[j]
-        while rank < step and used[rank] < server:
-            shifted += abs(_merged(ordered, step, request, rank) - used[rank])
-            shifted -= abs(_merged(ordered, step, request, rank + 1) - used[rank])
-            rank += 1
-        cost = shifted + abs(_merged(ordered, step, request, rank) - server)
-        cost += compiled.weight * abs(request - server)
-        if cost < least - compiled.tolerance:
-            best, least = j, cost
-    return best
+        known_order = (known.end, known.length, known.next_server, known.moved_request)
+        wins_ties = (rest.end, rest.length + 1, to, moved) < known_order
+        if _is_cheaper(cost, known.cost, matching.tolerance, wins_ties):
+            known.cost, known.end, known.length = cost, rest.end, rest.length + 1
+            known.next_server, known.moved_request, known.pending = to, moved, 1
+            improved = True
+    return improved
 
 
 @inlined
-def _beats(compiled: CompiledForm, cost: float, other_cost: float, wins_ties: bool) -> bool:
-    return cost < other_cost + (compiled.tolerance if wins_ties else -compiled.tolerance)
-
-
-@inlined
-def find_paths(compiled: CompiledForm, served: int) -> None:
-    """The best augmenting path from each server on. It is the same for every next request."""
-    counts, costs, k = compiled.counts, compiled.reals[COSTS], len(compiled.servers)
-    for j in range(k):
-        counts[CHANGED, j] = counts[ROOM, j] > 0
-        costs[j] = 0.0 if counts[ROOM, j] > 0 else math.inf
-        counts[END, j], counts[LENGTH, j], counts[NEXT, j], counts[MOVED, j] = j, 0, -1, -1
+def find_paths(matching: RobustMatching, servers: Servers, requests: Floats) -> None:
+    """Fill `paths` by Bellman-Ford, given the `requests` so far. They suit any next request."""
+    k = len(servers.positions)
+    for server in range(k):
+        path, is_free = matching.paths[server], servers.room[server] > 0
+        path.cost, path.pending = 0.0 if is_free else math.inf, is_free
+        path.end, path.length, path.next_server, path.moved_request = server, 0, -1, -1
     for _ in range(k + 2):  # bounded, in case rounding makes a cycle look negative
-        settled = True
-        for j in range(k):
-            if not counts[CHANGED, j]:
-                continue
-            counts[CHANGED, j] = 0
-            for moved in range(served):
-                source, request = counts[MATCHED, moved], compiled.reals[HISTORY, moved]
-                cost = costs[j] + compiled.weight * abs(request - compiled.servers[j])
-                cost -= abs(request - compiled.servers[source])
-                if source == j or cost > costs[source] + compiled.tolerance:
-                    continue
-                path = (counts[END, j], counts[LENGTH, j] + 1, j, moved)
-                known = (
-                    counts[END, source],
-                    counts[LENGTH, source],
-                    counts[NEXT, source],
-                    counts[MOVED, source],
-                )
-                if _beats(compiled, cost, costs[source], path < known):
-                    costs[source], counts[CHANGED, source], settled = cost, 1, False
-                    counts[END, source], counts[LENGTH, source] = path[0], path[1]
-                    counts[NEXT, source], counts[MOVED, source] = j, moved
-        if settled:
+        improved = False
+        for server in range(k):
+            if matching.paths[server].pending:
+                matching.paths[server].pending = 0
+                improved |= _extend_path(matching, servers.positions, requests, server)
+        if not improved:
             break
 
 
 @inlined
-def robust_entry(compiled: CompiledForm, request: float) -> int:
-    """The first server on the request's augmenting path."""
-    counts = compiled.counts
+def first_on_path(matching: RobustMatching, positions: Floats, request: float) -> int:
+    """The first server on the request's best augmenting path. Changes nothing."""
     best, least = 0, math.inf
-    for j in range(len(compiled.servers)):
-        cost = compiled.weight * abs(request - compiled.servers[j]) + compiled.reals[COSTS, j]
-        earlier = (counts[END, j], counts[LENGTH, j]) < (counts[END, best], counts[LENGTH, best])
-        if _beats(compiled, cost, least, earlier):
-            best, least = j, cost
+    for server in range(len(positions)):
+        path, best_path = matching.paths[server], matching.paths[best]
+        cost = matching.weight * abs(request - positions[server]) + path.cost
+        wins_ties = (path.end, path.length) < (best_path.end, best_path.length)
+        if _is_cheaper(cost, least, matching.tolerance, wins_ties):
+            best, least = server, cost
     return best
 
 
 @inlined
-def augment(compiled: CompiledForm, step: int, request: float) -> None:
-    counts, j = compiled.counts, robust_entry(compiled, request)
-    counts[MATCHED, step] = j
-    for _ in range(counts[LENGTH, j]):
-        if counts[MOVED, j] >= 0:
-            counts[MATCHED, counts[MOVED, j]] = counts[NEXT, j]
-            j = counts[NEXT, j]
+def augment(matching: RobustMatching, positions: Floats, served: int, request: float) -> None:
+    """Append the request to `matched`, and move the earlier requests that lie on its path."""
+    if served >= len(matching.matched):
+        raise IndexError("no room for another matched request")
+    server = first_on_path(matching, positions, request)
+    matching.matched[served] = server
+    for _ in range(matching.paths[server].length):
+        path = matching.paths[server]
+        if path.moved_request >= 0:
+            matching.matched[path.moved_request] = path.next_server
+            server = path.next_server

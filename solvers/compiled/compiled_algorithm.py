@@ -1,122 +1,122 @@
-"""An algorithm as arrays that kernels can run: its settings and the state of one sequence."""
+"""An algorithm as arrays that kernels can run: its tables, and its state during one sequence."""
 
+from enum import IntEnum
 from fractions import Fraction
-from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from solvers.algorithms.automaton import States, piece_for
 from solvers.algorithms.online import Algorithm
-from solvers.algorithms.threshold import ThresholdRule, pairs
+from solvers.compiled.augmenting_paths import RobustMatching, new_robust_matching
+from solvers.compiled.automaton_table import AutomatonTable, new_automaton_table
 from solvers.compiled.frame import Frame
-from solvers.compiled.jit import Floats, Ints
-from solvers.model.metric import FiniteMetric
+from solvers.compiled.harmonic_states import HarmonicStates, new_harmonic_states, rooms_fit_a_word
+from solvers.compiled.jit import Floats, private_copy
+from solvers.compiled.servers import Servers, new_servers
+from solvers.compiled.threshold_table import ThresholdTable, new_threshold_table
+from solvers.compiled.work_function_sweep import WorkFunction
 
-# The last two give an expected cost for a whole sequence. EXPECTATION asks Python for it.
-THRESHOLD, WORK_FUNCTION, ROBUST_MATCHING, CALLBACK, AUTOMATON, HARMONIC, EXPECTATION = range(7)
-_FORMS = {"work-function": WORK_FUNCTION, "robust-matching": ROBUST_MATCHING}
-# Rows of CompiledForm.reals: past requests in time order and sorted, used slots sorted, scratch.
-HISTORY, ORDERED, USED, COSTS = range(4)
-# Rows of CompiledForm.counts: room left, free servers as bits, and Robust-Matching's paths.
-ROOM, FREE_BITS, MATCHED, END, LENGTH, NEXT, MOVED, CHANGED = range(8)
-# An automaton has no paths, and keeps its state's first piece at the start of this row.
-STATE = MATCHED
-# Columns of an automaton's `cuts`, with a row for each piece: the largest request that it takes,
-# whether that is the bound itself, the server, and the first pieces of the two next states.
-CUT, CLOSED, SERVER, WITH_ROOM, WHEN_FULL = range(5)
-# In smallest gaps. Past this, rounding in a sum of costs is too near a real difference.
-_WIDEST = 1e7
+# The widest layout, in smallest gaps, on which rounding in a sum of costs stays well below a real
+# difference. On a wider one, an algorithm that compares such sums runs in Python.
+_WIDEST_LAYOUT = 1e7
+_LARGEST_WEIGHT = Fraction(10**100)
 
 
-class CompiledForm(NamedTuple):
-    form: int
-    servers: Floats
-    capacities: Ints
-    # Between the free servers i and j a request goes left if it is at most cuts[i + 1, j + 1].
-    # Rows and columns 0 and k + 1 stand for "no free server on that side".
-    cuts: Floats
-    ties_left: bool
-    # The algorithm's setting, or how many states of a randomised one are followed.
-    weight: float
-    # Costs that differ by less are a tie.
-    tolerance: float
-    callback: int
-    reals: Floats
-    counts: Ints
+class Kind(IntEnum):
+    THRESHOLD_RULE = 0
+    AUTOMATON = 1
+    WORK_FUNCTION = 2
+    ROBUST_MATCHING = 3
+    HARMONIC = 4
+    # Any other algorithm runs in Python. It is asked for each choice or, if it is randomised,
+    # for the expected cost of a whole sequence.
+    PYTHON = 5
+    RANDOMISED_PYTHON = 6
+
+
+class Callback(NamedTuple):
+    """A Python function that kernels call through `jit.call_back`."""
+
+    address: int
+    # One entry, in which a randomised algorithm's callback leaves its answer.
+    expected_cost: Floats
+
+
+class CompiledAlgorithm(NamedTuple):
+    """One type for every kind of algorithm, so that each kernel is compiled only once.
+
+    Of the fields after `requests`, only the one for `kind` is used.
+    """
+
+    # A `Kind`, as a plain integer, which numba passes to a kernel faster.
+    kind: int
+    servers: Servers
+    # The requests of the current sequence, in order of arrival. Its length limits a sequence's.
+    requests: Floats
+    thresholds: ThresholdTable
+    automaton: AutomatonTable
+    work_function: WorkFunction
+    robust_matching: RobustMatching
+    harmonic: HarmonicStates
+    callback: Callback
 
     @property
-    def calls_back(self) -> bool:
-        return self.form in (CALLBACK, EXPECTATION)
+    def runs_in_python(self) -> bool:
+        return self.kind in (Kind.PYTHON, Kind.RANDOMISED_PYTHON)
 
-    def twin(self) -> "CompiledForm":
-        """The same algorithm with state of its own, for another thread."""
-        return self._replace(reals=self.reals.copy(), counts=self.counts.copy())
+    def copy_for_thread(self) -> "CompiledAlgorithm":
+        """A copy with its own state. The two large tables never change, and are shared."""
+        shared = self.thresholds.last_left, self.automaton.pieces
+
+        def copy(part: Any) -> Any:
+            if isinstance(part, tuple):
+                return type(part)(*map(copy, part))
+            if isinstance(part, np.ndarray) and part.size:
+                return part if any(part is table for table in shared) else private_copy(part)
+            return part
+
+        return CompiledAlgorithm(*map(copy, self))
 
 
-def compiled_form(algorithm: Algorithm, frame: Frame, length: int, states: int) -> CompiledForm:
-    """For up to `length` requests, and `states` at once. One that calls back lacks its address."""
-    form, weight, cuts = CALLBACK, 0.0, np.zeros((0, 0))
-    width = max(length, frame.problem.k) + 2
+def compile_algorithm(
+    algorithm: Algorithm, frame: Frame, length: int, most_states: int
+) -> CompiledAlgorithm:
+    """Make room for `length` requests, and for `most_states` states of Harmonic at once.
+
+    If the result runs in Python, the caller must still set its callback's address.
+    """
+    kind, problem = _kind_of(algorithm, frame), frame.problem
+    weight = float(min(algorithm.lookback.weight, _LARGEST_WEIGHT)) if algorithm.lookback else 0.0
+    terms = max(length, problem.k) + 2
+    tolerance = 1e-14 * terms * (1 + weight) * (1 + float(np.ptp(frame.servers)))
+    return CompiledAlgorithm(
+        kind=kind.value,
+        servers=new_servers(frame),
+        requests=np.zeros(length),
+        thresholds=new_threshold_table(algorithm.rule, frame),
+        automaton=new_automaton_table(
+            algorithm.automaton or () if kind == Kind.AUTOMATON else (), frame
+        ),
+        work_function=WorkFunction(weight, tolerance, np.zeros(length), np.zeros(length)),
+        robust_matching=new_robust_matching(weight, tolerance, problem.k, length),
+        harmonic=(
+            new_harmonic_states(problem.capacities, most_states)
+            if kind == Kind.HARMONIC
+            else new_harmonic_states((), 0)
+        ),
+        callback=Callback(address=0, expected_cost=np.zeros(1)),
+    )
+
+
+def _kind_of(algorithm: Algorithm, frame: Frame) -> Kind:
     if algorithm.randomised:
-        fits_a_word = sum(it.bit_length() for it in frame.problem.capacities) < 63
-        form = HARMONIC if algorithm.lookback and fits_a_word else EXPECTATION
-        width, weight = max(width, 4 * states), float(states)
-    elif algorithm.rule:
-        form, cuts = THRESHOLD, _cuts(algorithm.rule, frame)
-    elif algorithm.automaton:
-        form, cuts = AUTOMATON, _piece_table(algorithm.automaton, frame)
-    elif algorithm.lookback and frame.problem.on_line and np.ptp(frame.servers) <= _WIDEST:
-        form = _FORMS[algorithm.lookback.form]
-        weight = float(min(algorithm.lookback.weight, Fraction(10**100)))
-    return CompiledForm(
-        form=form,
-        servers=frame.servers,
-        capacities=np.array(frame.problem.capacities),
-        cuts=cuts,
-        ties_left=algorithm.rule is None or algorithm.rule.ties == "left",
-        weight=weight,
-        tolerance=1e-14 * width * (1 + weight) * (1 + float(np.ptp(frame.servers))),
-        callback=0,
-        reals=np.zeros((4, width)),
-        counts=np.zeros((8, width), dtype=np.int64),
-    )
-
-
-def _cuts(rule: ThresholdRule, frame: Frame) -> Floats:
-    k = len(rule.servers)
-    boundaries = np.zeros((k, k))
-    for i, j in pairs(k):
-        boundaries[i, j] = frame.to_float(rule.boundary(i, j))
-    if rule.ties == "right":
-        boundaries = np.nextafter(boundaries, -np.inf)
-    cuts = np.full((k + 2, k + 2), np.inf)
-    cuts[0] = -np.inf
-    just_before = np.nextafter(frame.servers, -np.inf)
-    cuts[1:-1, 1:-1] = np.minimum(np.maximum(boundaries, frame.servers[:, None]), just_before)
-    return cuts
-
-
-def _piece_table(states: States, frame: Frame) -> Floats:
-    if isinstance(space := frame.problem.space, FiniteMetric):  # a point is its index
-        states = tuple(
-            tuple(piece_for(pieces, at)._replace(relation="<=", bound=at) for at in space.names)
-            for pieces in states
-        )
-    first, to_float = np.cumsum([0, *map(len, states)]).tolist(), cache(frame.to_float)
-    table = np.array(
-        [
-            (
-                np.inf if relation == "else" else to_float(bound),
-                relation != "<",
-                server,
-                first[with_room or 0],
-                first[when_full or 0],
-            )
-            for pieces in states
-            for relation, bound, server, with_room, when_full in pieces
-        ],
-        dtype=np.float64,
-    )
-    table[:, CUT] = np.where(table[:, CLOSED], table[:, CUT], np.nextafter(table[:, CUT], -np.inf))
-    return table
+        is_compiled = algorithm.lookback and rooms_fit_a_word(frame.problem.capacities)
+        return Kind.HARMONIC if is_compiled else Kind.RANDOMISED_PYTHON
+    if algorithm.rule:
+        return Kind.THRESHOLD_RULE
+    if algorithm.automaton:
+        return Kind.AUTOMATON
+    if algorithm.lookback and frame.problem.on_line and np.ptp(frame.servers) <= _WIDEST_LAYOUT:
+        kinds = {"work-function": Kind.WORK_FUNCTION, "robust-matching": Kind.ROBUST_MATCHING}
+        return kinds[algorithm.lookback.form]
+    return Kind.PYTHON

@@ -1,91 +1,87 @@
-"""Running a compiled form one request at a time: start, ask (as often as wanted), commit."""
+"""Running a compiled algorithm of any kind on a sequence.
 
-from solvers.compiled.augmenting_paths import (
-    augment,
-    find_paths,
-    insert_sorted,
-    robust_entry,
-    work_function_choice,
-)
-from solvers.compiled.compiled_algorithm import (
-    AUTOMATON,
-    CUT,
-    END,
-    FREE_BITS,
-    HISTORY,
-    ORDERED,
-    ROBUST_MATCHING,
-    ROOM,
-    SERVER,
-    STATE,
-    THRESHOLD,
-    USED,
-    WHEN_FULL,
-    WITH_ROOM,
-    WORK_FUNCTION,
-    CompiledForm,
-)
+For a deterministic one call `start_sequence`, and then at each step `start_step`, `choose_server`
+for as many trial requests as wanted, and `serve_request` once. `step` counts the requests served.
+For a randomised one, store the whole sequence with `store_request` and call `expected_cost`.
+"""
+
+import math
+
+from solvers.compiled.augmenting_paths import augment, find_paths, first_on_path
+from solvers.compiled.automaton_table import advance_automaton, piece_index
+from solvers.compiled.compiled_algorithm import CompiledAlgorithm, Kind
+from solvers.compiled.harmonic_states import harmonic_cost
 from solvers.compiled.jit import call_back, inlined
-from solvers.compiled.servers import free_all, free_at_or_after, free_at_or_before, servers_up_to
+from solvers.compiled.servers import count_up_to, free_all, take_slot
+from solvers.compiled.threshold_table import threshold_choice
+from solvers.compiled.work_function_sweep import insert_sorted, work_function_choice
+
+# A callback's answer when the run must be abandoned: the time is up, or the algorithm failed.
+NO_ANSWER = -1
 
 
 @inlined
-def start(compiled: CompiledForm) -> None:
-    for j in range(len(compiled.servers)):
-        compiled.counts[ROOM, j] = compiled.capacities[j]
-    free_all(compiled.counts[FREE_BITS], len(compiled.servers))
-    compiled.counts[STATE, 0] = 0
+def start_sequence(algorithm: CompiledAlgorithm) -> None:
+    """Forget the last sequence. Arrays indexed by step are not cleared, only overwritten."""
+    free_all(algorithm.servers)
+    algorithm.automaton.state[0] = 0
 
 
 @inlined
-def prepare(compiled: CompiledForm, step: int) -> None:
-    """Call before the first `ask` of each step."""
-    if compiled.form == ROBUST_MATCHING:
-        find_paths(compiled, step)
+def start_step(algorithm: CompiledAlgorithm, step: int) -> None:
+    """Do the part of a step's work that does not depend on its request."""
+    if algorithm.kind == Kind.ROBUST_MATCHING:
+        find_paths(algorithm.robust_matching, algorithm.servers, algorithm.requests[:step])
 
 
 @inlined
-def rule_choice(compiled: CompiledForm, request: float, bit: int) -> int:
-    """A threshold rule's server, given that `bit` servers are at or left of the request."""
-    left = free_at_or_before(compiled.counts[FREE_BITS], bit)
-    right = free_at_or_after(compiled.counts[FREE_BITS], bit + 1)
-    return (left if request <= compiled.cuts[left, right] else right) - 1
+def choose_server(algorithm: CompiledAlgorithm, step: int, request: float) -> int:
+    """The free server that the algorithm would give the request, or NO_ANSWER. Changes nothing."""
+    servers = algorithm.servers
+    if algorithm.kind == Kind.THRESHOLD_RULE:
+        passed = count_up_to(servers.positions, request)
+        return threshold_choice(algorithm.thresholds, servers, request, passed)
+    if algorithm.kind == Kind.AUTOMATON:
+        return int(algorithm.automaton.pieces[piece_index(algorithm.automaton, request)].server)
+    if algorithm.kind == Kind.WORK_FUNCTION:
+        return work_function_choice(algorithm.work_function, servers, step, request)
+    if algorithm.kind == Kind.ROBUST_MATCHING:
+        matching = algorithm.robust_matching
+        return int(matching.paths[first_on_path(matching, servers.positions, request)].end)
+    previous = algorithm.requests[max(step - 1, 0)]
+    server = call_back(algorithm.callback.address, step, previous, request)
+    return server if 0 <= server < len(servers.room) and servers.room[server] > 0 else NO_ANSWER
 
 
 @inlined
-def piece_of(compiled: CompiledForm, request: float) -> int:
-    piece = compiled.counts[STATE, 0]
-    while request > compiled.cuts[piece, CUT]:
-        piece += 1
-    return int(piece)
+def store_request(algorithm: CompiledAlgorithm, step: int, request: float) -> None:
+    """Append to `algorithm.requests`, whose first `step` entries are the sequence so far."""
+    if step >= len(algorithm.requests):
+        raise IndexError("no room for another request")
+    algorithm.requests[step] = request
 
 
 @inlined
-def ask(compiled: CompiledForm, step: int, request: float) -> int:
-    """The server for the request, or -1 if a callback wants the run abandoned."""
-    if compiled.form == THRESHOLD:
-        return rule_choice(compiled, request, servers_up_to(compiled.servers, request))
-    if compiled.form == AUTOMATON:
-        return int(compiled.cuts[piece_of(compiled, request), SERVER])
-    if compiled.form == WORK_FUNCTION:
-        return work_function_choice(compiled, step, request)
-    if compiled.form == ROBUST_MATCHING:
-        return int(compiled.counts[END, robust_entry(compiled, request)])
-    j = call_back(compiled.callback, step, compiled.reals[HISTORY, max(step - 1, 0)], request)
-    return j if 0 <= j < len(compiled.servers) and compiled.counts[ROOM, j] > 0 else -1
+def serve_request(algorithm: CompiledAlgorithm, step: int, request: float, server: int) -> None:
+    """Give the request the `server` that `choose_server` named, and update the state."""
+    servers = algorithm.servers
+    store_request(algorithm, step, request)
+    take_slot(servers, server)
+    if algorithm.kind == Kind.WORK_FUNCTION:
+        insert_sorted(algorithm.work_function.sorted_requests, step, request)
+        insert_sorted(algorithm.work_function.used_slots, step, servers.positions[server])
+    elif algorithm.kind == Kind.ROBUST_MATCHING:
+        augment(algorithm.robust_matching, servers.positions, step, request)
+    elif algorithm.kind == Kind.AUTOMATON:
+        advance_automaton(algorithm.automaton, request, servers.room[server])
 
 
 @inlined
-def commit(compiled: CompiledForm, step: int, request: float, j: int) -> None:
-    compiled.reals[HISTORY, step] = request
-    compiled.counts[ROOM, j] -= 1
-    if compiled.counts[ROOM, j] == 0:
-        compiled.counts[FREE_BITS, (j + 1) >> 6] &= ~(1 << ((j + 1) & 63))
-    if compiled.form == WORK_FUNCTION:
-        insert_sorted(compiled.reals[ORDERED], step, request)
-        insert_sorted(compiled.reals[USED], step, compiled.servers[j])
-    elif compiled.form == ROBUST_MATCHING:
-        augment(compiled, step, request)
-    elif compiled.form == AUTOMATON:
-        link = WITH_ROOM if compiled.counts[ROOM, j] else WHEN_FULL
-        compiled.counts[STATE, 0] = compiled.cuts[piece_of(compiled, request), link]
+def expected_cost(algorithm: CompiledAlgorithm, length: int) -> float:
+    """For the first `length` stored requests. It may be TOO_MANY_STATES, or NaN for no answer."""
+    if algorithm.kind == Kind.HARMONIC:
+        requests = algorithm.requests[:length]
+        return harmonic_cost(algorithm.harmonic, algorithm.servers.positions, requests)
+    if call_back(algorithm.callback.address, length, 0.0, 0.0) == NO_ANSWER:
+        return math.nan
+    return float(algorithm.callback.expected_cost[0])

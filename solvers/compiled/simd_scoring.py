@@ -1,159 +1,192 @@
-"""Short sequences of a threshold rule, many at once, so that the processor can use its vectors.
+"""Scoring short sequences under a threshold rule, many at once, with the processor's SIMD units.
 
-A lane is one sequence. Every innermost loop runs over the lanes and has no branch.
+Each sequence of a block has one lane. Every innermost loop runs over the lanes and has no branch,
+so that the compiler vectorises it.
 """
 
 import math
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from solvers.compiled.compiled_algorithm import THRESHOLD, CompiledForm
-from solvers.compiled.jit import Floats, Ints, inlined, kernel, leading_zeros, pick, trailing_zeros
+from solvers.compiled.compiled_algorithm import CompiledAlgorithm, Kind
+from solvers.compiled.jit import (
+    Floats,
+    Ints,
+    Records,
+    inlined,
+    kernel,
+    leading_zeros,
+    select,
+    trailing_zeros,
+)
 
-# No power of two, which would make the rows compete for the same cache sets.
+# Not a power of two, which would make the rows compete for the same cache sets.
 _LANES = 120
-# The free set and its two end marks fill one word.
+# The free servers and the two sentinels must fit one word, as in `Servers.free_bits`.
 _BITS = 64
-# Past this a sorting network does more work than it saves.
+# For longer sequences, a sorting network does more work than it saves.
 _LONGEST = 128
-# Fixed places in two flat arrays: the loops then need few registers and no tests for overlap.
-_FREE, _PLACE, _ROOM = 0, _LANES, 2 * _LANES
-_PAID, _POSITIONS, _CUTS = 0, _LANES, _LANES + 2 * _BITS
+
+# One record of fixed shape, in place of six arrays: the loops then need few registers and no
+# tests for overlap. A server is indexed by its bit, which is its number plus 1.
+_RULE_STATE = np.dtype(
+    [
+        # For each lane: its free servers, how many servers its request has passed, and its cost.
+        ("free_bits", np.int64, _LANES),
+        ("passed", np.int64, _LANES),
+        ("online_cost", np.float64, _LANES),
+        ("room", np.int64, (_BITS, _LANES)),
+        # Padded with infinity, so that eight can be read from any server on.
+        ("positions", np.float64, 2 * _BITS),
+        # As in `ThresholdTable`.
+        ("last_left", np.float64, (_BITS, _BITS)),
+    ]
+)
 
 
-class Lanes(NamedTuple):
+class _Block(NamedTuple):
+    """The arrays for scoring `_LANES` sequences."""
+
     # Indexed by step and lane.
     requests: Floats
-    words: Ints
-    reals: Floats
-    table: Floats
-    network: Ints
+    # One `_RULE_STATE`.
+    rule_state: Records
+    # The dynamic program for the optimum, indexed by 1 + the slots skipped, and by lane.
+    matching_costs: Floats
+    # Pairs of steps. Putting each pair in order, in turn, sorts a sequence.
+    sorting_network: Ints
 
 
-def fits_lanes(compiled: CompiledForm, length: int) -> bool:
-    return compiled.form == THRESHOLD and len(compiled.cuts) <= _BITS and length <= _LONGEST
+def fits_simd(algorithm: CompiledAlgorithm, length: int) -> bool:
+    fits_a_word = len(algorithm.servers.positions) + 2 <= _BITS
+    return algorithm.kind == Kind.THRESHOLD_RULE and fits_a_word and length <= _LONGEST
 
 
-def new_lanes(compiled: CompiledForm, length: int, slots: int) -> Lanes:
-    k, reals = len(compiled.servers), np.full(_CUTS + _BITS * _BITS, math.inf)
-    reals[_POSITIONS + 1 :][:k] = compiled.servers
-    reals[_CUTS:].reshape(_BITS, _BITS)[: k + 2, : k + 2] = compiled.cuts
-    return Lanes(
-        requests=_on_cache_lines(length),
-        words=np.zeros(_ROOM + _BITS * _LANES, dtype=np.int64),
-        reals=reals,
-        table=np.zeros((slots - length + 2, _LANES)),
-        network=_sorting_network(length),
+def score_with_simd(
+    algorithm: CompiledAlgorithm, slots: Floats, batch: Floats, costs: Floats
+) -> None:
+    """Write the online cost of each row of `batch` to costs[0], and its optimum to costs[1]."""
+    k, length = len(algorithm.servers.positions), batch.shape[1]
+    rule_state = np.zeros(1, _RULE_STATE)
+    rule_state["positions"] = rule_state["last_left"] = math.inf
+    rule_state["positions"][0, 1 : k + 1] = algorithm.servers.positions
+    rule_state["last_left"][0, : k + 2, : k + 2] = algorithm.thresholds.last_left
+    matching_costs = np.zeros((len(slots) - length + 2, _LANES))
+    block = _Block(
+        _cache_aligned_rows(length), rule_state, matching_costs, _sorting_network(length)
     )
+    _score_blocks(block, algorithm.servers.capacities, slots, batch, costs)
 
 
-def _on_cache_lines(rows: int) -> Floats:
-    """A vector that straddles two cache lines takes twice as long to store."""
+def _cache_aligned_rows(rows: int) -> Floats:
+    """Zeros that start on a cache line. A vector across two lines takes twice as long to store."""
     spare = np.zeros(rows * _LANES + 8)
     return spare[-spare.ctypes.data % 64 // 8 :][: rows * _LANES].reshape(rows, _LANES)
 
 
 @cache
 def _sorting_network(length: int) -> Ints:
-    """Batcher's odd-even merge sort, as pairs of places to put in order."""
+    """Batcher's odd-even merge sort, as pairs of indices to put in order."""
     pairs = []
     for level in range(max(length - 1, 0).bit_length()):
         run = 1 << level
         for apart in (run >> halvings for halvings in range(level + 1)):
             for start in range(apart % run, length - apart, 2 * apart):
-                places = range(start, min(start + apart, length - apart))
                 pairs += [
-                    (a, a + apart) for a in places if a // (2 * run) == (a + apart) // (2 * run)
+                    (lower, lower + apart)
+                    for lower in range(start, min(start + apart, length - apart))
+                    if lower // (2 * run) == (lower + apart) // (2 * run)
                 ]
     return np.array(pairs, dtype=np.int64).reshape(-1, 2)
 
 
 @inlined
-def _locate(words: Ints, reals: Floats, requests: Floats, k: int) -> None:
-    """Count the servers at or left of each request, eight at a time."""
+def _count_passed(state: Any, requests: Floats, k: int) -> None:
+    """Set `state.passed` to the number of servers at or left of each lane's request."""
     for lane in range(len(requests)):
-        words[_PLACE + lane] = 0
+        state.passed[lane] = 0
     for first in range(0, k, 8):
-        at = reals[_POSITIONS + 1 + first :]
-        eight = (at[0], at[1], at[2], at[3], at[4], at[5], at[6], at[7])
+        rest = state.positions[1 + first :]
+        eight = (rest[0], rest[1], rest[2], rest[3], rest[4], rest[5], rest[6], rest[7])
         for lane in range(len(requests)):
-            count = words[_PLACE + lane]
-            for server in eight:
-                count += server <= requests[lane]
-            words[_PLACE + lane] = count
+            count = state.passed[lane]
+            for position in eight:
+                count += position <= requests[lane]
+            state.passed[lane] = count
 
 
 @inlined
-def _serve(words: Ints, reals: Floats, requests: Floats) -> None:
-    """The masks keep every index in its array even for NaN, and spare numba's sign tests."""
+def _serve_lanes(state: Any, requests: Floats) -> None:
+    """Serve one request in each lane, and update its room, free servers and cost.
+
+    `& 63` keeps every index inside its array even for NaN, and spares numba's test of the sign.
+    """
     for lane in range(_LANES):
-        bit, free, request = words[_PLACE + lane] & 63, words[_FREE + lane], requests[lane]
+        bit, free, request = state.passed[lane] & 63, state.free_bits[lane], requests[lane]
         left = (bit - leading_zeros(free << (63 - bit))) & 63
         right = (bit + trailing_zeros((free >> bit) & -2)) & 63
-        chosen = pick(request > reals[_CUTS + left * _BITS + right], right, left) & 63
-        room = words[_ROOM + chosen * _LANES + lane] - 1
-        words[_ROOM + chosen * _LANES + lane] = room
-        words[_FREE + lane] = free ^ (int(room == 0) << chosen)
-        reals[_PAID + lane] += abs(request - reals[_POSITIONS + chosen])
+        chosen = select(request > state.last_left[left, right], right, left) & 63
+        room = state.room[chosen, lane] - 1
+        state.room[chosen, lane] = room
+        state.free_bits[lane] = free ^ (int(room == 0) << chosen)
+        state.online_cost[lane] += abs(request - state.positions[chosen])
 
 
 @inlined
-def _sort(lanes: Lanes) -> None:
-    for pair in range(len(lanes.network)):
-        lower = lanes.requests[lanes.network[pair, 0]]
-        upper = lanes.requests[lanes.network[pair, 1]]
+def _sort_lanes(block: _Block) -> None:
+    """Sort the requests of each lane in place."""
+    for pair in range(len(block.sorting_network)):
+        lower = block.requests[block.sorting_network[pair, 0]]
+        upper = block.requests[block.sorting_network[pair, 1]]
         for lane in range(len(lower)):
-            a, b = lower[lane], upper[lane]
+            first, second = lower[lane], upper[lane]
             # Adding 0 stops the compiler from storing only on a swap, which is far slower.
-            lower[lane], upper[lane] = min(a, b) + 0.0, max(a, b) + 0.0
+            lower[lane], upper[lane] = min(first, second) + 0.0, max(first, second) + 0.0
 
 
 @inlined
-def _match(lanes: Lanes, slots: Floats) -> None:
-    """table[s + 1] becomes the least cost of the sorted requests with s slots skipped."""
-    for row in range(len(lanes.table)):
-        for lane in range(lanes.table.shape[1]):
-            lanes.table[row, lane] = 0.0 if row else math.inf
-    for rank in range(len(lanes.requests)):
-        requests = lanes.requests[rank]
-        for skipped in range(len(lanes.table) - 1):
-            fewer, costs, slot = (
-                lanes.table[skipped],
-                lanes.table[skipped + 1],
-                slots[rank + skipped],
-            )
-            for lane in range(lanes.table.shape[1]):
+def _match_lanes(block: _Block, slots: Floats) -> None:
+    """Match the sorted requests to the ascending `slots`, in order.
+
+    matching_costs[1 + s] becomes the least cost with at most s slots skipped. Row 0 is infinite.
+    """
+    table = block.matching_costs
+    for row in range(len(table)):
+        for lane in range(table.shape[1]):
+            table[row, lane] = 0.0 if row else math.inf
+    for rank in range(len(block.requests)):
+        requests = block.requests[rank]
+        for skipped in range(len(table) - 1):
+            fewer_skipped, costs, slot = table[skipped], table[skipped + 1], slots[rank + skipped]
+            for lane in range(table.shape[1]):
                 cost = costs[lane] + abs(requests[lane] - slot)
-                costs[lane] = cost if cost < fewer[lane] else fewer[lane]
+                costs[lane] = cost if cost < fewer_skipped[lane] else fewer_skipped[lane]
 
 
 @kernel
-def score_in_lanes(
-    compiled: CompiledForm,
-    lanes: Lanes,
-    slots: Floats,
-    batch: Floats,
-    online: Floats,
-    optimal: Floats,
+def _score_blocks(
+    block: _Block, capacities: Ints, slots: Floats, batch: Floats, costs: Floats
 ) -> None:
-    words, reals = lanes.words, lanes.reals
+    """Fill `costs` as `score_with_simd` says, for `_LANES` rows of `batch` at a time."""
+    state = block.rule_state[0]
     for first in range(0, len(batch), _LANES):
-        width = min(_LANES, len(batch) - first)  # the other lanes replay what they held
-        block = batch[first:]
-        for lane in range(width):
-            for step in range(len(lanes.requests)):
-                lanes.requests[step, lane] = block[lane, step]
-        for j, capacity in enumerate(compiled.capacities):
+        lanes_used = min(_LANES, len(batch) - first)  # the other lanes replay what they held
+        rows = batch[first:]
+        for lane in range(lanes_used):
+            for step in range(len(block.requests)):
+                block.requests[step, lane] = rows[lane, step]
+        for server, capacity in enumerate(capacities):
             for lane in range(_LANES):
-                words[_ROOM + (j + 1) * _LANES + lane] = capacity
+                state.room[server + 1, lane] = capacity
         for lane in range(_LANES):
-            words[_FREE + lane], reals[_PAID + lane] = -1, 0.0
-        for step in range(len(lanes.requests)):
-            _locate(words, reals, lanes.requests[step], len(compiled.servers))
-            _serve(words, reals, lanes.requests[step])
-        _sort(lanes)
-        _match(lanes, slots)
-        for lane in range(width):
-            online[first + lane], optimal[first + lane] = reals[_PAID + lane], lanes.table[-1, lane]
+            state.free_bits[lane], state.online_cost[lane] = -1, 0.0
+        for step in range(len(block.requests)):
+            _count_passed(state, block.requests[step], len(capacities))
+            _serve_lanes(state, block.requests[step])
+        _sort_lanes(block)
+        _match_lanes(block, slots)
+        online, optimal = costs[0, first:], costs[1, first:]
+        for lane in range(lanes_used):
+            online[lane], optimal[lane] = state.online_cost[lane], block.matching_costs[-1, lane]

@@ -8,20 +8,29 @@ from numpy.typing import ArrayLike
 
 from solvers import limits
 from solvers.algorithms.online import Algorithm
-from solvers.compiled.compiled_algorithm import HARMONIC, HISTORY, CompiledForm, compiled_form
+from solvers.compiled.compiled_algorithm import CompiledAlgorithm, Kind, compile_algorithm
 from solvers.compiled.frame import Frame
-from solvers.compiled.harmonic_states import TOO_MANY_STATES, expected_cost
+from solvers.compiled.harmonic_states import TOO_MANY_STATES
 from solvers.compiled.jit import Floats, kernel
-from solvers.compiled.serving import ask, commit, prepare, start
-from solvers.compiled.simd_scoring import fits_lanes, new_lanes, score_in_lanes
+from solvers.compiled.serving import (
+    choose_server,
+    expected_cost,
+    serve_request,
+    start_sequence,
+    start_step,
+    store_request,
+)
+from solvers.compiled.simd_scoring import fits_simd, score_with_simd
 from solvers.errors import InputError, TooManyStates
 from solvers.model.problem import Problem
 
 # Requests sorted at a time, so that the copy stays in the processor's cache.
-_BLOCK = 16_384
+_SORTED_AT_ONCE = 16_384
 
 
 class Scores(NamedTuple):
+    """Estimates in floats, with one entry for each sequence of a batch."""
+
     online_cost: Floats
     optimal_cost: Floats
     ratio: Floats
@@ -30,16 +39,16 @@ class Scores(NamedTuple):
 class Simulator:
     """Scores sequences on a line in floats. Within rounding of a tie it may decide wrongly."""
 
-    def __init__(self, frame: Frame, compiled: CompiledForm) -> None:
+    def __init__(self, frame: Frame, compiled: CompiledAlgorithm) -> None:
         self.frame, self.compiled = frame, compiled
 
     @classmethod
     def of(cls, algorithm: Algorithm, problem: Problem) -> "Simulator | None":
-        """None if the algorithm has no compiled form on this problem."""
+        """The simulator for an algorithm, or None if on this problem it runs only in Python."""
         frame = Frame(problem)
         length = min(problem.total_capacity, limits.REQUESTS)
-        compiled = compiled_form(algorithm, frame, length, limits.OUTCOMES)
-        return None if compiled.calls_back else cls(frame, compiled)
+        compiled = compile_algorithm(algorithm, frame, length, limits.OUTCOMES)
+        return None if compiled.runs_in_python else cls(frame, compiled)
 
     def score(self, batch: ArrayLike) -> Scores:
         """Score each row of `batch`, a sequence of positions."""
@@ -51,25 +60,24 @@ class Simulator:
         return Scores(online * unit, optimal * unit, ratio)
 
     def score_in_frame(self, coordinates: ArrayLike) -> Scores:
-        batch, compiled = np.ascontiguousarray(coordinates, dtype=np.float64), self.compiled
+        """Like `score`, with positions and costs in the frame's coordinates."""
+        batch, servers = np.ascontiguousarray(coordinates, dtype=np.float64), self.compiled.servers
         count, length = batch.shape
         self.frame.problem.require_room_for(length)
-        slots = np.repeat(compiled.servers, np.minimum(compiled.capacities, length))
-        online, optimal, ratio = np.empty((3, count))
-        if count > 1 and fits_lanes(compiled, length):
-            lanes = new_lanes(compiled, length, len(slots))
-            score_in_lanes(compiled, lanes, slots, batch, online, optimal)
-            _require_finite(online)
+        slots = np.repeat(servers.positions, np.minimum(servers.capacities, length))
+        scores = np.empty((3, count))
+        online, optimal, ratio = scores
+        if count > 1 and fits_simd(self.compiled, length):
+            score_with_simd(self.compiled, slots, batch, scores[:2])
+            require_finite(online)
         else:
-            _require_finite(batch)
-            (_expected_costs if compiled.form == HARMONIC else _online_costs)(
-                compiled, batch, online
-            )
+            require_finite(batch)
+            _fill_online_costs(self.compiled, batch, online)
             if online.min(initial=0) == TOO_MANY_STATES:
                 raise TooManyStates(f"a row has more than {limits.OUTCOMES:,} states, the limit.")
-            table, rows = np.empty(len(slots) - length + 1), 1 + _BLOCK // max(length, 1)
+            table, rows = np.empty(len(slots) - length + 1), 1 + _SORTED_AT_ONCE // max(length, 1)
             for block in (slice(first, first + rows) for first in range(0, count, rows)):
-                _optimal_costs(np.sort(batch[block]), slots, table, optimal[block])
+                _fill_optimal_costs(np.sort(batch[block]), slots, table, optimal[block])
         with np.errstate(divide="ignore", invalid="ignore"):
             np.divide(online, optimal, out=ratio)
         ratio[online == optimal] = 1
@@ -77,6 +85,7 @@ class Simulator:
 
 
 def checked_batch(batch: ArrayLike) -> Floats:
+    """The batch as a two-dimensional array of floats. Anything else is an `InputError`."""
     try:
         requests = np.asarray(batch, dtype=np.float64)
     except (TypeError, ValueError, OverflowError):
@@ -86,36 +95,39 @@ def checked_batch(batch: ArrayLike) -> Floats:
     return requests
 
 
-def _require_finite(values: Floats) -> None:
+def require_finite(values: Floats) -> None:
     if not np.isfinite(values).all():
         raise InputError("a request in the batch is NaN or infinite.")
 
 
 @kernel
-def _online_costs(compiled: CompiledForm, batch: Floats, costs: Floats) -> None:
+def _fill_online_costs(algorithm: CompiledAlgorithm, batch: Floats, costs: Floats) -> None:
+    """Write the algorithm's cost for each row of `batch`. For Harmonic it is the expected cost."""
+    length = batch.shape[1]
     for row in range(len(batch)):
-        start(compiled)
+        if algorithm.kind == Kind.HARMONIC:
+            for step in range(length):
+                store_request(algorithm, step, batch[row, step])
+            costs[row] = expected_cost(algorithm, length)
+            continue
+        start_sequence(algorithm)
         cost = 0.0
-        for step in range(batch.shape[1]):
+        for step in range(length):
             request = batch[row, step]
-            prepare(compiled, step)
-            j = ask(compiled, step, request)
-            commit(compiled, step, request, j)
-            cost += abs(request - compiled.servers[j])
+            start_step(algorithm, step)
+            server = choose_server(algorithm, step, request)
+            serve_request(algorithm, step, request, server)
+            cost += abs(request - algorithm.servers.positions[server])
         costs[row] = cost
 
 
 @kernel
-def _expected_costs(compiled: CompiledForm, batch: Floats, costs: Floats) -> None:
-    for row in range(len(batch)):
-        for step in range(batch.shape[1]):
-            compiled.reals[HISTORY, step] = batch[row, step]
-        costs[row] = expected_cost(compiled, batch.shape[1])
+def _fill_optimal_costs(ordered: Floats, slots: Floats, table: Floats, costs: Floats) -> None:
+    """Write the optimum for each row of `ordered`. The rows and `slots` are in ascending order.
 
-
-@kernel
-def _optimal_costs(ordered: Floats, slots: Floats, table: Floats, costs: Floats) -> None:
-    """Sorted requests against sorted slots; table[s] is the least cost with s slots skipped."""
+    Some optimal matching keeps that order, so a dynamic program finds it: table[s] is the least
+    cost of the requests so far with at most s slots skipped.
+    """
     for row in range(len(ordered)):
         if len(table) == 1:
             cost = 0.0

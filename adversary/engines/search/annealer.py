@@ -1,89 +1,114 @@
-"""One algorithm on one problem, made ready for the refiner."""
+"""Annealing for one algorithm on one problem, whether the algorithm is compiled or in Python."""
 
-import numpy as np
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from typing import NamedTuple
 
 from adversary.clock import Clock
-from adversary.engines.search.annealing_loop import ONCE, TrialStart, anneal
-from adversary.engines.search.callbacks import BlackBox, RandomisedBox, stand_in
-from adversary.engines.search.plans import (
-    ANCHOR,
-    COARSE,
-    COLUMNS,
-    FINE,
-    SLOT,
-    ScoredPlan,
-    new_workspace,
+from adversary.engines.search.annealing_loop import EVALUATE_ONLY, Schedule, anneal_plan
+from adversary.engines.search.boundaries import COARSE, FINE
+from adversary.engines.search.callbacks import (
+    ChoiceCallback,
+    ExpectedCostCallback,
+    PythonAlgorithm,
+    problem_in_fast_numbers,
 )
+from adversary.engines.search.plan_evaluation import Evaluator, new_evaluator
+from adversary.engines.search.plans import Plan, ScoredPlan, slots_of, zero_cost_plan
 from solvers.algorithms.online import Algorithm
-from solvers.compiled.compiled_algorithm import THRESHOLD, compiled_form
+from solvers.compiled.compiled_algorithm import Kind, compile_algorithm
 from solvers.compiled.frame import Frame
-from solvers.compiled.jit import Floats
 from solvers.model.problem import Problem
 from solvers.user.watchdog import output_suppressed
 
-# A sequence that leaves a randomised algorithm more states is too slow to search around.
+# A sequence that leaves a randomised algorithm in more states is too slow to search around.
 _MOST_STATES = 200
 
 
+class TrialStart(NamedTuple):
+    # The trial starts from the best of these.
+    plans: Sequence[Plan]
+    schedule: Schedule
+
+
 class Annealer:
+    """Never changes once it is built, so threads can share it."""
+
     def __init__(
-        self, algorithm: Algorithm, problem: Problem, patience: float | None, exact: bool = False
+        self, algorithm: Algorithm, problem: Problem, seconds: float | None, exact: bool = False
     ) -> None:
-        """With `exact`, a function is shown fractions even while it is searched."""
-        self.algorithm, self.problem, self.patience = algorithm, problem, patience
+        """`seconds` is the run's time limit, by which a user's function is judged to hang.
+
+        With `exact`, an algorithm in Python is given fractions, even if floats seem to do.
+        """
+        self.algorithm, self.problem, self.seconds = algorithm, problem, seconds
         self.frame = Frame(problem)
-        self.compiled = compiled_form(algorithm, self.frame, problem.total_capacity, _MOST_STATES)
-        self.is_compiled = not self.compiled.calls_back
-        self.slots: Floats = np.repeat(self.compiled.servers, self.compiled.capacities)
-        self._shown = problem if self.is_compiled else stand_in(algorithm, problem, exact)
+        self.compiled = compile_algorithm(
+            algorithm, self.frame, problem.total_capacity, _MOST_STATES
+        )
+        self.is_compiled = not self.compiled.runs_in_python
+        self._slots = slots_of(self.frame)
+        # The coordinate of each slot.
+        self.slots = self._slots.positions
+        self._shown_problem = (
+            problem if self.is_compiled else problem_in_fast_numbers(algorithm, problem, exact)
+        )
 
     @property
-    def steps(self) -> int:
-        """Evaluations in one trial: enough to settle, and few enough to start anew often."""
+    def steps_per_trial(self) -> int:
+        """Enough steps to converge, and few enough to restart often. Slow algorithms get fewer."""
         length = len(self.slots)
-        if self.compiled.form == THRESHOLD:
-            return max(100, min(max(200 * length, 10_000), 3_000_000 // length))
-        if self.algorithm.randomised:
-            return max(
-                100, min(500 * length, 10_000) if self.is_compiled else min(60 * length, 600)
-            )
-        if self.is_compiled:
-            return max(100, min(1500 * length, 30_000_000 // length**2))
-        return max(100, min(max(150, 35 * length) * length, 60_000 // length))
-
-    def resting_plan(self) -> Floats:
-        """Each slot in turn, requested at its own position."""
-        plan = np.zeros((len(self.slots), COLUMNS))
-        plan[:, SLOT], plan[:, ANCHOR] = np.arange(len(self.slots)), self.slots
-        return plan
-
-    def best_of(self, plans: list[Floats], clock: Clock | None = None) -> ScoredPlan:
-        return self.anneal(TrialStart(plans, ONCE), clock or Clock())
+        if self.compiled.kind == Kind.THRESHOLD_RULE:
+            steps = min(max(200 * length, 10_000), 3_000_000 // length)
+        elif self.algorithm.randomised:
+            steps = min(500 * length, 10_000) if self.is_compiled else min(60 * length, 600)
+        elif self.is_compiled:
+            steps = min(1500 * length, 30_000_000 // length**2)
+        else:
+            steps = min(max(150, 35 * length) * length, 60_000 // length)
+        return max(100, steps)
 
     def anneal(self, start: TrialStart, clock: Clock) -> ScoredPlan:
-        plans, schedule = start
-        compiled = self.compiled.twin()
-        fine = new_workspace(compiled, self.frame.distances, FINE)
+        """Run one trial, and return the best plan that it saw."""
+        evaluator = new_evaluator(self.compiled, self._slots, FINE)
         if self.is_compiled:
-            return anneal(compiled, fine, plans, schedule, clock)
-        given = self.algorithm, self.frame, self._shown, clock
-        black_box = (
-            RandomisedBox(*given, compiled) if self.algorithm.randomised else BlackBox(*given)
-        )
-        compiled = compiled._replace(callback=black_box.address)
-        with self.algorithm.guard(self.patience), output_suppressed():
-            # Questions in Python are dear, so edges are located finely only at the end.
-            find = anneal(compiled, fine._replace(grain=COARSE), plans, schedule, clock)
-            if find.score > 0:
-                settling = schedule._replace(steps=1 + schedule.steps // 20, temperature=0.0)
-                find = max(
-                    find,
-                    anneal(compiled, fine, [find.plan], settling, clock),
-                    key=lambda it: it.score,
-                )
-        black_box.close()
-        return find
+            return _anneal_from_best(evaluator, start, clock)
+        with self._with_callback(evaluator, clock) as fine:
+            # Calls to Python are slow, so boundaries are located finely only at the end.
+            coarse = fine._replace(bisection=fine.bisection._replace(resolution=COARSE))
+            find = _anneal_from_best(coarse, start, clock)
+            if find.score <= 0:
+                return find
+            descent = start.schedule._replace(steps=1 + start.schedule.steps // 20, temperature=0.0)
+            refined = anneal_plan(fine, find.plan, descent, clock)
+            return refined if refined.score > find.score else find
 
-    def compile(self) -> None:
-        """Compiling happens once on a machine, and must not eat the time limit."""
-        self.best_of([self.resting_plan()], Clock(deadline=0))
+    def best_of(self, plans: Sequence[Plan], clock: Clock | None = None) -> ScoredPlan:
+        """Play each plan as it is, and return the best."""
+        return self.anneal(TrialStart(plans, EVALUATE_ONLY), clock or Clock())
+
+    def compile_kernels(self) -> None:
+        """Call this before the clock starts, so that compiling does not use up the time limit."""
+        self.best_of([zero_cost_plan(self.slots)], Clock(deadline=0))
+
+    @contextmanager
+    def _with_callback(self, evaluator: Evaluator, clock: Clock) -> Iterator[Evaluator]:
+        """The evaluator, connected to the algorithm in Python for as long as the block runs."""
+        compiled = evaluator.algorithm
+        target = PythonAlgorithm(self.algorithm, self._shown_problem, self.frame)
+        callback = (
+            ExpectedCostCallback(target, clock, compiled, _MOST_STATES)
+            if self.algorithm.randomised
+            else ChoiceCallback(target, clock)
+        )
+        compiled = compiled._replace(callback=compiled.callback._replace(address=callback.address))
+        with closing(callback), self.algorithm.guard(self.seconds), output_suppressed():
+            yield evaluator._replace(algorithm=compiled)
+
+
+def _anneal_from_best(evaluator: Evaluator, start: TrialStart, clock: Clock) -> ScoredPlan:
+    def score(plan: Plan) -> float:
+        return anneal_plan(evaluator, plan, EVALUATE_ONLY, clock).score
+
+    first_plan = max(start.plans, key=score) if len(start.plans) > 1 else start.plans[0]
+    return anneal_plan(evaluator, first_plan, start.schedule, clock)

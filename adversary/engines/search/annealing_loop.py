@@ -1,4 +1,4 @@
-"""The refiner: simulated annealing over plans, compiled."""
+"""Simulated annealing over plans: the compiled loop, and the Python that watches the clock."""
 
 import math
 from typing import NamedTuple
@@ -6,84 +6,84 @@ from typing import NamedTuple
 import numpy as np
 
 from adversary.clock import Clock
-from adversary.engines.search.moves import mutate
-from adversary.engines.search.plans import ABANDONED, COLUMNS, ScoredPlan, Workspace, play_plan
-from solvers.compiled.compiled_algorithm import CompiledForm
-from solvers.compiled.jit import Floats, inlined, kernel
+from adversary.engines.search.moves import mutate_plan
+from adversary.engines.search.plan_evaluation import ABANDONED, Evaluator, play_plan
+from adversary.engines.search.plans import PLAN_ROW, Plan, ScoredPlan
+from solvers.compiled.jit import Records, inlined, kernel
 
-_CURRENT, _BEST, _CHANGED, _PLAYED = range(4)
+# The temperature falls geometrically, to this share of its first value.
 _FINAL_COOLING = 0.01
-# Requests played between two looks at the clock.
-_CHUNK = 100_000
+_REQUESTS_BETWEEN_CLOCK_CHECKS = 100_000
+_SCORES = np.dtype([("current", np.float64), ("best", np.float64)])
 
 
 class Schedule(NamedTuple):
     seed: int
+    # Each step evaluates one plan. The first evaluates the starting plan as it is.
     steps: int
-    # Relative to the score, at the first step.
+    # At the first step. A move that multiplies the score by f < 1 is accepted with probability
+    # f ** (1 / temperature).
     temperature: float
+    # The probability that a move shifts a raw position, if it does not reorder the rows.
     raw_share: float
 
 
-# Plays a plan as it is.
-ONCE = Schedule(0, 1, 0.0, 0.0)
+EVALUATE_ONLY = Schedule(seed=0, steps=1, temperature=0.0, raw_share=0.0)
 
 
-class TrialStart(NamedTuple):
-    # The trial starts from the best of these.
-    plans: list[Floats]
-    schedule: Schedule
+class _Chain(NamedTuple):
+    """The state of the Markov chain, which is kept from one call of the kernel to the next."""
+
+    # The last plan that was accepted, and the best so far. Both have been played.
+    current: Plan
+    best: Plan
+    # One `_SCORES`, for those two. Both start as ABANDONED, so the first plan is accepted.
+    scores: Records
+    # Scratch: the current plan after a move, and that plan once it is played.
+    candidate: Plan
+    played: Plan
 
 
-def anneal(
-    compiled: CompiledForm,
-    workspace: Workspace,
-    starts: list[Floats],
-    schedule: Schedule,
-    clock: Clock,
-) -> ScoredPlan:
-    plan = starts[0]
-    if len(starts) > 1:
-        plan = max(starts, key=lambda it: anneal(compiled, workspace, [it], ONCE, clock).score)
-    plans, scores = np.stack([plan] * 4), np.full(2, ABANDONED)
-    chunk = max(1, _CHUNK // len(plan))
-    for first in range(0, schedule.steps, chunk):
-        last = min(first + chunk, schedule.steps)
-        if not _anneal(compiled, workspace, plans, scores, schedule, first, last) or clock.expired:
+def anneal_plan(evaluator: Evaluator, plan: Plan, schedule: Schedule, clock: Clock) -> ScoredPlan:
+    """The best plan seen on the way from `plan`, by the end of the schedule or of the time."""
+    plans = np.empty((4, len(plan)), PLAN_ROW)
+    plans[:] = plan
+    current, best, candidate, played = plans
+    chain = _Chain(current, best, np.array([(ABANDONED, ABANDONED)], _SCORES), candidate, played)
+    steps_per_call = max(1, _REQUESTS_BETWEEN_CLOCK_CHECKS // len(plan))
+    for first in range(0, schedule.steps, steps_per_call):
+        end = min(first + steps_per_call, schedule.steps)
+        if not _run_steps(evaluator, chain, schedule, first, end) or clock.expired:
             break
-    return ScoredPlan(float(scores[_BEST]), plans[_BEST].copy())
+    return ScoredPlan(float(chain.scores["best"][0]), best.copy())
 
 
 @inlined
-def _copy(source: Floats, target: Floats) -> None:
-    for row in range(len(source)):
-        for column in range(COLUMNS):
-            target[row, column] = source[row, column]
+def _copy_plan(source: Plan, target: Plan) -> None:
+    """Copy between plans of one length. A slice assignment would allocate."""
+    for index in range(len(source)):
+        target[index] = source[index]
 
 
 @kernel
-def _anneal(
-    compiled: CompiledForm,
-    workspace: Workspace,
-    plans: Floats,
-    scores: Floats,
-    schedule: Schedule,
-    first: int,
-    last: int,
+def _run_steps(
+    evaluator: Evaluator, chain: _Chain, schedule: Schedule, first: int, end: int
 ) -> bool:
+    """Advance the chain by the steps from `first` up to `end`. False if a play was abandoned."""
     np.random.seed((schedule.seed + first) % 2**32)
-    for step in range(first, last):
-        _copy(plans[_CURRENT], plans[_CHANGED])
+    scores = chain.scores[0]
+    for step in range(first, end):
+        _copy_plan(chain.current, chain.candidate)
         if step > 0:
-            mutate(workspace, plans[_CHANGED], schedule.raw_share)
-        score = play_plan(compiled, workspace, plans[_CHANGED], plans[_PLAYED])
+            mutate_plan(evaluator.slots, chain.candidate, schedule.raw_share)
+        score = play_plan(evaluator, chain.candidate, chain.played)
         if score == ABANDONED:
             return False
         temperature = schedule.temperature * _FINAL_COOLING ** (step / schedule.steps)
-        if score >= scores[_CURRENT] * math.exp(temperature * math.log(1 - np.random.random())):
-            scores[_CURRENT] = score
-            _copy(plans[_PLAYED], plans[_CURRENT])
-            if score > scores[_BEST]:
-                scores[_BEST] = score
-                _copy(plans[_PLAYED], plans[_BEST])
+        if score >= scores.current * math.exp(temperature * math.log(1 - np.random.random())):
+            scores.current = score
+            _copy_plan(chain.played, chain.current)
+            if score > scores.best:
+                scores.best = score
+                _copy_plan(chain.played, chain.best)
     return True

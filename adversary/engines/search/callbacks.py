@@ -1,6 +1,10 @@
-"""Lets the compiled refiner question an algorithm in Python, reusing shared prefixes."""
+"""Callbacks through which the compiled annealer runs an algorithm that is written in Python.
+
+Successive plans share most of their requests, so answers are remembered in a prefix tree.
+"""
 
 import ctypes
+from abc import ABC, abstractmethod
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -12,9 +16,10 @@ from solvers.algorithms.randomised import (
     advance_branches,
     probabilities_of,
 )
-from solvers.compiled.compiled_algorithm import COSTS, HISTORY, CompiledForm
+from solvers.compiled.compiled_algorithm import CompiledAlgorithm
 from solvers.compiled.frame import Frame
 from solvers.compiled.harmonic_states import NEGLIGIBLE, TOO_MANY_STATES
+from solvers.compiled.serving import NO_ANSWER
 from solvers.errors import InputError, TooManyStates
 from solvers.model.metric import FiniteMetric
 from solvers.model.problem import Problem
@@ -22,13 +27,13 @@ from solvers.model.state import State, initial_state, state_after
 from solvers.user.algorithm import trial_sequences
 from solvers.user.function import fits_floats, in_floats
 
-_SIGNATURE = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64, ctypes.c_double, ctypes.c_double)
-# Remembered answers, times the length of a sequence: this bounds the memory.
+_C_FUNCTION = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64, ctypes.c_double, ctypes.c_double)
+# A prefix tree is emptied when its states, times the length of a sequence, exceed this.
 _MOST_REMEMBERED = 1_000_000
 
 
-def stand_in(algorithm: Algorithm, problem: Problem, exact: bool) -> Problem:
-    """The problem in the fastest numbers that the algorithm answers alike on."""
+def problem_in_fast_numbers(algorithm: Algorithm, problem: Problem, exact: bool) -> Problem:
+    """The problem in floats or integers if the algorithm accepts those, and else as it is."""
     if isinstance(problem.space, FiniteMetric):
         return problem if algorithm.black_box else replace(problem, space=problem.space.in_integers)
     if exact or not fits_floats(problem):
@@ -45,134 +50,164 @@ def stand_in(algorithm: Algorithm, problem: Problem, exact: bool) -> Problem:
     return fast
 
 
-class _Node:
-    """A prefix. Most are probes that nothing follows, so the state is built when first needed."""
+class PythonAlgorithm:
+    """An algorithm, with the problem in the numbers that it is to be shown."""
 
-    __slots__ = ("answer", "before", "children", "request", "state")
+    def __init__(self, algorithm: Algorithm, problem: Problem, frame: Frame) -> None:
+        self.algorithm, self.problem, self._frame = algorithm, problem, frame
+        self._origin, self.unit = float(frame.origin), float(frame.unit)
+        self._in_floats = isinstance(problem.servers[0], float)
+        self._server_at = dict(zip(frame.servers.tolist(), problem.servers, strict=True))
 
-    def __init__(self, before: State, request: Any, answer: int) -> None:
-        self.before, self.request, self.answer = before, request, answer
-        self.state: State | None = None
-        self.children: dict[float, _Node] = {}
+    def request_at(self, coordinate: float) -> Any:
+        """The point that the algorithm is shown for a coordinate of the frame."""
+        if coordinate in self._server_at:
+            return self._server_at[coordinate]
+        if self._in_floats:
+            return self._origin + coordinate * self.unit
+        return self._frame.to_point(coordinate)
 
 
-class BlackBox:
-    def __init__(self, algorithm: Algorithm, frame: Frame, shown: Problem, clock: Clock) -> None:
-        self._algorithm, self._frame, self._shown, self._clock = algorithm, frame, shown, clock
-        self._in_floats = isinstance(shown.servers[0], float)
-        self._origin, self._unit = float(frame.origin), float(frame.unit)
-        self._server_at = dict(zip(frame.servers.tolist(), shown.servers, strict=True))
-        self._path: list[_Node] = []
-        self._remembered = 0
+class _Callback(ABC):
+    """Offers `_answer` to kernels as a C function at `address`, until it is closed.
+
+    An exception cannot pass through a kernel. So `_answer` keeps it in `_error` and gives
+    NO_ANSWER from then on, as it does once the time is up.
+    """
+
+    def __init__(self, target: PythonAlgorithm, clock: Clock) -> None:
+        self._target, self._clock = target, clock
         self._error: BaseException | None = None
         self._stopped = False
-        self._forget()
-        self._callback = _SIGNATURE(self._answer)
-        self.address = int(ctypes.cast(self._callback, ctypes.c_void_p).value or 0)
+        self._empty_tree()
+        self._c_function = _C_FUNCTION(self._answer)
+        self.address = int(ctypes.cast(self._c_function, ctypes.c_void_p).value or 0)
 
     def close(self) -> None:
-        """Free the prefixes, and raise what could not be raised through compiled code."""
-        del self._callback, self._path
+        """Free the prefix tree, and raise the exception that was kept, if any."""
+        del self._c_function
+        self._empty_tree()
         if self._error:
             raise self._error
 
-    def _forget(self) -> None:
-        root = _Node(initial_state(self._shown), None, -1)
-        root.state = root.before
-        self._path = [root] * (self._shown.total_capacity + 1)
+    @abstractmethod
+    def _empty_tree(self) -> None: ...
+
+    @abstractmethod
+    def _answer(self, step: int, previous: float, coordinate: float) -> int: ...
+
+
+class _ChoiceNode:
+    """A prefix of requests, with the algorithm's choice for the last of them."""
+
+    __slots__ = ("children", "choice", "request", "state_after", "state_before")
+
+    def __init__(self, state_before: State, request: Any, choice: int) -> None:
+        self.state_before, self.request, self.choice = state_before, request, choice
+        # Built when first needed, since most nodes are probes of a bisection and get no child.
+        self.state_after: State | None = None
+        self.children: dict[float, _ChoiceNode] = {}
+
+
+class ChoiceCallback(_Callback):
+    """Gives a deterministic algorithm's server for each request."""
+
+    def _empty_tree(self) -> None:
+        problem = self._target.problem
+        root = _ChoiceNode(initial_state(problem), None, -1)
+        root.state_after = root.state_before
+        # _path[n] is the node for the first n requests of the sequence that is being played.
+        self._path = [root] * (problem.total_capacity + 1)
         self._remembered = 0
 
     def _answer(self, step: int, previous: float, coordinate: float) -> int:
+        """The server for `coordinate`, after `step` requests of which the last was `previous`."""
         if self._stopped:
-            return -1
+            return NO_ANSWER
         try:
             path = self._path
             if step:
                 node = path[step] = path[step - 1].children[previous]
             else:
                 node = path[0]
-            known = node.children.get(coordinate)
-            if known is None:
-                known = node.children[coordinate] = self._question(node, coordinate)
+            child = node.children.get(coordinate)
+            if child is None:
+                child = node.children[coordinate] = self._new_child(node, coordinate)
             elif step == 0 and self._remembered * len(path) > _MOST_REMEMBERED:
-                self._forget()
+                self._empty_tree()
                 return self._answer(step, previous, coordinate)
-            return known.answer
+            return child.choice
         except BaseException as error:
             self._error, self._stopped = error, True
-            return -1
+            return NO_ANSWER
 
-    def _question(self, node: _Node, coordinate: float) -> _Node:
+    def _new_child(self, node: _ChoiceNode, coordinate: float) -> _ChoiceNode:
         self._remembered += 1
-        self._stopped = self._clock.expired
-        if node.state is None:
-            node.state = state_after(node.before, node.request, node.answer)
-        request, state = (
-            self._request(coordinate),
-            forked_state(self._algorithm, self._shown, node.state),
-        )
-        return _Node(state, request, self._algorithm.choose(state, request))
-
-    def _request(self, coordinate: float) -> Any:
-        if coordinate in self._server_at:
-            return self._server_at[coordinate]
-        if self._in_floats:
-            return self._origin + coordinate * self._unit
-        return self._frame.to_point(coordinate)
+        self._stopped, target = self._clock.expired, self._target
+        if node.state_after is None:
+            node.state_after = state_after(node.state_before, node.request, node.choice)
+        request = target.request_at(coordinate)
+        state = forked_state(target.algorithm, target.problem, node.state_after)
+        return _ChoiceNode(state, request, target.algorithm.choose(state, request))
 
 
-class _Prefix(NamedTuple):
+class _DistributionNode(NamedTuple):
+    """A prefix of requests, with the states that a randomised algorithm may be in after it."""
+
     branches: list[Branch]
-    cost: float
-    children: "dict[float, _Prefix]"
+    expected_cost: float
+    children: "dict[float, _DistributionNode]"
 
 
-class RandomisedBox(BlackBox):
-    """Is asked for the expected cost of a whole sequence, which it finds in the compiled form."""
+class ExpectedCostCallback(_Callback):
+    """Gives a randomised algorithm's expected cost for the sequence in `compiled.requests`."""
 
     def __init__(
-        self, algorithm: Algorithm, frame: Frame, shown: Problem, clock: Clock, form: CompiledForm
+        self, target: PythonAlgorithm, clock: Clock, compiled: CompiledAlgorithm, most_states: int
     ) -> None:
-        super().__init__(algorithm, frame, shown, clock)
-        self._reals, self._most = form.reals, int(form.weight)
+        super().__init__(target, clock)
+        self._requests, self._result = compiled.requests, compiled.callback.expected_cost
+        self._algorithm, self._most_states = target.algorithm, most_states
 
-    def _forget(self) -> None:
-        super()._forget()
-        self._root = _Prefix([Branch(initial_state(self._shown), 1.0)], 0.0, {})
+    def _empty_tree(self) -> None:
+        self._root = _DistributionNode([Branch(initial_state(self._target.problem), 1.0)], 0.0, {})
+        self._remembered = 0
 
     def _answer(self, step: int, previous: float, coordinate: float) -> int:
+        """Store the expected cost of the first `step` requests. The other arguments are unused."""
         if self._stopped:
-            return -1
+            return NO_ANSWER
         try:
-            self._reals[COSTS, 0] = self._expected(self._reals[HISTORY, :step].tolist())
+            self._result[0] = self._expected_cost(self._requests[:step].tolist())
         except TooManyStates:
-            self._reals[COSTS, 0] = TOO_MANY_STATES
+            self._result[0] = TOO_MANY_STATES
         except BaseException as error:
             self._error, self._stopped = error, True
-            return -1
+            return NO_ANSWER
         return 0
 
-    def _expected(self, coordinates: list[float]) -> float:
+    def _expected_cost(self, coordinates: list[float]) -> float:
         if self._remembered * len(coordinates) > _MOST_REMEMBERED:
-            self._forget()
-        prefix = self._root
+            self._empty_tree()
+        node = self._root
         try:
             for coordinate in coordinates:
-                if coordinate not in prefix.children:
-                    prefix.children[coordinate] = self._extended(prefix, self._request(coordinate))
-                prefix = prefix.children[coordinate]
-        except ReadsEarlierChoices:
+                if coordinate not in node.children:
+                    node.children[coordinate] = self._new_child(node, coordinate)
+                node = node.children[coordinate]
+        except ReadsEarlierChoices:  # so states with different histories must not be merged
             self._algorithm = replace(self._algorithm, merges=False)
-            self._forget()
-            return self._expected(coordinates)
-        return prefix.cost / self._unit
+            self._empty_tree()
+            return self._expected_cost(coordinates)
+        return node.expected_cost / self._target.unit
 
-    def _extended(self, prefix: _Prefix, request: Any) -> _Prefix:
-        self._stopped, shown = self._clock.expired, self._shown
+    def _new_child(self, node: _DistributionNode, coordinate: float) -> _DistributionNode:
+        self._stopped = self._clock.expired
+        problem, request = self._target.problem, self._target.request_at(coordinate)
         branches, chances = advance_branches(
-            self._algorithm, shown, prefix.branches, request, self._most
+            self._algorithm, problem, node.branches, request, self._most_states
         )
         self._remembered += len(branches)
-        cost = sum(chance * shown.distance(request, j) for j, chance in chances.items())
-        likely = [it for it in branches if it.probability > NEGLIGIBLE]
-        return _Prefix(likely, prefix.cost + cost, {})
+        cost = sum(chance * problem.distance(request, server) for server, chance in chances.items())
+        likely = [branch for branch in branches if branch.probability > NEGLIGIBLE]
+        return _DistributionNode(likely, node.expected_cost + cost, {})

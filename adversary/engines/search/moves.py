@@ -1,177 +1,213 @@
-"""Small random changes to a plan: to its recipe, its raw positions, or its order."""
+"""The annealer's moves: small random changes to a plan, in place.
+
+A move reorders rows, changes the structure (slots, nudges and chasing), or shifts a raw position.
+Each keeps every slot in exactly one row. `index` is the row that the move is about.
+"""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from adversary.engines.search import move_odds as odds
-from adversary.engines.search.plans import (
-    ACROSS,
-    ANCHOR,
-    CHASES,
-    COLUMNS,
-    NUDGE,
-    REQUEST,
-    SHORT,
-    SLOT,
-    Workspace,
-)
-from solvers.compiled.jit import Floats, inlined
+from adversary.engines.search.plans import ACROSS, SHORT, Plan, Slots
+from solvers.compiled.jit import inlined
 
 
 @inlined
-def _below(count: int) -> int:
+def _random_below(count: int) -> int:
+    """A uniform integer from 0 to count - 1."""
     return int(np.random.random() * count)
 
 
 @inlined
-def _chance(probability: float) -> bool:
+def _happens(probability: float) -> bool:
+    """True with this probability."""
     return np.random.random() < probability
 
 
 @inlined
-def _home(workspace: Workspace, plan: Floats, row: int) -> float:
-    return float(workspace.slots[int(plan[row, SLOT])])
-
-
-@inlined
-def _pick_row(workspace: Workspace, plan: Floats) -> int:
-    """Often one whose request is off its slot: they are few, and they decide the ratio."""
-    row = _below(len(plan))
-    if _chance(odds.PICKS_A_COSTLY_ROW):
+def _pick_row(slots: Slots, plan: Plan) -> int:
+    """A random row's index, with a bias to rows whose request is away from its slot."""
+    index = _random_below(len(plan))
+    if _happens(odds.PICK_COSTLY_ROW):
         for _ in range(len(plan)):
-            if plan[row, REQUEST] != _home(workspace, plan, row):
+            if plan[index].request != slots.positions[plan[index].slot]:
                 break
-            row = row + 1 if row + 1 < len(plan) else 0
-    return row
+            index = index + 1 if index + 1 < len(plan) else 0
+    return index
 
 
 @inlined
-def _swap_rows(plan: Floats, a: int, b: int) -> None:
-    for column in range(COLUMNS):
-        plan[a, column], plan[b, column] = plan[b, column], plan[a, column]
+def _swap_rows(first: Any, second: Any) -> None:
+    """Swap field by field, since a row is a view into its plan."""
+    first.slot, second.slot = second.slot, first.slot
+    first.anchor, second.anchor = second.anchor, first.anchor
+    first.nudge, second.nudge = second.nudge, first.nudge
+    first.chases, second.chases = second.chases, first.chases
+    first.request, second.request = second.request, first.request
+    first.choice, second.choice = second.choice, first.choice
 
 
 @inlined
-def _reinsert(plan: Floats, row: int, to: int) -> None:
-    step = 1 if to > row else -1
-    for at in range(row, to, step):
-        _swap_rows(plan, at, at + step)
+def _move_row(plan: Plan, index: int, target: int) -> None:
+    """Move a row to the index `target`. The others keep their order."""
+    direction = 1 if target > index else -1
+    for place in range(index, target, direction):
+        _swap_rows(plan[place], plan[place + direction])
 
 
 @inlined
-def _give_slot(workspace: Workspace, plan: Floats, row: int, slot: int, sign: float) -> None:
-    """The anchor keeps its offset from the slot."""
-    at_home, offset = (
-        plan[row, ANCHOR] == _home(workspace, plan, row),
-        plan[row, ANCHOR] - _home(workspace, plan, row),
-    )
-    plan[row, SLOT] = slot
-    if at_home or len(workspace.distances) == 0:
-        plan[row, ANCHOR] = workspace.slots[slot] + sign * offset
+def _return_to_slot(slots: Slots, row: Any) -> None:
+    """Put the row's request on its own slot."""
+    row.anchor, row.nudge = slots.positions[row.slot], 0
 
 
 @inlined
-def _trade_slots(workspace: Workspace, plan: Floats, row: int, slot: int) -> None:
+def _assign_slot(slots: Slots, row: Any, slot: int, offset_sign: float) -> None:
+    """Give the row another slot. On a line its anchor keeps its offset, times `offset_sign`."""
+    offset = row.anchor - slots.positions[row.slot]
+    row.slot = slot
+    if offset == 0 or len(slots.distances) == 0:
+        row.anchor = slots.positions[slot] + offset_sign * offset
+
+
+@inlined
+def _redraw_nudge(slots: Slots, row: Any) -> None:
+    """Give the row a random nudge or none, and perhaps anchor it on its slot."""
+    size = 0
+    if not _happens(odds.DROP_NUDGE):
+        size = ACROSS if _happens(odds.NUDGE_ACROSS) else SHORT
+    row.nudge = size if _happens(odds.EVEN) else -size
+    if _happens(odds.EVEN):
+        row.anchor = slots.positions[row.slot]
+
+
+@inlined
+def _trade_slots(slots: Slots, plan: Plan, index: int) -> None:
+    """Exchange slots with another row, most often one whose slot is near."""
+    own = plan[index].slot
+    apart = int(math.exp(np.random.random() ** 2 * math.log(len(plan))))
+    wanted = max(0, min(own + apart if _happens(odds.EVEN) else own - apart, len(plan) - 1))
     for other in range(len(plan)):
-        if plan[other, SLOT] == slot:
-            _give_slot(workspace, plan, other, int(plan[row, SLOT]), 1.0)
-            _give_slot(workspace, plan, row, slot, 1.0)
+        if plan[other].slot == wanted:
+            _assign_slot(slots, plan[other], own, 1.0)
+            _assign_slot(slots, plan[index], wanted, 1.0)
             break
 
 
 @inlined
-def _change_recipe(workspace: Workspace, plan: Floats, row: int) -> None:
-    count, slot, move = len(plan), int(plan[row, SLOT]), np.random.random()
-    if move < odds.NUDGES and len(workspace.distances) == 0:
-        size = (
-            0
-            if _chance(odds.DROPS_THE_NUDGE)
-            else ACROSS
-            if _chance(odds.CROSSES_THE_EDGE)
-            else SHORT
-        )
-        plan[row, NUDGE] = size if _chance(odds.EVENS) else -size
-        if _chance(odds.EVENS):
-            plan[row, ANCHOR] = _home(workspace, plan, row)
-    elif move < odds.TOGGLES_CHASING:
-        plan[row, CHASES] = 1 - plan[row, CHASES]
-    elif move < odds.TRADES_SLOTS:
-        reach = int(math.exp(np.random.random() ** 2 * math.log(count)))
-        other = slot + reach if _chance(odds.EVENS) else slot - reach
-        _trade_slots(workspace, plan, row, max(0, min(other, count - 1)))
-    elif move < odds.SLIDES_A_RUN:  # the row's slot moves away, and those between close up
-        to = _below(count)
-        for other in range(count):
-            at = int(plan[other, SLOT])
-            if min(slot, to) <= at <= max(slot, to):
-                moved = to if at == slot else at - 1 if to > slot else at + 1
-                _give_slot(workspace, plan, other, moved, 1.0)
-    elif move < odds.USES_UP_EARLY:  # use the slot up early, at no cost
-        plan[row, ANCHOR], plan[row, NUDGE], plan[row, CHASES] = _home(workspace, plan, row), 0, 0
-        _reinsert(plan, row, 0)
-    elif move < odds.SPREADS_A_NUDGE:
-        end = _below(count) if _chance(odds.EVENS) else (count - 1) * _below(2)
-        for other in range(count):
-            if min(slot, end) <= plan[other, SLOT] <= max(slot, end):
-                plan[other, ANCHOR] = _home(workspace, plan, other)
-                plan[other, NUDGE] = plan[row, NUDGE]
-    elif move < odds.RESETS_A_RUN:
-        end, chases, calm = _below(count), _chance(odds.RUN_CHASES), _chance(odds.RUN_GOES_HOME)
-        for other in range(count):
-            if other != row and min(slot, end) <= plan[other, SLOT] <= max(slot, end):
-                plan[other, CHASES] = chases
-                if calm:
-                    plan[other, ANCHOR], plan[other, NUDGE] = _home(workspace, plan, other), 0
-    else:  # the mirror image, since ties make left and right differ
-        for other in range(count):
-            _give_slot(workspace, plan, other, count - 1 - int(plan[other, SLOT]), -1.0)
-            plan[other, NUDGE] = -plan[other, NUDGE]
+def _slide_slots(slots: Slots, plan: Plan, own: int) -> None:
+    """The row with the slot `own` takes a random one, and the rows between shift by one slot."""
+    target = _random_below(len(plan))
+    for other in range(len(plan)):
+        slot = plan[other].slot
+        if min(own, target) <= slot <= max(own, target):
+            shifted = slot - 1 if target > own else slot + 1
+            _assign_slot(slots, plan[other], target if slot == own else shifted, 1.0)
 
 
 @inlined
-def _change_position(workspace: Workspace, plan: Floats, row: int) -> None:
-    move, before = np.random.random(), plan[row, REQUEST]
-    if move < odds.GOES_HOME:
-        plan[row, ANCHOR], plan[row, NUDGE] = _home(workspace, plan, row), 0
-    elif move < odds.COPIES_A_REQUEST:
-        plan[row, ANCHOR], plan[row, NUDGE] = plan[_below(len(plan)), REQUEST], 0
-    elif len(workspace.distances):
-        home, a, b = (
-            int(_home(workspace, plan, row)),
-            _below(len(workspace.distances)),
-            _below(len(workspace.distances)),
-        )
-        plan[row, ANCHOR] = a if workspace.distances[home, a] < workspace.distances[home, b] else b
+def _spread_nudge(slots: Slots, plan: Plan, index: int) -> None:
+    """Copy the row's nudge to a run of slots that starts at its own, each anchored on its slot."""
+    own, count = plan[index].slot, len(plan)
+    end = _random_below(count) if _happens(odds.EVEN) else (count - 1) * _random_below(2)
+    for other in range(count):
+        row = plan[other]
+        if min(own, end) <= row.slot <= max(own, end):
+            row.anchor, row.nudge = slots.positions[row.slot], plan[index].nudge
+
+
+@inlined
+def _reset_run(slots: Slots, plan: Plan, index: int) -> None:
+    """Make a run of slots beside the row's own all chase, or all not chase."""
+    own, end = plan[index].slot, _random_below(len(plan))
+    chases, to_slots = _happens(odds.RUN_CHASES), _happens(odds.RUN_RETURNS_TO_SLOTS)
+    for other in range(len(plan)):
+        row = plan[other]
+        if other != index and min(own, end) <= row.slot <= max(own, end):
+            row.chases = chases
+            if to_slots:
+                _return_to_slot(slots, row)
+
+
+@inlined
+def _mirror(slots: Slots, plan: Plan) -> None:
+    """Exchange left and right, which differ because of how ties are broken."""
+    for index in range(len(plan)):
+        row = plan[index]
+        _assign_slot(slots, row, len(plan) - 1 - row.slot, -1.0)
+        row.nudge = -row.nudge
+
+
+@inlined
+def _change_structure(slots: Slots, plan: Plan, index: int) -> None:
+    """Make one of the moves that change slots, nudges or chasing."""
+    row, draw = plan[index], np.random.random()
+    if draw < odds.NUDGE and len(slots.distances) == 0:
+        _redraw_nudge(slots, row)
+    elif draw < odds.TOGGLE_CHASING:
+        row.chases = 1 - row.chases
+    elif draw < odds.TRADE_SLOTS:
+        _trade_slots(slots, plan, index)
+    elif draw < odds.SLIDE_SLOTS:
+        _slide_slots(slots, plan, row.slot)
+    elif draw < odds.USE_UP_EARLY:  # request the slot first of all, at no cost
+        _return_to_slot(slots, row)
+        row.chases = 0
+        _move_row(plan, index, 0)
+    elif draw < odds.SPREAD_NUDGE:
+        _spread_nudge(slots, plan, index)
+    elif draw < odds.RESET_RUN:
+        _reset_run(slots, plan, index)
     else:
-        slot = int(plan[row, SLOT])
-        reach = workspace.slots[min(slot + 1, len(plan) - 1)] - workspace.slots[max(slot - 1, 0)]
-        shift = (
-            (2 * np.random.random() - 1)
-            * max(reach, 2.0)
-            * odds.FINEST_SHIFT ** (np.random.random() ** 2)
-        )
-        plan[row, ANCHOR], plan[row, NUDGE] = before + shift, 0
-        if move < odds.SHIFTS_A_PAIR:  # a second request follows, along a ridge
-            other = _pick_row(workspace, plan)
-            if other != row and plan[other, NUDGE] == 0:
-                plan[other, ANCHOR] += shift if _chance(odds.PAIR_MOVES_TOGETHER) else -shift
+        _mirror(slots, plan)
 
 
 @inlined
-def mutate(workspace: Workspace, plan: Floats, raw_share: float) -> None:
-    """`raw_share` 0 keeps to plan moves, and 1 to raw ones. Both may reorder the rows."""
-    for _ in range(1 + _chance(odds.SECOND_CHANGE) + _chance(odds.THIRD_CHANGE)):
-        row = _pick_row(workspace, plan)
-        if _chance(odds.REORDERS):
-            other = _below(len(plan))
-            if _chance(odds.EVENS):
-                plan[row, CHASES] = 0
-            if _chance(odds.SWAPS):
-                _swap_rows(plan, row, other)
-            else:
-                _reinsert(plan, row, other)
-        elif _chance(raw_share):
-            _change_position(workspace, plan, row)
+def _change_position(slots: Slots, plan: Plan, index: int) -> None:
+    """Make a raw move: anchor the row somewhere else, with no nudge."""
+    row, draw, distances = plan[index], np.random.random(), slots.distances
+    if draw < odds.RETURN_TO_SLOT:
+        _return_to_slot(slots, row)
+    elif draw < odds.COPY_REQUEST:
+        row.anchor, row.nudge = plan[_random_below(len(plan))].request, 0
+    elif len(distances):  # of two random points, the one nearer to the slot
+        own = int(slots.positions[row.slot])
+        first, second = _random_below(len(distances)), _random_below(len(distances))
+        row.anchor = first if distances[own, first] < distances[own, second] else second
+    else:
+        left, right = max(row.slot - 1, 0), min(row.slot + 1, len(plan) - 1)
+        width = max(slots.positions[right] - slots.positions[left], 2.0)
+        shift = (2 * np.random.random() - 1) * width
+        shift *= odds.FINEST_SHIFT ** (np.random.random() ** 2)
+        row.anchor, row.nudge = row.request + shift, 0
+        if draw < odds.SHIFT_PAIR:
+            other = _pick_row(slots, plan)
+            if other != index and plan[other].nudge == 0:
+                plan[other].anchor += shift if _happens(odds.PAIR_MOVES_TOGETHER) else -shift
+
+
+@inlined
+def _reorder(plan: Plan, index: int) -> None:
+    """Play the row at another time. It may stop chasing, since that would overrule its place."""
+    target = _random_below(len(plan))
+    if _happens(odds.EVEN):
+        plan[index].chases = 0
+    if _happens(odds.REORDER_BY_SWAP):
+        _swap_rows(plan[index], plan[target])
+    else:
+        _move_row(plan, index, target)
+
+
+@inlined
+def mutate_plan(slots: Slots, plan: Plan, raw_share: float) -> None:
+    """Make one to three moves. Of those that do not reorder, `raw_share` are raw moves."""
+    for _ in range(1 + _happens(odds.SECOND_CHANGE) + _happens(odds.THIRD_CHANGE)):
+        index = _pick_row(slots, plan)
+        if _happens(odds.REORDER):
+            _reorder(plan, index)
+        elif _happens(raw_share):
+            _change_position(slots, plan, index)
         else:
-            _change_recipe(workspace, plan, row)
+            _change_structure(slots, plan, index)

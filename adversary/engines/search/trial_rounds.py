@@ -1,4 +1,8 @@
-"""The stream of trials, in rounds: some start anew, and some go on from the best so far."""
+"""Annealing trials in parallel rounds. Some restart, and some continue from the best plan so far.
+
+Above capacity 1, the first round and some later trials search the same servers at capacity 1,
+where sequences are short. What they find is lifted to the real capacities.
+"""
 
 from collections.abc import Generator
 from contextlib import suppress
@@ -6,68 +10,77 @@ from itertools import count
 
 import numpy as np
 
+from adversary.budget import Budget
 from adversary.clock import Clock
-from adversary.engines.search.annealer import Annealer
-from adversary.engines.search.annealing_loop import TrialStart
-from adversary.engines.search.plans import ABANDONED, ScoredPlan
-from adversary.engines.search.trial_starts import draw_start, lifted
+from adversary.engines.search.annealer import Annealer, TrialStart
+from adversary.engines.search.plan_evaluation import ABANDONED
+from adversary.engines.search.plans import ScoredPlan, lift_plan
+from adversary.engines.search.trial_starts import draw_start
 from adversary.workers import in_parallel, is_picklable
 from solvers.errors import InputError
 
 # Fixed, so that what a trial starts from does not depend on the number of workers.
-ROUND = 8
-# The trials of a round that go on from the best plan.
-_GOING_ON = (0, 3, 4)
+_ROUND_SIZE = 8
+# Places in a round: the trials that continue from the best plan, and those at capacity 1.
+_CONTINUING, _AT_CAPACITY_ONE = (0, 3, 4), (0, 1, 2)
 
 
-def plan_trials(
-    annealer: Annealer, seed: int, jobs: int, clock: Clock, limit: int | None
+def annealing_trials(
+    annealer: Annealer, budget: Budget, clock: Clock
 ) -> Generator[ScoredPlan, None, None]:
-    """Above capacity 1, the first round and some later trials search at capacity 1."""
-    seeds = np.random.default_rng(seed)
-    small = annealer
-    if annealer.problem.total_capacity > annealer.problem.k and annealer.algorithm.set_up_for:
-        problem = annealer.problem.at_capacity_one()
-        with suppress(InputError):  # a function need not work on a problem that it was not given
-            small = Annealer(annealer.algorithm.set_up_for(problem), problem, annealer.patience)
+    """Yield each trial's best plan, until `budget.trials` are done or the caller stops."""
+    seeds, reduced = np.random.default_rng(budget.seed), _annealer_at_capacity_one(annealer)
     best: dict[Annealer, ScoredPlan] = {}
-    jobs = min(jobs, ROUND) if annealer.is_compiled or is_picklable(annealer) else 1
-    for first in count(0, ROUND):
-        numbers = range(first, first + ROUND if limit is None else min(first + ROUND, limit))
-        if not numbers:
+
+    def keep_if_best(owner: Annealer, find: ScoredPlan) -> None:
+        # The later plan wins a tie, so that continuing trials move across a plateau.
+        if owner not in best or find.score >= best[owner].score:
+            best[owner] = find
+
+    jobs = min(budget.jobs, _ROUND_SIZE) if annealer.is_compiled or is_picklable(annealer) else 1
+    for first in count(0, _ROUND_SIZE):
+        size = min(_ROUND_SIZE, budget.trials - first) if budget.trials else _ROUND_SIZE
+        if size <= 0:
             return
-        places = [small if n < ROUND or n % ROUND < 3 else annealer for n in numbers]
-        tasks = [
-            (
-                where,
-                where is annealer,
-                draw_start(
-                    where,
-                    best.get(where) if n % ROUND in _GOING_ON else None,
-                    int(seeds.integers(2**31)),
-                ),
-                clock,
-            )
-            for n, where in zip(numbers, places, strict=True)
+        owners = [
+            reduced if first == 0 or place in _AT_CAPACITY_ONE else annealer
+            for place in range(size)
         ]
-        finds = in_parallel(_refined, tasks, jobs, "threading" if annealer.is_compiled else "loky")
-        for find, where in zip(finds, places, strict=True):
-            outcomes = {where: find}
-            if where is not annealer and find.score == ABANDONED and not clock.expired:
-                small = annealer
-            if where is not annealer and find.score > 0:
-                outcomes[annealer] = annealer.best_of([lifted(find.plan, annealer)])
-            for place, outcome in outcomes.items():
-                # On a plateau the later plan wins, so that going on keeps moving.
-                if place not in best or outcome.score >= best[place].score:
-                    best[place] = outcome
-            yield outcomes.get(annealer, find)
+        tasks = []
+        for place, owner in enumerate(owners):
+            earlier = best.get(owner) if place in _CONTINUING else None
+            start = draw_start(owner, earlier, int(seeds.integers(2**31)))
+            tasks.append((owner, start, clock, owner is not annealer))
+        finds = in_parallel(
+            _run_trial, tasks, jobs, "threading" if annealer.is_compiled else "loky"
+        )
+        for find, owner in zip(finds, owners, strict=True):
+            keep_if_best(owner, find)
+            if owner is not annealer and find.score > 0:
+                plan = lift_plan(find.plan, annealer.slots, annealer.problem.capacities)
+                keep_if_best(annealer, lifted_find := annealer.best_of([plan]))
+                yield lifted_find
+                continue
+            if owner is not annealer and find.score == ABANDONED and not clock.expired:
+                reduced = annealer  # the algorithm fails at capacity 1
+            yield find
 
 
-def _refined(annealer: Annealer, given: bool, start: TrialStart, clock: Clock) -> ScoredPlan:
+def _annealer_at_capacity_one(annealer: Annealer) -> Annealer:
+    """The annealer itself, if its capacities are 1 or its algorithm cannot be set up for that."""
+    set_up_for = annealer.algorithm.set_up_for
+    if annealer.problem.total_capacity > annealer.problem.k and set_up_for:
+        problem = annealer.problem.at_capacity_one()
+        with suppress(InputError):
+            return Annealer(set_up_for(problem), problem, annealer.seconds)
+    return annealer
+
+
+def _run_trial(annealer: Annealer, start: TrialStart, clock: Clock, may_fail: bool) -> ScoredPlan:
+    """`may_fail` is for capacity 1: a function need not work on a problem the user did not give."""
     try:
         return annealer.anneal(start, clock)
     except InputError:
-        if given:
+        if not may_fail:
             raise
         return ScoredPlan(ABANDONED, start.plans[0])

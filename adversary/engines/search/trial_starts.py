@@ -1,76 +1,76 @@
-"""What a trial starts from: a plan, and the refiner's settings."""
+"""Drawing what a trial starts from: its first plans, and its annealing schedule."""
 
 import math
 
 import numpy as np
 
-from adversary.engines.search import move_odds as odds
-from adversary.engines.search.annealer import Annealer
-from adversary.engines.search.annealing_loop import Schedule, TrialStart
-from adversary.engines.search.plans import ACROSS, ANCHOR, CHASES, NUDGE, SHORT, SLOT, ScoredPlan
-from solvers.compiled.jit import Floats
+from adversary.engines.search.annealer import Annealer, TrialStart
+from adversary.engines.search.annealing_loop import Schedule
+from adversary.engines.search.plans import ACROSS, SHORT, Plan, ScoredPlan, zero_cost_plan
 
-# How firmly the opener keeps to the place that was drawn.
-_SHARPNESS = 10
+# Each trial draws these two, uniformly in the logarithm.
+_RAW_SHARES, _TEMPERATURES = (0.04, 0.5), (2e-3, 0.1)
+# Half of the new trials start from the best of many random plans, which finds regular patterns.
+_STEPS_PER_RANDOM_PLAN, _MOST_RANDOM_PLANS = 20, 256
+# How strongly the first costly request prefers the part of the line that was drawn for it.
+_PLACE_WEIGHT = 10
 
 
 def draw_start(annealer: Annealer, earlier: ScoredPlan | None, seed: int) -> TrialStart:
-    """The trial goes on from the `earlier` plan, or else from a new one."""
-    draw = np.random.default_rng(seed)
+    """A start that continues from the `earlier` plan, or else from new random ones."""
+    random = np.random.default_rng(seed)
 
-    def between(low: float, high: float) -> float:
-        return math.exp(draw.uniform(math.log(low), math.log(high)))
+    def log_uniform(low: float, high: float) -> float:
+        return math.exp(random.uniform(math.log(low), math.log(high)))
 
-    # A rule's worst cases lie on its edges, so neither raw moves nor screening repay their time.
-    rule = annealer.algorithm.rule
-    raw_share = odds.RAW_SHARES[0] if rule else between(*odds.RAW_SHARES)
-    many = min(
-        annealer.steps // odds.STEPS_PER_OPENING, 4 * len(annealer.slots), odds.MOST_OPENINGS
-    )
-    count = 1 if rule else draw.choice((1, many))
-    plans = [earlier.plan] if earlier else [_opening(annealer, draw) for _ in range(count)]
-    return TrialStart(plans, Schedule(seed, annealer.steps, between(*odds.TEMPERATURES), raw_share))
-
-
-def _opening(annealer: Annealer, draw: np.random.Generator) -> Floats:
-    """One request, the opener, leaves its slot, and the queue spreads out from there."""
-    plan = annealer.resting_plan()
-    count = len(plan)
-    opener, side = _opener(annealer, draw)
-    disorder = max(0, draw.uniform(-0.5, 1)) ** 2 * count
-    queue = np.abs(plan[:, SLOT] - opener) + disorder * draw.random(count)
-    used_first = draw.random(count) < draw.uniform(-1, 1) ** 3
-    queue[used_first], queue[opener], used_first[opener] = -2, -1, False
-    direction = side * (draw.random(count) < draw.uniform(-0.7, 1.4) ** 3)
-    direction[used_first], direction[opener] = 0, side
-    plan[:, CHASES] = (draw.random(count) < draw.uniform(0, 2)) & ~used_first
-    if not annealer.problem.on_line:
-        anywhere = draw.integers(len(annealer.frame.distances), size=count)
-        plan[:, ANCHOR] = np.where(direction, anywhere, plan[:, ANCHOR])
+    steps = annealer.steps_per_trial
+    if annealer.algorithm.rule:
+        # A rule's worst cases lie on its boundaries, so raw moves and many plans gain little.
+        raw_share, count = _RAW_SHARES[0], 1
     else:
-        ahead = side * (plan[:, SLOT] - opener) > 0
-        plan[:, NUDGE] = np.where(ahead, draw.choice((ACROSS, SHORT)), ACROSS) * direction
-    return plan[np.argsort(queue, kind="stable")]
+        many = min(steps // _STEPS_PER_RANDOM_PLAN, 4 * len(annealer.slots), _MOST_RANDOM_PLANS)
+        raw_share, count = log_uniform(*_RAW_SHARES), random.choice((1, many))
+    plans = [earlier.plan] if earlier else [_random_plan(annealer, random) for _ in range(count)]
+    return TrialStart(plans, Schedule(seed, steps, log_uniform(*_TEMPERATURES), raw_share))
 
 
-def _opener(annealer: Annealer, draw: np.random.Generator) -> tuple[int, int]:
-    """A slot and a direction, drawn by how narrow its gap is and how much lies ahead."""
+def _random_plan(annealer: Annealer, random: np.random.Generator) -> Plan:
+    """A plan in three parts, each of a random size or strength.
+
+    Some slots are used up at no cost. Then comes the first costly request. The other rows follow,
+    roughly in order of their distance from it, and some are nudged in the same direction.
+    """
+    plan = zero_cost_plan(annealer.slots)
+    count = len(plan)
+    first_costly, side = _draw_first_costly(annealer, random)
+    disorder = max(0, random.uniform(-0.5, 1)) ** 2 * count
+    order = np.abs(plan["slot"] - first_costly) + disorder * random.random(count)
+    used_up = random.random(count) < random.uniform(-1, 1) ** 3
+    order[used_up], order[first_costly], used_up[first_costly] = -2, -1, False
+    direction = side * (random.random(count) < random.uniform(-0.7, 1.4) ** 3)
+    direction[used_up], direction[first_costly] = 0, side
+    plan["chases"] = (random.random(count) < random.uniform(0, 2)) & ~used_up
+    if annealer.problem.on_line:
+        ahead = side * (plan["slot"] - first_costly) > 0
+        plan["nudge"] = np.where(ahead, random.choice((ACROSS, SHORT)), ACROSS) * direction
+    else:
+        anywhere = random.integers(len(annealer.frame.distances), size=count)
+        plan["anchor"] = np.where(direction, anywhere, plan["anchor"])
+    return plan[np.argsort(order, kind="stable")]
+
+
+def _draw_first_costly(annealer: Annealer, random: np.random.Generator) -> tuple[int, int]:
+    """The slot of the first costly request, and its direction: 1 for right and -1 for left.
+
+    Its gap is drawn with weights (by the Gumbel-max method) that mostly favour narrow gaps.
+    """
     widths = np.diff(annealer.slots)
     gaps = np.flatnonzero(widths)
     if not (annealer.problem.on_line and len(gaps)):
-        return int(draw.integers(len(annealer.slots))), 1
-    rightwards = draw.random() < odds.EVENS
-    # The share of the line that lies ahead of each gap.
-    ahead = np.linspace(int(rightwards), int(not rightwards), len(gaps))
-    appeal = -_SHARPNESS * np.abs(ahead - draw.uniform(0, 1.3))
-    appeal -= draw.uniform(-2, 6) * np.log(widths[gaps])
-    gap = int(gaps[np.argmax(appeal + draw.gumbel(size=len(gaps)))])
+        return int(random.integers(len(annealer.slots))), 1
+    rightwards = random.random() < 0.5
+    share_ahead = np.linspace(int(rightwards), int(not rightwards), len(gaps))
+    log_weights = -_PLACE_WEIGHT * np.abs(share_ahead - random.uniform(0, 1.3))
+    log_weights -= random.uniform(-2, 6) * np.log(widths[gaps])
+    gap = int(gaps[np.argmax(log_weights + random.gumbel(size=len(gaps)))])
     return (gap, 1) if rightwards else (gap + 1, -1)
-
-
-def lifted(plan: Floats, annealer: Annealer) -> Floats:
-    """A plan for capacity 1, played after every server's other slots have been used up."""
-    last_slots = np.cumsum(annealer.problem.capacities) - 1
-    tail = plan.copy()
-    tail[:, SLOT] = last_slots[plan[:, SLOT].astype(int)]
-    return np.concatenate([np.delete(annealer.resting_plan(), last_slots, axis=0), tail])

@@ -1,0 +1,100 @@
+"""Running trials until there is a reason to stop, and keeping their best plans."""
+
+import math
+from contextlib import closing
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple
+
+from adversary.budget import TRIALS_USED_UP, Budget
+from adversary.clock import Clock, Progress
+from adversary.engines.search.annealer import Annealer
+from adversary.engines.search.exact_sequences import witness_of_plan
+from adversary.engines.search.optuna_baselines import optuna_trials
+from adversary.engines.search.plans import ScoredPlan
+from adversary.engines.search.trial_rounds import annealing_trials
+from adversary.records.claims import Claim
+from adversary.witness.sequence import Witness
+
+# An estimate above this may stand for an infinite ratio.
+LOOKS_UNBOUNDED = 1e8
+_FINALISTS = 3
+# A smaller relative gain does not count as progress.
+_LEAST_GAIN = 1e-5
+# An estimate above this share of the claim is checked exactly at once.
+_NEAR_CLAIM = Fraction(999_999, 10**6)
+# The fewest trials without a gain after which the search has stalled.
+_PATIENCE_FOR_RULES, _PATIENCE = 64, 120
+
+
+class Gain(NamedTuple):
+    trial: int
+    estimate: float
+
+
+@dataclass
+class Exploration:
+    """What the trials have given so far."""
+
+    trials: int = 0
+    # The best few plans with different scores, best first.
+    finalists: list[ScoredPlan] = field(default_factory=list)
+    gains: list[Gain] = field(default_factory=list)
+    # The last plan that was made exact early, because it might have ended the search.
+    early_witness: Witness | None = None
+    stopped: str = TRIALS_USED_UP
+
+    @property
+    def last_gain(self) -> Gain:
+        return self.gains[-1] if self.gains else Gain(0, 1.0)
+
+    def add(self, find: ScoredPlan) -> bool:
+        """Count a trial. Returns whether its plan is the best so far."""
+        self.trials += 1
+        if find.score <= 0 or any(find.score == finalist.score for finalist in self.finalists):
+            return False
+        ranking = sorted([*self.finalists, find], key=lambda finalist: -finalist.score)
+        self.finalists = ranking[:_FINALISTS]
+        if not self.gains or find.score > self.last_gain.estimate * (1 + _LEAST_GAIN):
+            self.gains.append(Gain(self.trials, find.score))
+        return find is self.finalists[0]
+
+    def stall(self, patience: int) -> str | None:
+        """Say so if there was no gain for `patience` trials, nor in the later half of them all."""
+        idle = self.trials - self.last_gain.trial
+        has_stalled = idle >= max(patience, self.last_gain.trial)
+        return f"no gain in the last {idle} trials" if has_stalled else None
+
+
+def explore(
+    annealer: Annealer, budget: Budget, claim: Claim | None, clock: Clock, progress: Progress
+) -> Exploration:
+    """Run trials until the budget ends them, or an exact sequence settles the question."""
+    exploration, trials_clock = Exploration(), clock.within(math.inf)
+    finds = (
+        optuna_trials(annealer, budget.sampler, budget, trials_clock)
+        if budget.sampler
+        else annealing_trials(annealer, budget, trials_clock)
+    )
+    patience = _PATIENCE_FOR_RULES if annealer.algorithm.rule else _PATIENCE
+    worth_checking = min(LOOKS_UNBOUNDED, claim.stop_above * _NEAR_CLAIM if claim else math.inf)
+    with closing(finds):
+        for find in finds:
+            reason = None
+            if exploration.add(find) and find.score > worth_checking:
+                witness = exploration.early_witness = witness_of_plan(annealer, find.plan, clock)
+                reason = _conclusion(witness, claim, annealer.algorithm.uses_floats)
+            progress(f"trial {exploration.trials}, best about {exploration.last_gain.estimate:.6g}")
+            stalled = exploration.stall(patience)
+            if reason := reason or budget.reason_to_stop(exploration.trials, clock, stalled):
+                exploration.stopped = reason
+                break
+        trials_clock.deadline = 0  # ends the trials that other threads have begun
+    return exploration
+
+
+def _conclusion(witness: Witness, claim: Claim | None, uses_floats: bool) -> str | None:
+    """Why this sequence makes more trials needless, if it does."""
+    if claim and witness.ratio > claim.clearly_above(uses_floats):
+        return "a sequence exceeded the claim"
+    return "the ratio is unbounded" if witness.limit == math.inf else None
