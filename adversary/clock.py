@@ -10,9 +10,9 @@ from dataclasses import dataclass, field
 
 from solvers.errors import InputError
 
-# Why work stopped, after Ctrl-C or SIGTERM.
+# The reason that a record gives for stopping, after Ctrl-C or SIGTERM.
 INTERRUPTED = "interrupted"
-# Told, now and then, how the work stands.
+# A function that is called now and then with a one-line status message.
 Progress = Callable[[str], None]
 
 
@@ -22,6 +22,8 @@ def no_progress(_message: str) -> None:
 
 @dataclass
 class Clock:
+    """A deadline. It also expires on an interrupt, or when the `outer` clock does."""
+
     # Wall-clock time, since a worker process is given a copy.
     deadline: float = math.inf
     interrupted: bool = False
@@ -45,11 +47,12 @@ class Clock:
         return max(0.0, self.deadline - time.time())
 
     def within(self, seconds: float) -> "Clock":
-        """A clock for one part of the work."""
+        """A clock that expires after `seconds`, or with this one if that is sooner."""
         return Clock(min(self.deadline, time.time() + seconds), outer=self)
 
 
 def checked_seconds(seconds: float | None) -> float | None:
+    """A time limit from the user: None, or a positive finite number."""
     if seconds is not None and not (isinstance(seconds, int | float) and 0 < seconds < math.inf):
         raise InputError(f"seconds must be a positive number, not {seconds}.")
     return seconds
@@ -57,7 +60,7 @@ def checked_seconds(seconds: float | None) -> float | None:
 
 @contextmanager
 def interruptible() -> Iterator[Clock]:
-    """The first Ctrl-C or SIGTERM only expires the clock. A second one raises."""
+    """Give a clock that the first Ctrl-C or SIGTERM expires. A second raises KeyboardInterrupt."""
     clock = Clock()
 
     def on_signal(*_: object) -> None:
@@ -67,8 +70,8 @@ def interruptible() -> Iterator[Clock]:
 
     with ExitStack() as stack:
         if threading.current_thread() is threading.main_thread():
-            for number in (signal.SIGINT, signal.SIGTERM):
-                if (previous := signal.getsignal(number)) is not None:
-                    signal.signal(number, on_signal)
-                    stack.callback(signal.signal, number, previous)
+            for signal_number in (signal.SIGINT, signal.SIGTERM):
+                if (previous := signal.getsignal(signal_number)) is not None:
+                    signal.signal(signal_number, on_signal)
+                    stack.callback(signal.signal, signal_number, previous)
         yield clock

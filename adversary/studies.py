@@ -1,4 +1,4 @@
-"""Optuna studies that maximise, and say nothing."""
+"""Creating Optuna's studies and samplers, without its log messages and warnings."""
 
 import warnings
 
@@ -6,6 +6,7 @@ import optuna
 
 
 def new_study(sampler: optuna.samplers.BaseSampler) -> optuna.Study:
+    """A study that maximises its objective."""
     verbosity = optuna.logging.get_verbosity()
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     study = optuna.create_study(direction="maximize", sampler=sampler)
@@ -14,12 +15,13 @@ def new_study(sampler: optuna.samplers.BaseSampler) -> optuna.Study:
 
 
 def sampler_named(name: str, seed: int) -> optuna.samplers.BaseSampler:
-    """TPE's `multivariate` is stated, since its default differs between versions."""
+    """The seeded sampler for "tpe", "cmaes" or "random"."""
     seed %= 2**32
     if name == "tpe":
         with warnings.catch_warnings(
             action="ignore", category=optuna.exceptions.ExperimentalWarning
         ):
+            # `multivariate` is stated, since its default differs between versions.
             return optuna.samplers.TPESampler(seed=seed, multivariate=True)
     kind = {"cmaes": optuna.samplers.CmaEsSampler, "random": optuna.samplers.RandomSampler}[name]
     sampler: optuna.samplers.BaseSampler = kind(seed=seed)

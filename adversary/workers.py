@@ -20,7 +20,7 @@ _MOST_JOBS = 1024
 
 
 def job_count(jobs: int | None) -> int:
-    """None, like joblib's -1, means every core."""
+    """The number of workers for a user's `jobs`. None, like joblib's -1, means every core."""
     if jobs is None or jobs == -1:
         return int(joblib.cpu_count())
     require_at_most(count := parse_whole(jobs, "jobs"), _MOST_JOBS, "jobs")
@@ -28,6 +28,7 @@ def job_count(jobs: int | None) -> int:
 
 
 def is_picklable(value: object) -> bool:
+    """Whether the value can be sent to a worker process."""
     try:
         pickle.loads(cloudpickle.dumps(value))
     except Exception:
@@ -35,8 +36,8 @@ def is_picklable(value: object) -> bool:
     return True
 
 
-def _follow_parent(parent: int) -> None:
-    """Ctrl-C is the parent's to handle, and a parent that was killed cannot say goodbye."""
+def _exit_with_parent(parent: int) -> None:
+    """Make a worker ignore Ctrl-C, which its parent handles, and exit if the parent is killed."""
 
     def watch() -> None:
         while os.getppid() == parent:
@@ -54,11 +55,11 @@ def in_parallel(
     backend: Literal["loky", "threading"] = "loky",
     in_order: bool = True,
 ) -> Generator[_Value, None, None]:
-    """Yield `function(*each)`. The back end "loky" runs processes."""
+    """Yield the function's result for each tuple of arguments. "loky" uses processes."""
     if jobs == 1:
-        yield from (function(*each) for each in arguments)
+        yield from (function(*call) for call in arguments)
         return
-    options = {"initializer": _follow_parent, "initargs": (os.getpid(),), "max_nbytes": None}
+    options = {"initializer": _exit_with_parent, "initargs": (os.getpid(),), "max_nbytes": None}
     pool = joblib.Parallel(
         n_jobs=jobs,
         backend=backend,
@@ -66,10 +67,10 @@ def in_parallel(
         return_as="generator" if in_order else "generator_unordered",
         **(options if backend == "loky" else {}),
     )
-    results = pool(joblib.delayed(function)(*each) for each in arguments)
+    results = pool(joblib.delayed(function)(*call) for call in arguments)
     try:
         for result in results:  # noqa: UP028 (`yield from` would close it outside the filter)
             yield result
     finally:
-        with warnings.catch_warnings(action="ignore"):  # stopping early is what we meant to do
+        with warnings.catch_warnings(action="ignore"):  # joblib warns of tasks left unfinished
             results.close()

@@ -24,10 +24,11 @@ BENCHMARKS: dict[str, Callable[[], Table]] = {
 
 
 def with_section(page: str, name: str, section: str) -> str:
+    """The page with one benchmark's section replaced or added."""
     introduction, *parts = re.split(r"(?m)^(?=## )", page)
-    sections = {re.search(r"\(`(\w+)`\)", it)[1]: it for it in parts} | {name: section}
-    ordered = (sections[it] for it in BENCHMARKS if it in sections)
-    return "\n\n".join(it.rstrip() for it in (introduction, *ordered)) + "\n"
+    sections = {re.search(r"\(`(\w+)`\)", part)[1]: part for part in parts} | {name: section}
+    ordered = (sections[key] for key in BENCHMARKS if key in sections)
+    return "\n\n".join(part.rstrip() for part in (introduction, *ordered)) + "\n"
 
 
 if __name__ == "__main__":

@@ -27,17 +27,18 @@ class _Case(NamedTuple):
     name: str
     algorithm: AlgorithmSpec
     k: int
-    even: bool
+    equidistant: bool
     trials: int
-    # What the target is, and its value for a layout. With None, the best of all the runs.
-    standard: str = "best of all runs"
+    # What the target is, and its value for a layout. With None, the best over the seeds.
+    target_name: str = "best of all runs"
     target: Callable[[list[int]], float] | None = None
     # Certifying a long sequence of a black box takes longer than finding it.
     certified: bool = True
 
     def servers(self, seed: int) -> list[int]:
-        drawn = random.Random(seed).sample(range(10**6), self.k)
-        return list(range(self.k)) if self.even else sorted(drawn)
+        # With no known target the seeds are compared with each other, so they share one layout.
+        drawn = random.Random(seed if self.target else _SEEDS[0]).sample(range(10**6), self.k)
+        return list(range(self.k)) if self.equidistant else sorted(drawn)
 
 
 def _proved_for_grdy(servers: list[int]) -> float:
@@ -53,13 +54,15 @@ def _automaton_as_code(k: int) -> _Case:
 
 
 _CASES = (
-    _Case("GRDY, k=128", "grdy", 128, True, 8, "4k-5", lambda it: 4 * len(it) - 5),
+    _Case("GRDY, k=128", "grdy", 128, True, 8, "4k-5", lambda servers: 4 * len(servers) - 5),
     _Case("GRDY, 11 random servers", "grdy", 11, False, 8, "proved", _proved_for_grdy),
     _Case("greedy as code, 10 random servers", nearest, 10, False, 8, "proved", _proved_for_grdy),
     _Case("GRDY, 64 random servers", "grdy", 64, False, 32),
     _Case("GRDY, 128 random servers", "grdy", 128, False, 16),
     _Case("greedy as code, 48 random servers (in floats)", nearest, 48, False, 4, certified=False),
-    _Case("Permutation, k=12", "permutation", 12, True, 32, "k+1", lambda it: len(it) + 1),
+    _Case(
+        "Permutation, k=12", "permutation", 12, True, 32, "k+1", lambda servers: len(servers) + 1
+    ),
     _Case("work function, gamma=3, k=8", "work-function:gamma=3", 8, True, 96),
 )
 
@@ -87,13 +90,14 @@ def success_rates() -> Table:
             {
                 "case": case.name,
                 "trials": str(case.trials),
-                "target": case.standard,
+                "target": case.target_name,
                 "reached": reached,
             }
         )
     note = (
         "Runs out of ten that come within 0.1% of the target, and the mean share of it reached. "
-        "Random servers are drawn anew for each seed. The budgets are far below the default, so "
+        "Random servers are drawn anew for each seed if the target is proved. The budgets are "
+        "far below the default, so "
         "that differences show. Ten seeds cannot tell small differences from chance."
     )
     return Table("Search quality", rows, note)

@@ -17,7 +17,7 @@ from solvers.compiled.simulator import Simulator
 _SECONDS, _SEEDS = 2, range(5)
 
 
-def _evolved(servers: list[int], seed: int) -> float:
+def _differential_evolution_ratio(servers: list[int], seed: int) -> float:
     """SciPy's optimiser, given the compiled simulator for a whole generation at a time."""
     problem = build_problem(servers=servers)
     simulator = Simulator.of(built_in("grdy", problem), problem)
@@ -36,9 +36,9 @@ def _evolved(servers: list[int], seed: int) -> float:
     return -float(outcome.fun)
 
 
-def _found(method: str, servers: list[int], seed: int) -> float:
+def _ratio_found(method: str, servers: list[int], seed: int) -> float:
     if method == "differential evolution":
-        return _evolved(servers, seed)
+        return _differential_evolution_ratio(servers, seed)
     sampler = {"engine": "plans", "TPE": "tpe", "CMA-ES": "cmaes"}[method]
     result = adversary.search("grdy", servers=servers, seed=seed, seconds=_SECONDS, sampler=sampler)
     return float(result.ratio)
@@ -51,7 +51,7 @@ def equal_time() -> Table:
         row = {"k": str(k), "layout": "equidistant" if even else "random"}
         for method in ("engine", "TPE", "CMA-ES", "differential evolution"):
             runs = [(method, servers, seed) for seed in _SEEDS]
-            found = sorted(in_parallel(_found, runs, job_count(None)))
+            found = sorted(in_parallel(_ratio_found, runs, job_count(None)))
             row[method] = f"{median(found):.1f} ({found[0]:.1f} to {found[-1]:.1f})"
         rows.append(row)
     note = (

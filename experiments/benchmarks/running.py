@@ -95,8 +95,8 @@ def commands() -> Table:
 def workers() -> Table:
     times = {jobs: _run(f"campaign standard --jobs {jobs}").seconds for jobs in (1, 2)}
     rows = [
-        {"workers": str(jobs), "seconds": f"{it:.1f}", "speed-up": f"{times[1] / it:.2f}"}
-        for jobs, it in times.items()
+        {"workers": str(jobs), "seconds": f"{seconds:.1f}", "speed-up": f"{times[1] / seconds:.2f}"}
+        for jobs, seconds in times.items()
     ]
     return Table("The standard campaign", rows, "A speed-up above 2 is the machine's noise.")
 

@@ -3,13 +3,14 @@
 import math
 import time
 from collections.abc import Callable, Mapping
+from functools import partial
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 import adversary
 from adversary.clock import Clock
-from adversary.engines.search.annealer import Annealer
+from adversary.engines.search.annealer import Annealer, TrialStart
 from adversary.engines.search.trial_starts import draw_start
 from adversary.inputs.algorithms import resolve
 from adversary.inputs.problems import build_problem
@@ -21,6 +22,7 @@ from solvers.compiled.simulator import Simulator
 
 
 def plain_python(batch: Floats) -> Floats:
+    """GRDY's ratio for each row on equidistant servers, by a loop and SciPy's assignment."""
     servers, ratios = [float(j) for j in range(batch.shape[1])], []
     for requests in batch.tolist():
         free, online = servers.copy(), 0.0
@@ -34,17 +36,18 @@ def plain_python(batch: Floats) -> Floats:
 
 
 def numpy_only(batch: Floats) -> Floats:
+    """The same ratios, with all the rows served together by array operations."""
     servers, rows = np.arange(batch.shape[1], dtype=float), np.arange(len(batch))
-    open_at, online = np.tile(servers, (len(batch), 1)), np.zeros(len(batch))
+    free_positions, online = np.tile(servers, (len(batch), 1)), np.zeros(len(batch))
     for requests in batch.T:
-        distances = np.abs(open_at - requests[:, None])
+        distances = np.abs(free_positions - requests[:, None])
         chosen = distances.argmin(axis=1)
         online += distances[rows, chosen]
-        open_at[rows, chosen] = np.inf
+        free_positions[rows, chosen] = np.inf
     return online / np.abs(np.sort(batch) - servers).sum(axis=1)
 
 
-def _fastest(jobs: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, float]:
+def _least_seconds(jobs: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, float]:
     """Each job's least time. They take turns, so that a slow spell hits them all."""
     least = dict.fromkeys(jobs, math.inf)
     for _ in range(rounds):
@@ -67,7 +70,7 @@ def batch() -> Table:
     for way in ways.values():
         np.testing.assert_allclose(way(sequences[:500]), plain_python(sequences[:500]))
     jobs = {name: lambda name=name: ways[name](sequences[: sizes[name]]) for name in ways}
-    each = {name: seconds / sizes[name] for name, seconds in _fastest(jobs, 30).items()}
+    each = {name: seconds / sizes[name] for name, seconds in _least_seconds(jobs, 30).items()}
     rows = [
         {
             "method": name,
@@ -84,6 +87,11 @@ def batch() -> Table:
     return Table("Batch scoring of GRDY at k=16, on one core", rows, note)
 
 
+def _run_trials(annealer: Annealer, starts: list[TrialStart]) -> None:
+    for start in starts:
+        annealer.anneal(start, Clock())
+
+
 def evaluations() -> Table:
     k, rows = 16, []
     problem, batch = build_problem(k), np.random.default_rng(0).uniform(0, k - 1, (300, k))
@@ -95,14 +103,14 @@ def evaluations() -> Table:
     }.items():
         annealer = Annealer(resolve(spec, problem), problem, None)
         starts = [draw_start(annealer, None, seed) for seed in range(3)]
-        least = _fastest(
+        least = _least_seconds(
             {
-                "search": lambda a=annealer, b=starts: [a.anneal(it, Clock()) for it in b],
+                "search": partial(_run_trials, annealer, starts),
                 "plain": lambda: plain_python(batch),
             },
             3,
         )
-        each = least["search"] / sum(it.schedule.steps for it in starts)
+        each = least["search"] / sum(start.schedule.steps for start in starts)
         rows.append(
             {
                 "algorithm": name,
@@ -122,7 +130,7 @@ def growth() -> Table:
         simulator = Simulator.of(built_in("grdy", problem), problem)
         sequences = np.random.default_rng(0).uniform(0, k - 1, (2**20 // n, n))
         job = {"score": lambda score=simulator.score, batch=sequences: score(batch)}
-        each = _fastest(job, 7)["score"] / len(sequences)
+        each = _least_seconds(job, 7)["score"] / len(sequences)
         rows.append(
             {
                 "k": str(k),

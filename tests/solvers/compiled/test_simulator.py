@@ -7,8 +7,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import adversary
+from adversary.inputs.problems import build_problem
 from experiments.benchmarks.scoring import numpy_only, plain_python
+from solvers.algorithms.catalogue import built_in
+from solvers.compiled.compiled_algorithm import compile_algorithm
+from solvers.compiled.frame import Frame
 from solvers.compiled.servers import free_at_or_after, free_at_or_before
+from solvers.compiled.simulator import Simulator
 from solvers.model.state import free_neighbours
 from tests.references import LOOKBACK, NEAREST, RULES, sequences
 
@@ -17,7 +22,7 @@ def assert_like_the_plain_form(name, batch, **problem):
     scores = adversary.simulate(name, batch, **problem)
     for row, *estimates in zip(batch, *scores, strict=True):
         exact = adversary.score(name, map(Fraction, row), **problem)
-        figures = [float(it) for it in (exact.online_cost, exact.optimal_cost, exact.ratio)]
+        figures = [float(figure) for figure in (exact.online_cost, exact.optimal_cost, exact.ratio)]
         assert estimates == pytest.approx(figures)
 
 
@@ -33,7 +38,7 @@ def test_ties_that_floats_can_hold(case, name, copies):
     problem, requests = case
     # A gap of 1 keeps the simulator's coordinates exact.
     servers = [problem.servers[0] - 1, *problem.servers]
-    batch = [[float(it) for it in requests or [0]]] * copies
+    batch = [[float(request) for request in requests or [0]]] * copies
     assert_like_the_plain_form(name, batch, servers=servers, capacity=[1, *problem.capacities])
 
 
@@ -87,3 +92,11 @@ def test_servers_too_far_off_for_floats():
         "grdy", [[far + 1, far + 2, far + 4]], servers=[far, far + 2, far + 4]
     )
     assert scores.ratio.tolist() == [7]
+
+
+def test_a_kernel_refuses_more_requests_than_it_has_room_for():
+    problem = build_problem(k=3)
+    frame = Frame(problem)
+    compiled = compile_algorithm(built_in("permutation", problem), frame, length=2, most_states=1)
+    with pytest.raises(IndexError, match="no room"):
+        Simulator(frame, compiled).score([[0, 1, 2]])

@@ -57,12 +57,12 @@ def test_the_find_is_shrunk():
 
 @pytest.mark.parametrize("name", ["work-function:gamma=3", NEAREST])
 def test_the_record_depends_on_the_seed_and_not_on_the_workers(name):
-    one, two = (adversary.search(name, k=3, capacity=2, trials=12, jobs=it) for it in (1, 2))
+    one, two = (adversary.search(name, k=3, capacity=2, trials=12, jobs=jobs) for jobs in (1, 2))
     assert one.record == two.record
 
 
 def test_another_seed_takes_another_way():
-    a, b = (adversary.search("work-function:gamma=3", k=8, trials=2, seed=it) for it in (1, 2))
+    a, b = (adversary.search("work-function:gamma=3", k=8, trials=2, seed=seed) for seed in (1, 2))
     assert a.details["search"]["estimates"] != b.details["search"]["estimates"]
 
 
