@@ -7,8 +7,7 @@ from numpy.typing import ArrayLike
 
 from solvers.algorithms.online import Algorithm
 from solvers.algorithms.randomised import online_cost
-from solvers.compiled.simulator import Scores, Simulator, checked_batch
-from solvers.errors import InputError
+from solvers.compiled.simulator import Scores, Simulator, checked_batch, require_finite
 from solvers.model.numbers import parse_number, ratio_of
 from solvers.model.problem import Problem
 from solvers.user.watchdog import output_suppressed
@@ -22,8 +21,7 @@ def score_batch(algorithm: Algorithm, problem: Problem, batch: ArrayLike) -> Sco
     if floats_suffice and (simulator := Simulator.of(algorithm, problem)):
         return simulator.score(batch)
     floats = checked_batch(batch)
-    if not np.isfinite(floats).all():
-        raise InputError("a request in the batch is NaN or infinite.")
+    require_finite(floats)
     problem.require_room_for(floats.shape[1])
     figures = []
     with algorithm.guard(None), output_suppressed():
