@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from adversary.campaign.cases import Case
 from adversary.clock import Clock
-from adversary.paper.bounds import published
+from adversary.paper.bounds import published_bounds
 from adversary.records.contradictions import contradiction
 from adversary.records.kinds.sequence import Result
 from adversary.witness.sequence import least_ratio_close_to
@@ -43,7 +43,9 @@ def run_case(case: Case) -> Outcome:
             return Outcome(
                 case.key, found.record, f"{found.ratio} refutes the claim {case.claim.formula}"
             )
-        bounds = published(algorithm.name, case.problem, algorithm.identity.get("mpfs", False))
+        bounds = published_bounds(
+            algorithm.name, case.problem, algorithm.identity.get("mpfs", False)
+        )
         complaint = bounds.contradicted_by(found.ratio)
         result = found
         if _should_prove(case, algorithm):

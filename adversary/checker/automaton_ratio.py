@@ -21,7 +21,7 @@ from solvers.model.problem import Problem, Rooms, after_serving, rooms_by_level
 Costs = tuple[int, int]
 
 
-def levels_of(problem: Problem, states: States) -> list[list[int]]:
+def states_by_level(problem: Problem, states: States) -> list[list[int]]:
     """The states after each number of requests. Raises unless every run is feasible."""
     room_at: dict[int | None, Rooms] = {0: problem.capacities, None: (0,) * problem.k}
     levels = [[0]]
@@ -48,7 +48,7 @@ def levels_of(problem: Problem, states: States) -> list[list[int]]:
 
 def _require_small_enough(problem: Problem, states: States) -> None:
     """Refuse an automaton for which one pass of the dynamic program takes too many additions."""
-    levels, rooms = levels_of(problem, states), rooms_by_level(problem.capacities)
+    levels, rooms = states_by_level(problem, states), rooms_by_level(problem.capacities)
     work = sum(
         len(later) * problem.k * sum(len(states[state]) for state in level)
         for level, later in zip(levels, rooms[1:], strict=True)
@@ -120,7 +120,7 @@ def automaton_ratio(problem: Problem, states: States, guess: Ratio) -> Ratio:
 def _worst_costs(problem: Problem, states: States, c: Fraction) -> Costs:
     """ALG and OPT on the sequence with the largest ALG - c * OPT, and then the largest OPT."""
     costs, rooms = PieceCosts(problem, states), rooms_by_level(problem.capacities)
-    levels = levels_of(problem, states)
+    levels = states_by_level(problem, states)
     # A value is (ALG - c * OPT) * c.denominator * spread + OPT, so one integer orders by both.
     spread = costs.diameter * problem.total_capacity + 1
     per_online, per_optimal = c.denominator * spread, 1 - c.numerator * spread

@@ -60,7 +60,7 @@ def catalogue_name(name: str) -> str:
     return first if first in CATALOGUE else ""
 
 
-def published(name: str, problem: Problem, mpfs: bool = False) -> Published:
+def published_bounds(name: str, problem: Problem, mpfs: bool = False) -> Published:
     """The bounds for the algorithm of this name. `mpfs` says that a user's rule is MPFS."""
     kind, equidistant = catalogue_name(name), problem.equidistant
     if problem.k == 1 or not (mpfs or kind in _MPFS):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from adversary.inputs.problems import layout_text
-from adversary.paper.bounds import Published, published
+from adversary.paper.bounds import Published, published_bounds
 from adversary.paper.constructions import construction_for, likeness
 from adversary.records.kinds.sequence import Result
 from solvers import limits
@@ -67,7 +67,7 @@ def compare_with_paper(result: Result, algorithm: Algorithm | None = None) -> Co
     mpfs = result.details.get("mpfs") is True
     if known and known.rule and "boundaries" in result.details:
         mpfs = not known.rule.mpfs_violation()
-    bounds = published(known.name if known else "", problem, mpfs)
+    bounds = published_bounds(known.name if known else "", problem, mpfs)
     construction = None
     if known and (algorithm or bounds.lower):
         deterministic = not (known.randomised or result.chances)

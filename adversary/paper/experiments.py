@@ -16,7 +16,7 @@ from adversary.engines.prove.free_sets import prove_rule
 from adversary.engines.search.engine import run_search
 from adversary.paper import bounds, tours
 from adversary.paper.constructions import construct
-from adversary.paper.sequences import coprime_partition, opposite_form, padded
+from adversary.paper.sequences import coprime_partition, opposite_form, pad_sequence
 from adversary.witness.replay import replay
 from solvers.algorithms.catalogue import built_in
 from solvers.algorithms.online import assignment_of, play
@@ -92,7 +92,7 @@ def padding_never_helps(*players: Player) -> Outcome:
     def pairs() -> Iterator[tuple[Ratio, Ratio]]:
         for number, (problem, full) in enumerate(_sequences(layouts(60, 6, (1, 2, 3)))):
             short = full[: 1 + number % (len(full) - 1)]
-            longer = padded(problem, short, optimal_assignment(problem, short))
+            longer = pad_sequence(problem, short, optimal_assignment(problem, short))
             for assign in players:
                 yield _ratio(assign, problem, short), _ratio(assign, problem, longer)
 

@@ -7,7 +7,9 @@ from fractions import Fraction
 from solvers.model.problem import Point, Problem
 
 
-def padded(problem: Problem, requests: Sequence[Point], offline: Sequence[int]) -> list[Point]:
+def pad_sequence(
+    problem: Problem, requests: Sequence[Point], offline: Sequence[int]
+) -> list[Point]:
     """Lemma 2.1: add a request on each slot that the optimum leaves empty."""
     empty = Counter(problem.slots) - Counter(offline)
     return [*requests, *(problem.servers[j] for j in sorted(empty.elements()))]

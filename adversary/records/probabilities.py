@@ -40,7 +40,7 @@ def read_chances(record: Fields, problem: Problem) -> Probabilities:
     return chances
 
 
-def in_words(step: Mapping[int, Fraction]) -> str:
+def describe_chances(step: Mapping[int, Fraction]) -> str:
     """One request's probabilities, as "server 0 (1/3) or server 1 (2/3)"."""
     if len(step) == 1:
         return f"server {next(iter(step))}"

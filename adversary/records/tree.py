@@ -23,9 +23,11 @@ class Node:
         for child in filter(None, self.replies.values()):
             yield from child.nodes()
 
-    def moved(self, request_of: Callable[["Node"], Point]) -> "Node":
+    def with_requests(self, request_of: Callable[["Node"], Point]) -> "Node":
         """The same tree, with each node's request replaced."""
-        replies = {j: child and child.moved(request_of) for j, child in self.replies.items()}
+        replies = {
+            j: child and child.with_requests(request_of) for j, child in self.replies.items()
+        }
         return Node(request_of(self), replies)
 
 

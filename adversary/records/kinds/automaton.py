@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
-from adversary.checker.automaton_ratio import automaton_ratio, levels_of
+from adversary.checker.automaton_ratio import automaton_ratio, states_by_level
 from adversary.records import fields
 from adversary.records.fields import Fields
 from adversary.records.record import AUTOMATA, DETERMINISTIC, Bounds, Record, UncheckedProof
@@ -69,7 +69,7 @@ class AutomatonRecord(Record):
                 f"it is for capacity {self.capacity_text} only. "
                 "`solve --capacity any` makes one for every capacity."
             )
-        levels_of(problem, self.states)
+        states_by_level(problem, self.states)
         return saved_algorithm(self.states)
 
     @property

@@ -11,14 +11,14 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, Self
 
-from adversary.checker.automaton_ratio import levels_of
+from adversary.checker.automaton_ratio import states_by_level
 from adversary.checker.debts import free_sets_of
 from adversary.checker.matching import is_optimal
 from adversary.clock import INTERRUPTED
 from adversary.records import fields
 from adversary.records.coverage import Coverage
 from adversary.records.fields import Fields, digest, for_file_name
-from adversary.records.probabilities import chances_fields, in_words, read_chances
+from adversary.records.probabilities import chances_fields, describe_chances, read_chances
 from adversary.records.record import Bounds, Ending, Record, UncheckedSource
 from adversary.records.states import read_rows, read_states
 from adversary.records.supremum import check_supremum
@@ -156,7 +156,7 @@ class Result(Record):
             rows = read_rows(self._details["automaton"])
             priced = bool(rows[0]) and isinstance(rows[0][0], list) and len(rows[0][0]) == 4
             states = read_states(rows, self.problem, priced)
-            (free_sets_of if priced else levels_of)(self.problem, states)
+            (free_sets_of if priced else states_by_level)(self.problem, states)
         except InputError as error:
             raise error.at('"automaton"') from None
         return Algorithm("its automaton", Automaton(states), automaton=states)
@@ -204,7 +204,8 @@ class Result(Record):
             if true != stated[step]:
                 fault = (
                     f'"{key}" gives request {step + 1} (at {self.requests[step]}) to '
-                    f"{in_words(stated[step])}, but {algorithm.name} gives it to {in_words(true)}"
+                    f"{describe_chances(stated[step])}, but {algorithm.name} gives it to "
+                    f"{describe_chances(true)}"
                 )
                 raise InputError("; ".join([fault, *notes]) + ".")
         if "mpfs" in self._details and algorithm.rule and not edited:

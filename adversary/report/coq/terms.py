@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from adversary.checker.automaton_ratio import levels_of
+from adversary.checker.automaton_ratio import states_by_level
 from adversary.checker.debts import free_sets_of
 from adversary.records.kinds.automaton import AutomatonRecord
 from adversary.records.kinds.priced_automaton import PricedAutomaton
@@ -74,7 +74,7 @@ def strategy_terms(strategy: Strategy) -> Terms:
 def automaton_terms(record: AutomatonRecord) -> Terms:
     problem, states = record.problem, record.states
     rooms: dict[int | None, Rooms] = {0: problem.capacities}
-    for level in levels_of(problem, states):
+    for level in states_by_level(problem, states):
         for state in level:
             rooms |= {
                 piece.with_room: after_serving(rooms[state], piece.server)

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from adversary.paper import tours
-from adversary.paper.sequences import coprime_partition, opposite_form, padded
+from adversary.paper.sequences import coprime_partition, opposite_form, pad_sequence
 from adversary.records.kinds.sequence import Result
 from adversary.report.notation import cost_text, point_label, ratio_text
 from adversary.report.text.phrases import comma_list
@@ -31,7 +31,7 @@ def tour_analysis(result: Result, algorithm: Algorithm | None) -> Iterator[str]:
             yield "The two sides use different slots. Parts and tours need the sequence padded to"
             yield f"full length (Lemma 2.1), and that {obstacle}."
             return
-        full = padded(problem, result.requests, result.optimal_assignment)
+        full = pad_sequence(problem, result.requests, result.optimal_assignment)
         result = replay(algorithm, problem, full)
         yield ""
         padding = comma_list(map(point_label, full[given_length:]))

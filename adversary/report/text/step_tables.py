@@ -1,7 +1,7 @@
 """A sequence as a table with one row for each request."""
 
 from adversary.records.kinds.sequence import Result
-from adversary.records.probabilities import in_words
+from adversary.records.probabilities import describe_chances
 from adversary.report.notation import SequenceText
 from adversary.report.text.phrases import as_ranges
 from adversary.tables import Table
@@ -50,7 +50,7 @@ def randomised_step_table(result: Result) -> Table:
             "expected cost": text.online.costs[step],
             "optimum": str(result.optimal_assignment[step]),
             "its cost": text.optimal.costs[step],
-            "choice, with its probability": in_words(choice),
+            "choice, with its probability": describe_chances(choice),
         }
         for step, (request, choice) in enumerate(
             zip(text.requests(), result.all_chances, strict=True)

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import adversary
-from adversary.paper.bounds import mpfs_lower, published
+from adversary.paper.bounds import mpfs_lower, published_bounds
 from adversary.paper.constructions import construct, likeness
 from adversary.paper.sequences import coprime_partition
 from adversary.paper.statements import STATEMENTS
@@ -41,7 +41,7 @@ def test_likeness_ignores_mirror_images_and_free_requests():
 
 
 def test_a_find_outside_the_published_bounds_is_a_contradiction():
-    bounds = published("grdy", adversary.score("grdy", "0", k=4).problem)
+    bounds = published_bounds("grdy", adversary.score("grdy", "0", k=4).problem)
     assert [bool(bounds.contradicted_by(Fraction(it))) for it in (10, 11, 12)] == [
         True,
         False,

@@ -64,7 +64,7 @@ def simplify_requests(problem: Problem, tree: Node, ratio: Ratio) -> Node:
                 break
             plays_through[node].insert(0, failing)  # it is likely to fail again
             request_of[node] = node.request
-    return tree.moved(request_of.__getitem__)
+    return tree.with_requests(request_of.__getitem__)
 
 
 def _simpler_requests(problem: Problem, node: Node) -> list[Fraction]:
@@ -92,7 +92,7 @@ def _rounded_trees(frame: Frame, tree: Node, positions: _Positions) -> Iterator[
         return [max(low, min(request, high)) for request in nearby]
 
     for requests in zip(*map(roundings, positions), strict=True):
-        yield tree.moved(dict(zip(positions, requests, strict=True)).__getitem__)
+        yield tree.with_requests(dict(zip(positions, requests, strict=True)).__getitem__)
 
 
 def _allowed_interval(problem: Problem, node: Node) -> tuple[Fraction, Fraction]:
