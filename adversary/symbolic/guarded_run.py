@@ -30,7 +30,7 @@ from solvers.model.problem import Point, Problem
 from solvers.model.state import State
 from solvers.user.faults import is_library, place_of_exception, with_sequence
 from solvers.user.function import CheckedFunction, fits_floats, in_floats
-from solvers.user.reach import CHANCE, Reach, shared_generators
+from solvers.user.reachable import CHANCE, Reach, shared_generators
 
 _FOLLOWS = (
     "It follows sums, differences, constant factors, abs, min, max, sorted, comparisons and "

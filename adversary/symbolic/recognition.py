@@ -20,7 +20,7 @@ from solvers.model.problem import Problem, Rooms, after_serving
 from solvers.user.algorithm import trial_sequences
 from solvers.user.floats import AS_MEANT
 from solvers.user.function import CheckedFunction
-from solvers.user.veil import HistoryWasRead
+from solvers.user.hidden_history import HistoryWasRead
 
 # A class has a new memory once its instance is made.
 _MOST_MEMORIES_OF_A_RULE = 2

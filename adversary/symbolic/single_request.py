@@ -20,8 +20,8 @@ from solvers.model.metric import FiniteMetric
 from solvers.model.problem import Point, Problem, Rooms
 from solvers.model.state import State, state_with_room
 from solvers.user.function import CheckedFunction, fits_floats, in_floats
-from solvers.user.reach import Reach
-from solvers.user.veil import HiddenHistory
+from solvers.user.hidden_history import HiddenHistory
+from solvers.user.reachable import Reach
 
 NO_MEMORY: Hashable = ()
 # Off the middle, where ties tend to be.

@@ -30,7 +30,7 @@ from solvers.model.state import initial_state
 from solvers.user.faults import describe_exception, is_about_types, place_of_function, with_sequence
 from solvers.user.floats import AS_MEANT, Exact, intended_fraction
 from solvers.user.function import CheckedFunction, UserCode, WrongNumbers, in_floats, loaded
-from solvers.user.reach import CHANCE, UNPREDICTABLE, Reach, shared_generators
+from solvers.user.reachable import CHANCE, UNPREDICTABLE, Reach, shared_generators
 from solvers.user.source import FileFunction
 from solvers.user.watchdog import Hung, call_watched, output_suppressed, time_limited
 

@@ -18,10 +18,10 @@ from solvers.model.state import State, initial_state
 from solvers.user.answers import BadAnswer, checked_server, checked_weights
 from solvers.user.faults import describe_exception, is_about_types, place_of_function, with_sequence
 from solvers.user.floats import Exact, exact_isclose
-from solvers.user.reach import Reach
+from solvers.user.hidden_history import ChoiceVeil, HistoryWasRead
+from solvers.user.reachable import Reach
 from solvers.user.settings import with_settings
 from solvers.user.source import FileFunction
-from solvers.user.veil import ChoiceVeil, HistoryWasRead
 from solvers.user.watchdog import Hung, call_watched
 
 UserCode = FileFunction | Callable[..., Any]

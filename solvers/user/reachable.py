@@ -18,8 +18,8 @@ from functools import partial
 from types import BuiltinFunctionType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
-from solvers.user.bytecode import Name, Reading, read_code
 from solvers.user.faults import is_library
+from solvers.user.syntax import Name, Reading, read_code
 
 _CLOCK, CHANCE, _SELF = "the clock", "random numbers", "a look at the running program"
 UNPREDICTABLE = (_CLOCK, CHANCE)
