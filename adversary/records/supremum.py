@@ -56,6 +56,12 @@ def _states(algorithm: Algorithm | None, problem: Problem) -> States | None:
         return unrolled(algorithm.automaton, problem.capacities)
     if not (algorithm and algorithm.memoryless and isinstance(problem.space, FiniteMetric)):
         return None
+    return memoryless_states(algorithm, problem)
+
+
+def memoryless_states(algorithm: Algorithm, problem: Problem) -> States:
+    """The automaton, in a finite metric, of an algorithm that looks only at the room left."""
+    assert isinstance(problem.space, FiniteMetric)
     points = problem.space.names
 
     def regions(room: Rooms) -> list[Region]:

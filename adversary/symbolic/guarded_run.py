@@ -1,22 +1,20 @@
-"""Keeping a proof about the code that really runs. Whatever cannot be told is refused."""
+"""Running a user's code for a proof, and refusing it if the proof might not be about real runs.
 
-import random
-import sys
+The answers must depend on the requests alone, and be the same on linear expressions as on numbers.
+Hidden inputs are found by reading the code (`Reachable`) and by tracing it (tracing.py). State is
+compared between sequences, and each path is replayed on fractions and on floats.
+"""
+
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
 from fractions import Fraction
-from types import FrameType
-from typing import Any
+from functools import partial
 
-from adversary.symbolic.linear import (
-    BranchOracle,
-    CannotFollow,
-    Linear,
-    unknown_requests,
-    variables_at,
-)
-from adversary.symbolic.path_condition import ConcolicOracle
+from adversary.symbolic.concolic import ConcolicOracle
+from adversary.symbolic.linear import INTO_TEXT, BranchOracle, CannotFollow, Linear
+from adversary.symbolic.requests import unknown_requests, variables_at
+from adversary.symbolic.tracing import is_printing, noting_calls_of_print, tracing
 from solvers.algorithms.online import (
     Algorithm,
     assignment_of,
@@ -28,21 +26,31 @@ from solvers.algorithms.online import (
 from solvers.errors import AlgorithmError, InputError
 from solvers.model.problem import Point, Problem
 from solvers.model.state import State
-from solvers.user.faults import is_library, place_of_exception, with_sequence
-from solvers.user.function import CheckedFunction, fits_floats, in_floats
-from solvers.user.reachable import CHANCE, Reach, shared_generators
+from solvers.user.algorithm import given_floats
+from solvers.user.cached_results import CachedResults
+from solvers.user.faults import place_of_exception, with_sequence
+from solvers.user.function import CheckedFunction, WrongNumbers, fits_floats, in_floats
+from solvers.user.libraries import CLOCK, RANDOMNESS
+from solvers.user.reachable import Reachable
 
 _FOLLOWS = (
     "It follows sums, differences, constant factors, abs, min, max, sorted, comparisons and "
-    "rounding. `search` takes any deterministic code."
+    "rounding."
 )
 
 
+_NO_SOURCE = "Its source cannot be read, so only print(request) is recognised: put it in a file."
+_NEED_FLOATS = {"scipy": "SciPy", "numba": "numba", "ortools": "OR-Tools", "numpy": "numpy"}
 _WEIGHTS = "To choose at random, return weights, as in {0: 1, 2: 3}, and use `search`."
 
 
-def cannot_follow(place: str, what: object) -> InputError:
-    advice = _WEIGHTS if what == CHANCE else _FOLLOWS
+def cannot_follow(place: str, what: object, advice: str = _FOLLOWS) -> InputError:
+    if what == RANDOMNESS:
+        advice = _WEIGHTS
+    elif what == CLOCK:
+        advice = "An answer must depend on the requests alone."
+    else:
+        advice = f"{advice} `search` takes this code."
     return InputError(f"{place}: `prove` cannot follow {what}. {advice}")
 
 
@@ -50,22 +58,29 @@ class GuardedRunner:
     """Serves requests for a proof. A built-in algorithm is trusted, and a user's is watched."""
 
     def __init__(
-        self, algorithm: Algorithm, problem: Problem, judge: BranchOracle | None = None
+        self, algorithm: Algorithm, problem: Problem, oracle: BranchOracle | None = None
     ) -> None:
-        self.algorithm, self._problem, self._judge = algorithm, problem, judge
+        self.algorithm, self._problem, self._oracle = algorithm, problem, oracle
         choose = algorithm.choose
         self._user = choose if isinstance(choose, CheckedFunction) else None
         if self._user:
-            self._require_reset()
-            self._reach = Reach(self._user.function)
-            for place, what in self._reach.escapes:
+            try:
+                self._require_reset()
+            except WrongNumbers as error:
+                raise self._cause_of(error, problem.servers[:1]) from None
+            self._reachable = Reachable(self._user.function)
+            for place, what in self._reachable.hidden_inputs:
                 raise cannot_follow(place or self._user.place, what)
-            self._inert = self._reach.inert
-            readings = self._reach.readings.values()
-            self._traced = not self._reach.pure or any(it.catches for it in readings)
-            self._kept_text = next((it.keeps_text for it in readings if it.keeps_text), "")
-            if judge:
-                judge.text_is_printed = any(it.prints for it in readings) and not self._kept_text
+            functions = self._reachable.functions.values()
+            self._immutable = self._reachable.is_immutable
+            catches = any(syntax.may_catch for syntax in functions)
+            self._traced = catches or not self._reachable.is_pure or bool(self._reachable.caches)
+            self._own_files = {syntax.code.co_filename for syntax in functions}
+            self._sourceless = [syntax for syntax in functions if not syntax.source]
+            self._profiled = any(syntax.prints for syntax in self._sourceless)
+            self._cached_results = CachedResults(self._reachable.caches)
+            if oracle:
+                oracle.is_printing = partial(is_printing, self._reachable.output_flow)
 
     def serve(self, state: State, request: Point) -> State:
         """The next state. The given one stays as it is."""
@@ -73,25 +88,36 @@ class GuardedRunner:
             return serve(
                 self.algorithm, forked_state(self.algorithm, self._problem, state), request
             )
-        with self._watched(state, request):
-            after = serve(
-                self.algorithm, forked_state(self.algorithm, self._problem, state), request
-            )
+        try:
+            with self._watched():
+                after = serve(
+                    self.algorithm, forked_state(self.algorithm, self._problem, state), request
+                )
+        except WrongNumbers as error:
+            raise self._cause_of(error, (*requests_of(state), request)) from None
+        if cache := self._cached_results.changed():
+            what = f"a change to a result that `{cache}` has cached"
+            raise cannot_follow(self._user.place, what, "Keep state in state.memory.")
         if assignment_of(after)[:-1] != assignment_of(state):
             raise self._differs("on a replay", requests_of(after))
-        watching = self.algorithm.resumable and not self._inert
-        if watching and Reach(self._user.function).changed_since(self._reach):
+        watching = self.algorithm.resumable and not self._immutable
+        if watching and Reachable(self._user.function).changed_since(self._reachable):
             self.algorithm = replace(self.algorithm, resumable=False)
-        if self._judge and self._judge.type_asked_at:
-            self._require_blind_to_type(after)
+        if self._oracle and self._oracle.type_asked_at:
+            self._require_same_for_floats(after)
         if not self.algorithm.resumable:
-            self._require_reset()
+            with self._watched():
+                self._require_reset()
         return after
 
     def replay(self, followed: State, requests: Sequence[Fraction], off_ties: bool) -> None:
         """The path that was followed must be what happens on real numbers."""
         problem, expected = self._problem, assignment_of(followed)
-        if assignment_of(play(self.algorithm, problem, requests)) != expected:
+        try:
+            on_fractions = assignment_of(play(self.algorithm, problem, requests))
+        except WrongNumbers as error:
+            raise self._cause_of(error, requests) from None
+        if on_fractions != expected:
             raise self._differs("on fractions than when it is followed", requests)
         if not (off_ties and fits_floats(problem)):
             return
@@ -100,10 +126,33 @@ class GuardedRunner:
         with suppress(AlgorithmError):  # it need not take floats at all
             if assignment_of(play(self.algorithm, shown, map(float, requests))) == expected:
                 return
-            judge = ConcolicOracle(variables_at(problem, tuple(requests)))
-            play(self.algorithm, problem, unknown_requests(problem, len(requests), judge))
-            if not judge.saw_tie:
+            oracle = ConcolicOracle(variables_at(problem, tuple(requests)))
+            play(self.algorithm, problem, unknown_requests(problem, len(requests), oracle))
+            if not oracle.saw_tie:
                 raise self._differs("on floats than on fractions", requests)
+
+    def _cause_of(self, error: WrongNumbers, requests: Sequence[Point]) -> InputError:
+        """A TypeError is the code's own fault only if real numbers cause it too."""
+        if not self._oracle:
+            return error
+        assert self._user
+        point = self._oracle.current_point()
+        numbers = [
+            request.at(point) if type(request) is Linear else request for request in requests
+        ]
+        used = self._user.reachable.libraries
+        libraries = (name for package, name in _NEED_FLOATS.items() if package in used)
+        try:
+            play(self.algorithm, self._problem, numbers)
+            needs = "a real number"
+        except AlgorithmError as on_fractions:
+            try:
+                play(given_floats(self.algorithm, self._problem), self._problem, numbers)
+            except AlgorithmError:
+                return on_fractions
+            needs = "floats"
+        who = next(libraries, "the code")
+        return cannot_follow(error.place, f"this line, where {who} needs {needs}, not an unknown")
 
     def _differs(self, when: str, requests: Sequence[Point]) -> InputError:
         assert self._user
@@ -112,22 +161,22 @@ class GuardedRunner:
         )
         return InputError(with_sequence(message, requests))
 
-    def _require_blind_to_type(self, after: State) -> None:
-        """To `isinstance` the requests were fractions. Now they are floats."""
-        assert self._judge
-        self._judge.poses_as = float
+    def _require_same_for_floats(self, after: State) -> None:
+        """The code tested a request's type. It must answer alike if that seems to be float."""
+        assert self._oracle
+        self._oracle.apparent_type = float
         try:
-            with self._watched(after, None):
+            with self._watched():
                 again = play(self.algorithm, self._problem, requests_of(after))
         finally:
-            self._judge.poses_as = Fraction
+            self._oracle.apparent_type = Fraction
         if assignment_of(again) != assignment_of(after):
             what = "a test of type that tells floats from fractions"
-            raise cannot_follow(self._judge.type_asked_at, what)
+            raise cannot_follow(self._oracle.type_asked_at, what)
 
     def _require_reset(self) -> None:
         assert self._user
-        if (variable := self._user.left_over(self._problem)) is not None:
+        if (variable := self._user.carried_over_variable(self._problem)) is not None:
             raise InputError(
                 f"{self._user.place}: `{variable}` carries over from one sequence to the next, so "
                 "nothing is proved. Keep state in state.memory or in a class, or reset all of it "
@@ -135,66 +184,29 @@ class GuardedRunner:
             )
 
     @contextmanager
-    def _watched(self, state: State, request: Point) -> Iterator[None]:
+    def _watched(self) -> Iterator[None]:
         assert self._user
-        escapes: list[tuple[str, str]] = []
+        hidden_inputs: list[tuple[str, str]] = []
         try:
-            with _tracing(escapes, self._user.place) if self._traced else nullcontext():
+            with (
+                tracing(
+                    hidden_inputs,
+                    self._user.place,
+                    self._own_files,
+                    self._cached_results.note_return,
+                )
+                if self._traced
+                else nullcontext(),
+                noting_calls_of_print(self._reachable.output_flow)
+                if self._profiled
+                else nullcontext(),
+            ):
                 yield
-            if self._judge and self._judge.refusal:  # the user's code caught it
-                raise self._judge.refusal
+            if self._oracle and self._oracle.refusal:  # the user's code caught it
+                raise self._oracle.refusal
         except CannotFollow as refusal:
             place = place_of_exception(refusal, self._user.place)
-            raise cannot_follow(place, refusal) from None
-        for place, what in escapes:
+            unread = self._sourceless and refusal.args == (INTO_TEXT,)
+            raise cannot_follow(place, refusal, _NO_SOURCE if unread else _FOLLOWS) from None
+        for place, what in hidden_inputs:
             raise cannot_follow(place, what)
-
-
-@contextmanager
-def _tracing(escapes: list[tuple[str, str]], place: str) -> Iterator[None]:
-    """Note what the bytecode cannot show: caught errors, and generators without a seed."""
-
-    def on_exception(frame: FrameType, event: str, argument: Any) -> Any:
-        if event == "exception" and _depends_on_type(error := argument[1]):
-            here = f"{frame.f_code.co_filename}, line {frame.f_lineno}"
-            escapes.append((here, f"a {type(error).__name__} that the code catches"))
-        return on_exception
-
-    def on_call(frame: FrameType, _event: str, _argument: Any) -> Any:
-        code = frame.f_code
-        if not is_library(code.co_filename):
-            frame.f_trace_lines = False
-            return on_exception
-        if code.co_filename == random.__file__:
-            unseeded = code.co_name == "seed" and frame.f_locals.get("a") is None
-            copying = frame.f_back and frame.f_back.f_back
-            copied = copying and copying.f_code.co_name == "_reconstruct"
-            if (unseeded and not copied) or code.co_qualname.startswith("SystemRandom"):
-                escapes.append((place, "random numbers"))
-        return None
-
-    before, tracer = shared_generators(), sys.gettrace()
-    sys.settrace(on_call)
-    try:
-        yield
-    finally:
-        sys.settrace(tracer)
-    if shared_generators() != before:
-        escapes.append((place, "random numbers"))
-
-
-def _depends_on_type(error: BaseException) -> bool:
-    """A missing key is missing for any kind of number. A TypeError may be ours alone."""
-    if isinstance(error, AttributeError):
-        return type(error.obj) is Linear or issubclass(type(error.obj), Fraction | int)
-    if isinstance(error, LookupError | StopIteration | GeneratorExit | ZeroDivisionError):
-        return False
-    raised_by_the_user = error.__traceback__ is None or not is_library(_origin(error))
-    return isinstance(error, TypeError) or not raised_by_the_user
-
-
-def _origin(error: BaseException) -> str:
-    trace = error.__traceback__
-    while trace and trace.tb_next:
-        trace = trace.tb_next
-    return trace.tb_frame.f_code.co_filename if trace else ""

@@ -1,24 +1,30 @@
-"""Linear expressions in the requests: the third kind of number that an algorithm can run on."""
+"""Linear expressions in some unknowns: the symbolic numbers that an algorithm can run on.
+
+An operation that has no linear result, or that would show the code that this is no real number,
+raises `CannotFollow`. This is enforced here, at run time, however the code reaches the operation.
+"""
 
 import fractions
 import math
 import numbers
 import sys
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from fractions import Fraction
 from operator import add, mul, neg, sub
 from typing import Any, NoReturn
 
-from adversary.symbolic.rounded import Rounded, Rounding
-from solvers.model.problem import Problem
-from solvers.user.faults import is_library
+from adversary.symbolic.rounded import IntegerUnknown, Rounded
+from solvers.user.faults import is_generated, is_library
 from solvers.user.floats import intended_fraction
 
-# A constant, then one whole coefficient for each request.
+# A constant, then one whole coefficient for each unknown.
 Terms = tuple[int, ...]
 # Sets of signs, as bits.
 NEGATIVE, ZERO, POSITIVE, ANY_SIGN = 1, 2, 4, 7
+INTO_TEXT = "turning a request into text, except to print it"
 _ARITHMETIC = (fractions.__file__, __file__)
+# For each set of signs, those of the negated expression.
 _MIRRORED = (0, 4, 2, 6, 1, 5, 3, 7)
 
 
@@ -27,24 +33,29 @@ class CannotFollow(BaseException):
 
 
 class BranchOracle(ABC):
-    """Says how comparisons come out. Its questions are about terms in `normal_form`."""
+    """Decides which branch a comparison takes. It is asked about terms in `normal_form`."""
 
-    # Kept, since the code may catch what was raised.
+    # The last thing that was raised into the code, kept in case the code catches it.
     refusal: BaseException | None = None
     saw_float = False
     saw_tie = False
     # What `isinstance` takes a request for, and the first line that asked.
-    poses_as: type = Fraction
+    apparent_type: type = Fraction
     type_asked_at = ""
-    # Whether text that is made from a request can go nowhere but to a printer.
-    text_is_printed = True
+    # Says whether the value that the code is computing now is only printed. Set for a proof.
+    is_printing: Callable[[], bool] | None = None
 
     @abstractmethod
-    def has_sign(self, terms: Terms, signs: int) -> bool: ...
+    def has_sign(self, terms: Terms, signs: int) -> bool:
+        """Whether the value has one of the signs. The answer joins the path condition."""
 
     @abstractmethod
-    def leans(self, terms: Terms) -> int:
+    def weak_sign(self, terms: Terms) -> int:
         """1 if the value is now known to be at least 0, or -1 if at most 0."""
+
+    @abstractmethod
+    def current_point(self) -> tuple[Fraction, ...]:
+        """Values of the unknowns that meet the path condition so far."""
 
 
 def normal_form(terms: Terms, signs: int) -> tuple[Terms, int]:
@@ -59,7 +70,7 @@ def sign_of(value: float | Fraction) -> int:
     return POSITIVE if value > 0 else NEGATIVE if value < 0 else ZERO
 
 
-def _refusing(what: str) -> Any:
+def _refusal_of(what: str) -> Any:
     def refuse(self: "Linear", *_: object) -> NoReturn:
         self.refuse(what)
 
@@ -67,36 +78,37 @@ def _refusing(what: str) -> Any:
 
 
 class Linear:
-    """The number `terms` / `scale`. Comparing two asks the judge, which may branch."""
+    """The number `terms` / `scale`. Comparing two asks the oracle, which may branch."""
 
-    __slots__ = ("judge", "scale", "terms")
+    __slots__ = ("oracle", "scale", "terms")
 
-    def __init__(self, terms: Terms, scale: int, judge: BranchOracle) -> None:
-        self.terms, self.scale, self.judge = terms, scale, judge
+    def __init__(self, terms: Terms, scale: int, oracle: BranchOracle) -> None:
+        self.terms, self.scale, self.oracle = terms, scale, oracle
 
     def refuse(self, what: str) -> NoReturn:
-        self.judge.refusal = CannotFollow(what)
-        raise self.judge.refusal
+        self.oracle.refusal = CannotFollow(what)
+        raise self.oracle.refusal
 
     def _constant(self, other: Any, what: str) -> tuple[int, int]:
+        """The numerator and denominator of a constant. Anything else is refused as `what`."""
         if type(other) is Linear:
             return self.refuse(what) if any(other.terms[1:]) else (other.terms[0], other.scale)
         if type(other) is Fraction or isinstance(other, numbers.Rational):
             return int(other.numerator), int(other.denominator)
         if not (isinstance(other, numbers.Real) and math.isfinite(other)):
             self.refuse(what)
-        self.judge.saw_float = True
+        self.oracle.saw_float = True
         return intended_fraction(float(other)).as_integer_ratio()
 
-    def _combined(self, other: Any, operation: Any) -> Any:
+    def _combine(self, other: Any, operation: Any) -> Any:
         mine, scale = self.terms, self.scale
         if type(other) is Linear:
             if other.scale == scale:
-                return Linear(tuple(map(operation, mine, other.terms)), scale, self.judge)
+                return Linear(tuple(map(operation, mine, other.terms)), scale, self.oracle)
             common = math.lcm(scale, other.scale)
             a, b = common // scale, common // other.scale
             terms = [operation(a * x, b * y) for x, y in zip(mine, other.terms, strict=True)]
-            return Linear(tuple(terms), common, self.judge)
+            return Linear(tuple(terms), common, self.oracle)
         if type(other) is Rounded:
             other = other.value()
         if isinstance(other, float) and math.isinf(other):
@@ -107,19 +119,19 @@ class Linear:
         if scale % bottom:
             factor = bottom // math.gcd(scale, bottom)
             mine, scale = tuple([term * factor for term in mine]), scale * factor
-        return Linear((operation(mine[0], top * (scale // bottom)), *mine[1:]), scale, self.judge)
+        return Linear((operation(mine[0], top * (scale // bottom)), *mine[1:]), scale, self.oracle)
 
     def __add__(self, other: Any) -> Any:
-        return self._combined(other, add)
+        return self._combine(other, add)
 
     def __sub__(self, other: Any) -> Any:
-        return self._combined(other, sub)
+        return self._combine(other, sub)
 
     def __rsub__(self, other: Any) -> Any:
-        return (-self)._combined(other, add)
+        return (-self)._combine(other, add)
 
     def __neg__(self) -> "Linear":
-        return Linear(tuple(map(neg, self.terms)), self.scale, self.judge)
+        return Linear(tuple(map(neg, self.terms)), self.scale, self.oracle)
 
     def __pos__(self) -> "Linear":
         return self
@@ -130,7 +142,7 @@ class Linear:
         if not isinstance(other, Linear | numbers.Number):
             return NotImplemented
         top, bottom = self._constant(other, "a product of two requests")
-        return Linear(tuple([term * top for term in self.terms]), self.scale * bottom, self.judge)
+        return Linear(tuple([term * top for term in self.terms]), self.scale * bottom, self.oracle)
 
     def __truediv__(self, other: Any) -> Any:
         if not isinstance(other, Linear | numbers.Number):
@@ -142,32 +154,35 @@ class Linear:
         if not any(self.terms[1:]):
             return self if self.terms[0] >= 0 else -self
         terms, signs = normal_form(self.terms, POSITIVE)
-        return self if (self.judge.leans(terms) > 0) == (signs == POSITIVE) else -self
+        return self if (self.oracle.weak_sign(terms) > 0) == (signs == POSITIVE) else -self
 
-    def _compares(self, other: Any, signs: int) -> Any:
-        difference = self._combined(other, sub)
+    def _compare(self, other: Any, signs: int) -> Any:
+        difference = self._combine(other, sub)
         if type(difference) is not Linear:
             return difference if difference is NotImplemented else bool(sign_of(difference) & signs)
         if not any(difference.terms[1:]):
-            self.judge.saw_tie |= not difference.terms[0]
+            self.oracle.saw_tie |= not difference.terms[0]
             return bool(sign_of(difference.terms[0]) & signs)
-        return self.judge.has_sign(*normal_form(difference.terms, signs))
+        return self.oracle.has_sign(*normal_form(difference.terms, signs))
 
     def __lt__(self, other: Any) -> Any:
-        return self._compares(other, NEGATIVE)
+        return self._compare(other, NEGATIVE)
 
     def __le__(self, other: Any) -> Any:
-        return self._compares(other, NEGATIVE | ZERO)
+        return self._compare(other, NEGATIVE | ZERO)
 
     def __gt__(self, other: Any) -> Any:
-        return self._compares(other, POSITIVE)
+        return self._compare(other, POSITIVE)
 
     def __ge__(self, other: Any) -> Any:
-        return self._compares(other, POSITIVE | ZERO)
+        return self._compare(other, POSITIVE | ZERO)
 
     def __eq__(self, other: Any) -> Any:
-        # Two questions, since "not equal" is no convex set of requests.
-        return self._compares(other, POSITIVE | ZERO) and self._compares(other, NEGATIVE | ZERO)
+        # Two questions, since "not equal" is no convex set.
+        at_least = self._compare(other, POSITIVE | ZERO)
+        if at_least is NotImplemented:
+            return NotImplemented
+        return at_least and self._compare(other, NEGATIVE | ZERO)
 
     def __bool__(self) -> bool:
         return not self == 0  # noqa: SIM201
@@ -176,10 +191,10 @@ class Linear:
         return self
 
     def __floor__(self) -> Any:
-        return Rounded(Rounding(lambda n: self >= n, self.refuse))
+        return Rounded(IntegerUnknown(lambda n: self >= n, self.refuse))
 
     def __ceil__(self) -> Any:
-        return Rounded(Rounding(lambda n: self > n - 1, self.refuse))
+        return Rounded(IntegerUnknown(lambda n: self > n - 1, self.refuse))
 
     def __trunc__(self) -> Any:
         return math.floor(self) if self >= 0 else math.ceil(self)
@@ -192,7 +207,9 @@ class Linear:
             return round(self * Fraction(10) ** digits) / Fraction(10) ** digits
         twice = self * 2  # a half goes to the even side
         return Rounded(
-            Rounding(lambda n: twice > 2 * n - 1 if n % 2 else twice >= 2 * n - 1, self.refuse)
+            IntegerUnknown(
+                lambda n: twice > 2 * n - 1 if n % 2 else twice >= 2 * n - 1, self.refuse
+            )
         )
 
     def __floordiv__(self, other: Any) -> Any:
@@ -216,26 +233,34 @@ class Linear:
 
     def __repr__(self) -> str:
         """Printing is harmless. Any other use of the digits would escape the proof."""
-        if not self.judge.text_is_printed:
-            self.refuse("turning a request into text, except inside a call that prints it")
+        if self.oracle.is_printing and not self.oracle.is_printing():
+            self.refuse(INTO_TEXT)
         return f"<{self._label()}>"
+
+    def __float__(self) -> float:
+        if not (self.oracle.is_printing and self.oracle.is_printing()):
+            self.refuse(
+                "float() of a request, which `math` and an array of floats also take; "
+                "give an array dtype=object"
+            )
+        return 1.0  # any number will do, since it is only printed
 
     def __format__(self, _specification: str) -> str:
         return repr(self)
 
     @property  # type: ignore[misc]
     def __class__(self) -> type:
-        """`isinstance` reads this. Arithmetic must learn the truth, and an algorithm must not."""
+        """What `isinstance` sees: `Linear` in arithmetic, and a real number's type elsewhere."""
         frame: Any = sys._getframe(1)
         if frame.f_code.co_name == "__instancecheck__":
             frame = frame.f_back
         if frame.f_code.co_filename in _ARITHMETIC:
             return Linear
-        while frame.f_back and is_library(frame.f_code.co_filename):
+        while frame.f_back and (is_library(frame.f_code.co_filename) or is_generated(frame.f_code)):
             frame = frame.f_back
         place = f"{frame.f_code.co_filename}, line {frame.f_lineno}"
-        self.judge.type_asked_at = self.judge.type_asked_at or place
-        return self.judge.poses_as
+        self.oracle.type_asked_at = self.oracle.type_asked_at or place
+        return self.oracle.apparent_type
 
     def __getattr__(self, name: str) -> NoReturn:
         if name.startswith("__"):
@@ -243,28 +268,15 @@ class Linear:
         self.refuse(f"`.{name}` of a request")
 
     __radd__, __rmul__ = __add__, __mul__
-    __hash__ = _refusing("hashing a request")
-    __float__ = _refusing("float() of a request, which `math` and numpy also take")
+    __hash__ = _refusal_of("hashing a request")
     __copy__ = __deepcopy__
-    __reduce_ex__ = _refusing("pickling a request")
-    __index__ = _refusing("a request as an index")
-    __pow__ = __rpow__ = _refusing("a power of a request")
-    __rtruediv__ = __rfloordiv__ = __rmod__ = __rdivmod__ = _refusing("a division by a request")
+    __reduce_ex__ = _refusal_of("pickling a request")
+    __index__ = _refusal_of("a request as an index")
+    __pow__ = __rpow__ = _refusal_of("a power of a request")
+    __rtruediv__ = __rfloordiv__ = __rmod__ = __rdivmod__ = _refusal_of("a division by a request")
 
 
-def unknown_requests(problem: Problem, count: int, judge: BranchOracle) -> list[Linear]:
-    """Request i is the first server's position plus variable i times the smallest gap."""
-    variables = (
-        Linear(tuple(int(n == i) for n in range(count + 1)), 1, judge) for i in range(1, count + 1)
-    )
-    return [variable * problem.smallest_gap + problem.servers[0] for variable in variables]
-
-
-def variables_at(problem: Problem, requests: tuple[Fraction, ...]) -> tuple[Fraction, ...]:
-    origin, unit = problem.servers[0], problem.smallest_gap
-    return tuple((request - origin) / unit for request in requests)
-
-
-def requests_at(problem: Problem, point: tuple[Fraction, ...]) -> tuple[Fraction, ...]:
-    origin, unit = problem.servers[0], problem.smallest_gap
-    return tuple(origin + unit * value for value in point)
+def unknowns(count: int, oracle: BranchOracle) -> list[Linear]:
+    """The variables themselves, as expressions."""
+    places = range(count + 1)
+    return [Linear(tuple(int(n == i) for n in places), 1, oracle) for i in places[1:]]

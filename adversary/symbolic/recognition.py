@@ -11,7 +11,7 @@ from itertools import combinations
 from adversary.clock import Clock
 from adversary.symbolic.guarded_run import GuardedRunner
 from adversary.symbolic.linear import CannotFollow
-from adversary.symbolic.single_request import NO_MEMORY, Follower, NotFinite
+from adversary.symbolic.single_request import NO_MEMORY, NotFinite, StateExplorer
 from solvers.algorithms.automaton import Automaton, Step, number_reachable_states, regions_of_rule
 from solvers.algorithms.online import Algorithm, assignment_of, play
 from solvers.algorithms.threshold import BoundaryTable, ThresholdRule, Ties, pairs
@@ -30,7 +30,7 @@ _SAMPLED_SETS = 200
 def recognise_finite_state(
     algorithm: Algorithm, problem: Problem, clock: Clock, runs: float, sampled: bool = False
 ) -> Algorithm:
-    """The same with a `rule` or an `automaton`, if about so many runs show it to be one.
+    """The algorithm with its `rule` or `automaton` set, if about `runs` calls show it to be one.
 
     A `sampled` rule on many servers is compared on some free sets only, which suits no proof.
     """
@@ -40,10 +40,11 @@ def recognise_finite_state(
         with suppress(NotFinite, HistoryWasRead, CannotFollow, InputError):
             known = recognise(algorithm, problem, clock, runs)
             GuardedRunner(algorithm, problem)  # raises if following it has left a trace
-            twin = replace(known, choose=known.rule or Automaton(known.automaton or ()))
+            compiled_form = replace(known, choose=known.rule or Automaton(known.automaton or ()))
             if all(
-                assignment_of(play(twin, problem, it)) == assignment_of(play(known, problem, it))
-                for it in trial_sequences(problem)
+                assignment_of(play(compiled_form, problem, requests))
+                == assignment_of(play(known, problem, requests))
+                for requests in trial_sequences(problem)
             ):
                 return known
     return algorithm
@@ -52,16 +53,16 @@ def recognise_finite_state(
 def _as_rule(
     algorithm: Algorithm, problem: Problem, clock: Clock, runs: float, sampled: bool
 ) -> Algorithm:
-    """It is shown the free set and nothing of the load, so the rule holds at every capacity."""
-    k, whole = problem.k, not sampled or 2**problem.k * problem.k <= runs
-    if not problem.on_line or (2**k * k / 2 if whole else k * k / 2) > runs:
+    """The function sees which servers are free and no more, so the rule fits every capacity."""
+    k, exhaustive = problem.k, not sampled or 2**problem.k * problem.k <= runs
+    if not problem.on_line or (2**k * k / 2 if exhaustive else k * k / 2) > runs:
         raise NotFinite
-    follower = Follower(algorithm, problem.at_capacity_one(), True, math.inf, clock)
+    explorer = StateExplorer(algorithm, problem.at_capacity_one(), True, math.inf, clock)
     table = {}
     ties: Ties = "left"
     for i, j in pairs(k):
-        regions = [it for it, _ in follower.regions(_room(k, (i, j)), NO_MEMORY)]
-        if [it.server for it in regions] != [i, j]:
+        regions = [region for region, _ in explorer.regions(_room(k, (i, j)), NO_MEMORY)]
+        if [region.server for region in regions] != [i, j]:
             raise NotFinite
         table[i, j] = regions[0].bound
         if regions[0].relation == "<" and table[i, j] < problem.servers[j]:
@@ -69,42 +70,46 @@ def _as_rule(
     rule = ThresholdRule(problem.servers, BoundaryTable(table), ties)
     memories: list[Hashable] = [NO_MEMORY]
     for memory in memories:
-        for room in (_room(k, it) for it in _free_sets(k, whole)):
-            regions, left = map(list, zip(*follower.regions(room, memory), strict=True))
+        for room in (_room(k, free) for free in _free_sets(k, exhaustive)):
+            regions, left = map(list, zip(*explorer.regions(room, memory), strict=True))
             memories += set(left) - set(memories)
             if regions != regions_of_rule(rule, room) or len(memories) > _MOST_MEMORIES_OF_A_RULE:
                 raise NotFinite
-    said = {"mpfs": not rule.mpfs_violation()} if whole else {}
+    facts = {"mpfs": not rule.mpfs_violation()} if exhaustive else {}
     plain = Algorithm(algorithm.name, rule, rule)
-    return replace(_noted(algorithm, follower, said), rule=rule, set_up_for=lambda _: plain)
+    return replace(
+        _with_identity(algorithm, explorer, facts), rule=rule, set_up_for=lambda _: plain
+    )
 
 
 def _room(k: int, free: tuple[int, ...]) -> Rooms:
     return tuple(int(j in free) for j in range(k))
 
 
-def _free_sets(k: int, whole: bool) -> Iterator[tuple[int, ...]]:
-    if whole:
-        return (it for size in range(k, 0, -1) for it in combinations(range(k), size))
+def _free_sets(k: int, exhaustive: bool) -> Iterator[tuple[int, ...]]:
+    if exhaustive:
+        return (free for size in range(k, 0, -1) for free in combinations(range(k), size))
     generator = random.Random(0)
     sizes = [*range(k, 0, -1 - k // 24), *[3, 4] * (_SAMPLED_SETS // 2)]
     return (tuple(generator.sample(range(k), size)) for size in sizes)
 
 
 def _as_automaton(algorithm: Algorithm, problem: Problem, clock: Clock, runs: float) -> Algorithm:
-    if math.prod(it + 1 for it in problem.capacities) * problem.k / 2 > runs:
+    if math.prod(capacity + 1 for capacity in problem.capacities) * problem.k / 2 > runs:
         raise NotFinite
-    follower = Follower(algorithm, problem, False, runs, clock)
+    explorer = StateExplorer(algorithm, problem, False, runs, clock)
 
     def steps(key: tuple[Rooms, Hashable]) -> Iterator[Step[tuple[Rooms, Hashable]]]:
-        for region, memory in follower.regions(*key):
+        for region, memory in explorer.regions(*key):
             left = after_serving(key[0], region.server)
             yield region, (left, memory) if any(left) else None
 
     states = number_reachable_states((problem.capacities, NO_MEMORY), steps)
-    return replace(_noted(algorithm, follower, {}), automaton=states, set_up_for=None)
+    return replace(_with_identity(algorithm, explorer, {}), automaton=states, set_up_for=None)
 
 
-def _noted(algorithm: Algorithm, follower: Follower, said: dict[str, bool]) -> Algorithm:
-    numbers = {"numbers": AS_MEANT} if follower.judge.saw_float else {}
-    return replace(algorithm, identity={**algorithm.identity, **said, **numbers})
+def _with_identity(
+    algorithm: Algorithm, explorer: StateExplorer, facts: dict[str, bool]
+) -> Algorithm:
+    numbers = {"numbers": AS_MEANT} if explorer.oracle.saw_float else {}
+    return replace(algorithm, identity={**algorithm.identity, **facts, **numbers})

@@ -1,6 +1,7 @@
 """A linear expression rounded to a whole number, which branches only as far as the code looks."""
 
 import math
+import numbers
 import operator
 from collections.abc import Callable
 from fractions import Fraction
@@ -11,8 +12,10 @@ from solvers.user.floats import intended_fraction
 _FARTHEST = 2**70
 
 
-class Rounding(NamedTuple):
-    # Whether the whole number is at least n. It is a linear condition on the requests.
+class IntegerUnknown(NamedTuple):
+    """The whole number that an expression rounds to, known only through comparisons."""
+
+    # Whether the whole number is at least n. It is a linear condition on the unknowns.
     at_least: Callable[[int], bool]
     refuse: Callable[[str], NoReturn]
 
@@ -29,7 +32,9 @@ class Rounding(NamedTuple):
         return low
 
 
-def _by_value(operation: Any, reflected: bool = False) -> Any:
+def _concretely(operation: Any, reflected: bool = False) -> Any:
+    """A method that first fixes the whole number, with one branch for each of its values."""
+
     def method(self: "Rounded", *others: Any) -> Any:
         arguments = (self.value(), *others)
         return operation(*(reversed(arguments) if reflected else arguments))
@@ -42,7 +47,7 @@ class Rounded:
 
     __slots__ = ("_factor", "_offset", "_rounding")
 
-    def __init__(self, rounding: Rounding, factor: Any = 1, offset: Any = 0) -> None:
+    def __init__(self, rounding: IntegerUnknown, factor: Any = 1, offset: Any = 0) -> None:
         self._rounding, self._factor, self._offset = rounding, factor, offset
 
     def value(self) -> Any:
@@ -92,8 +97,10 @@ class Rounded:
     def __gt__(self, other: Any) -> bool:
         return not self <= other
 
-    def __eq__(self, other: Any) -> bool:
-        return isinstance(other, int | float | Fraction) and self >= other and self <= other
+    def __eq__(self, other: Any) -> Any:
+        if not isinstance(other, numbers.Number):
+            return NotImplemented
+        return self >= other and self <= other
 
     def __bool__(self) -> bool:
         return not self == 0  # noqa: SIM201
@@ -111,18 +118,32 @@ class Rounded:
         return int if type(self._factor) is type(self._offset) is int else Fraction
 
     __radd__, __rmul__ = __add__, __mul__
-    __index__, __int__, __float__ = _by_value(operator.index), _by_value(int), _by_value(float)
-    __hash__, __repr__, __format__ = _by_value(hash), _by_value(str), _by_value(format)
-    __round__, __floor__, __ceil__ = _by_value(round), _by_value(math.floor), _by_value(math.ceil)
-    __mod__, __rmod__ = _by_value(operator.mod), _by_value(operator.mod, True)
-    __floordiv__, __rfloordiv__ = _by_value(operator.floordiv), _by_value(operator.floordiv, True)
-    __pow__, __rtruediv__ = _by_value(pow), _by_value(operator.truediv, True)
+    __index__, __int__, __float__ = (
+        _concretely(operator.index),
+        _concretely(int),
+        _concretely(float),
+    )
+    __hash__, __format__ = _concretely(hash), _concretely(format)
+    __repr__, __str__ = _concretely(repr), _concretely(str)
+    __round__, __floor__, __ceil__ = (
+        _concretely(round),
+        _concretely(math.floor),
+        _concretely(math.ceil),
+    )
+    __mod__, __rmod__ = _concretely(operator.mod), _concretely(operator.mod, True)
+    __floordiv__, __rfloordiv__ = (
+        _concretely(operator.floordiv),
+        _concretely(operator.floordiv, True),
+    )
+    __pow__, __rtruediv__ = _concretely(pow), _concretely(operator.truediv, True)
 
 
 def _constant(value: Any) -> Any:
     if issubclass(type(value), float):
         return intended_fraction(float(value)) if math.isfinite(value) else None
-    return value if issubclass(type(value), int | Fraction) else None
+    if issubclass(type(value), numbers.Integral):  # numpy's too
+        return int(value)
+    return value if issubclass(type(value), Fraction) else None
 
 
 def _at_least_zero(difference: Any) -> bool:

@@ -1,4 +1,8 @@
-"""All that a user's function does in one state, from runs on a single unknown request."""
+"""All that a user's function does in one state, by concolic runs on one unknown request.
+
+Each run covers an interval of the line on which the code takes one path. The next run starts in
+what is still uncovered.
+"""
 
 import copy
 import math
@@ -6,13 +10,13 @@ from collections.abc import Hashable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from adversary.clock import Clock
+from adversary.symbolic.concolic import ConcolicOracle
 from adversary.symbolic.guarded_run import GuardedRunner
 from adversary.symbolic.linear import NEGATIVE, POSITIVE, ZERO, Linear, Terms
-from adversary.symbolic.path_condition import ConcolicOracle
 from solvers.algorithms.automaton import Region
 from solvers.algorithms.online import Algorithm
 from solvers.errors import AlgorithmError
@@ -21,24 +25,23 @@ from solvers.model.problem import Point, Problem, Rooms
 from solvers.model.state import State, state_with_room
 from solvers.user.function import CheckedFunction, fits_floats, in_floats
 from solvers.user.hidden_history import HiddenHistory
-from solvers.user.reachable import Reach
+from solvers.user.reachable import Reachable
 
 NO_MEMORY: Hashable = ()
-# Off the middle, where ties tend to be.
+# Where in an interval a run starts: not the middle, since ties tend to be there.
 _SHARE = Fraction(7, 17)
 _MOST_RUNS_PER_SERVER = 60
-_FAR = Fraction(10**300)
-_CACHE = type(cache(abs))
+_LARGEST_FLOAT = Fraction(10**300)
 
 
 class NotFinite(Exception):
-    """It was not shown to have finitely many states, at least within the effort allowed."""
+    """The function was not shown to have finitely many states, within the effort allowed."""
 
 
 class _Cut(NamedTuple):
     """A place between the points of the line: just before or just after a position."""
 
-    # Only to make comparing quick.
+    # The position as a float, which settles most comparisons quickly.
     roughly: float
     position: Any
     after: bool
@@ -51,9 +54,9 @@ Answer = tuple[int, Hashable]
 
 @lru_cache(maxsize=2**14)
 def _range_of(terms: Terms, signs: int) -> tuple[_Cut, _Cut]:
-    """Where a condition in normal form holds."""
+    """The interval on which a condition in normal form holds."""
     root = Fraction(-terms[0], terms[1])
-    roughly = float(max(-_FAR, min(root, _FAR)))
+    roughly = float(max(-_LARGEST_FLOAT, min(root, _LARGEST_FLOAT)))
     return (
         _FAR_LEFT if signs & NEGATIVE else _Cut(roughly, root, not signs & ZERO),
         _FAR_RIGHT if signs & POSITIVE else _Cut(roughly, root, bool(signs & ZERO)),
@@ -67,28 +70,28 @@ def _point_between(low: Fraction | None, high: Fraction | None) -> Fraction:
     return low + _SHARE * (1 if high is None else high - low)
 
 
-class Follower:
+class StateExplorer:
     """Each path is run on an unknown, and replayed on a fraction and, off ties, on a float."""
 
     def __init__(
         self, algorithm: Algorithm, problem: Problem, hides_load: bool, runs: float, clock: Clock
     ) -> None:
         assert isinstance(algorithm.choose, CheckedFunction)
-        self._veil, self._problem, self._runs, self._clock = (
+        self._hider, self._problem, self._runs_left, self._clock = (
             HiddenHistory(hides_load),
             problem,
             runs,
             clock,
         )
-        self._choose = replace(algorithm.choose, veil=self._veil)
+        self._choose = replace(algorithm.choose, hider=self._hider)
         if (
             not algorithm.resumable
             or self._choose.float_problem
-            or not _is_plain(self._choose.reach)
+            or not _has_no_hidden_state(self._choose.reachable)
         ):
             raise NotFinite
-        self.judge = ConcolicOracle(())
-        self._scrutiny = GuardedRunner(replace(algorithm, choose=self._choose), problem, self.judge)
+        self.oracle = ConcolicOracle(())
+        self._runner = GuardedRunner(replace(algorithm, choose=self._choose), problem, self.oracle)
         self._memories: dict[Hashable, dict[Any, Any]] = {NO_MEMORY: {}}
         floats = in_floats(problem) if problem.on_line and fits_floats(problem) else None
         self._floats = floats and (floats if floats.servers == problem.servers else problem).servers
@@ -99,10 +102,11 @@ class Follower:
         if isinstance(space := self._problem.space, FiniteMetric):
             answers = [self._answer(state, point) for point in space.names]
             found = [
-                (Region("=", at, j), it) for at, (j, it) in zip(space.names, answers, strict=True)
+                (Region("=", point, j), key)
+                for point, (j, key) in zip(space.names, answers, strict=True)
             ]
         else:
-            ends = sorted(self._stretches(state))
+            ends = sorted(self._intervals(state))
             found = [
                 (Region("<=" if cut.after else "<", cut.position, answer[0]), answer[1])
                 for (cut, answer), following in zip(ends, [*ends[1:], None], strict=True)
@@ -112,16 +116,16 @@ class Follower:
             raise NotFinite
         return [*found[:-1], (Region("else", None, found[-1][0].server), found[-1][1])]
 
-    def _stretches(self, state: State) -> Iterator[tuple[_Cut, Answer]]:
-        """The right end of each stretch on which the code takes one path."""
-        uncovered, unknown = [(_FAR_LEFT, _FAR_RIGHT)], Linear((0, 1), 1, self.judge)
+    def _intervals(self, state: State) -> Iterator[tuple[_Cut, Answer]]:
+        """The right end of each interval on which the code takes one path."""
+        uncovered, unknown = [(_FAR_LEFT, _FAR_RIGHT)], Linear((0, 1), 1, self.oracle)
         for _ in range(_MOST_RUNS_PER_SERVER * self._problem.k):
             if not uncovered:
                 return
             low, high = start, end = uncovered.pop()
-            self.judge.move_to((point := _point_between(low.position, high.position),))
+            self.oracle.move_to((point := _point_between(low.position, high.position),))
             answer = self._answer(state, unknown)
-            for condition in self.judge.conditions.items():
+            for condition in self.oracle.conditions.items():
                 since, until = _range_of(*condition)
                 start, end = max(start, since), min(end, until)
             self._replay(state, point, answer)
@@ -130,10 +134,10 @@ class Follower:
         raise NotFinite
 
     def _answer(self, state: State, request: Point) -> Answer:
-        self._runs -= 1
-        after = self._scrutiny.serve(state, request)
-        followed = self._scrutiny.algorithm.resumable and not self.judge.type_asked_at
-        if self._veil.lifted or not followed or self._runs < 0 or self._clock.expired:
+        self._runs_left -= 1
+        after = self._runner.serve(state, request)
+        followed = self._runner.algorithm.resumable and not self.oracle.type_asked_at
+        if self._hider.was_read or not followed or self._runs_left < 0 or self._clock.expired:
             raise NotFinite
         # The memory of a run on an unknown is kept only if it holds no trace of one.
         self._memories.setdefault(key := self._key(after.memory), after.memory)
@@ -145,22 +149,22 @@ class Follower:
             return self._choose(shown._replace(memory=memory), number), self._key(memory)
 
         agrees = run(state, request) == answer
-        if self._floats and not self.judge.saw_tie:
+        if self._floats and not self.oracle.saw_tie:
             with suppress(AlgorithmError):  # it need not take floats at all
                 agrees &= run(state._replace(servers=self._floats), float(request))[0] == answer[0]
-        if self._veil.lifted or not agrees:
+        if self._hider.was_read or not agrees:
             raise NotFinite
 
     def _key(self, memory: dict[Any, Any]) -> Hashable:
         if not memory:
             return NO_MEMORY
-        reach = Reach(memory)
-        if reach.holds_unknown or not _is_plain(reach):
+        reachable = Reachable(memory)
+        if reachable.holds_unknown or not _has_no_hidden_state(reachable):
             raise NotFinite
-        parts: list[Any] = [(name, type(value), value) for name, value in reach.values]
+        parts: list[Any] = [(name, type(value), value) for name, value in reachable.values]
         return tuple(parts)
 
 
-def _is_plain(reach: Reach) -> bool:
-    """The walk cannot see into a cache, which may hand out a list to keep state in."""
-    return reach.pure and not any(value is _CACHE for _, value in reach.values)
+def _has_no_hidden_state(reachable: Reachable) -> bool:
+    """A cache may hand out a list to keep state in, which would be no part of a state's key."""
+    return reachable.is_pure and not reachable.caches

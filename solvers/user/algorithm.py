@@ -29,14 +29,15 @@ from solvers.model.problem import Point, Problem
 from solvers.model.state import initial_state
 from solvers.user.faults import describe_exception, is_about_types, place_of_function, with_sequence
 from solvers.user.floats import AS_MEANT, Exact, intended_fraction
-from solvers.user.function import CheckedFunction, UserCode, WrongNumbers, in_floats, loaded
-from solvers.user.reachable import CHANCE, UNPREDICTABLE, Reach, shared_generators
+from solvers.user.function import CheckedFunction, UserCode, WrongNumbers, in_floats, load_function
+from solvers.user.libraries import RANDOMNESS, UNPREDICTABLE, shared_generator_states
+from solvers.user.reachable import Reachable
 from solvers.user.source import FileFunction
 from solvers.user.watchdog import Hung, call_watched, output_suppressed, time_limited
 
 _TRIAL_SEQUENCES = 6
 _TRIAL_LENGTH, _WEIGHTED_TRIAL_LENGTH = 24, 3
-_NO_DICE = (
+_BE_DETERMINISTIC = (
     "It must be deterministic, with its state in state.memory. To choose at random, draw nothing "
     "and return weights, as in {0: 1, 2: 3}."
 )
@@ -45,7 +46,7 @@ _NO_DICE = (
 def user_algorithm(code: UserCode, name: str, seconds: float | None, problem: Problem) -> Algorithm:
     """`function(state, request)` is a black box; `function(servers, i, j)` is a threshold rule."""
     with time_limited(seconds), output_suppressed():
-        function = loaded(code)
+        function = load_function(code)
         digest = code.file.digest if isinstance(code, FileFunction) else _digest(function)
         identity: dict[str, Any] = {"source_digest": digest}
         again = partial(user_algorithm, code, name, seconds)
@@ -66,33 +67,39 @@ def user_algorithm(code: UserCode, name: str, seconds: float | None, problem: Pr
         exact = Algorithm(
             name, choose, None, None, again, True, guard=time_limited, identity=identity
         )
-        exact = replace(exact, uses_floats=choose.reach.makes_floats)
-        algorithm = retry_if_randomised(exact, partial(_tried, problem=problem))
-        if place := next((at for at, what in choose.reach.escapes if what == CHANCE), None):
-            _require_no_draws(algorithm, problem, place)
+        exact = replace(exact, uses_floats=choose.reachable.may_make_floats)
+        algorithm = retry_if_randomised(exact, partial(_after_trial_runs, problem=problem))
+        if choose.reachable.libraries & {"random", "numpy"}:
+            places = (place for place, what in choose.reachable.hidden_inputs if what == RANDOMNESS)
+            _require_no_draws(algorithm, problem, next(places, choose.place))
         return algorithm
 
 
 def _require_no_draws(algorithm: Algorithm, problem: Problem, place: str) -> None:
-    """A rare draw would pass the replays. One that seeds the generator itself is deterministic."""
+    """Refuse code that draws from a shared generator, even if a draw rarely changes an answer.
+
+    Code that seeds the generator itself leaves it in the same state after each run, and passes.
+    """
     for requests in trial_sequences(problem):
         states = []
         for _ in range(2):
             online_cost(algorithm, problem, requests[:_WEIGHTED_TRIAL_LENGTH])
-            states.append(shared_generators())
+            states.append(shared_generator_states())
         if states[0] != states[1]:
-            raise AlgorithmError(f"{place}: the algorithm draws random numbers. {_NO_DICE}")
+            raise AlgorithmError(
+                f"{place}: the algorithm draws random numbers. {_BE_DETERMINISTIC}"
+            )
 
 
 def _digest(function: Callable[..., Any]) -> str:
-    """A function from a program has no file, so it goes by its bytecode and what that reaches."""
+    """Tells versions apart of a function that has no file. Nothing is proved by it."""
 
     def plain(value: Any) -> object:
         if isinstance(value, CodeType):
             return value.co_code, value.co_names, list(map(plain, value.co_consts))
         return sorted(map(repr, value)) if isinstance(value, frozenset) else value
 
-    values = [plain(value) for _, value in Reach(function).values]
+    values = [plain(value) for _, value in Reachable(function).values]
     return hashlib.sha256(repr(values).encode()).hexdigest()[:16]
 
 
@@ -113,9 +120,9 @@ def _threshold_rule(function: Callable[..., Any], problem: Problem) -> tuple[Thr
         raise InputError(f"{place}: a threshold rule is defined on a line only.")
 
     servers, floats_met = tuple(map(Exact, problem.servers)), Exact.floats_met
-    if not (reach := Reach(function)).makes_floats:
+    if not (reachable := Reachable(function)).may_make_floats:
         servers = problem.servers
-    for where, what in reach.escapes:
+    for where, what in reachable.hidden_inputs:
         if what in UNPREDICTABLE:
             raise AlgorithmError(f"{where or place}: a threshold rule may not use {what}.")
     scale = max(map(abs, problem.servers))
@@ -169,75 +176,85 @@ def given_floats(algorithm: Algorithm, problem: Problem) -> Algorithm:
     return replace(algorithm, choose=choose, identity={**algorithm.identity, "numbers": "float"})
 
 
-def _tried(algorithm: Algorithm, problem: Problem) -> Algorithm:
+def _after_trial_runs(algorithm: Algorithm, problem: Problem) -> Algorithm:
+    """The algorithm, marked with whether it needs floats and whether its runs can be forked."""
     assert isinstance(algorithm.choose, CheckedFunction)
-    sequences, before = trial_sequences(problem), algorithm.choose.reach
+    sequences, before = trial_sequences(problem), algorithm.choose.reachable
     function = algorithm.choose.function
     if algorithm.randomised:
-        return _tried_with_weights(algorithm, problem, sequences)
+        return _after_trial_runs_with_weights(algorithm, problem, sequences)
     try:
-        algorithm.choose.left_over(problem)  # notes how a first request leaves it when it is new
-        answers = [replayed(algorithm, problem, requests) for requests in sequences]
+        algorithm.choose.carried_over_variable(problem)  # the first call takes the snapshot
+        answers = [repeatable_assignment(algorithm, problem, requests) for requests in sequences]
     except WrongNumbers as on_fractions:
         try:
             algorithm = given_floats(algorithm, problem)
-            answers = [replayed(algorithm, problem, requests) for requests in sequences]
+            answers = [
+                repeatable_assignment(algorithm, problem, requests) for requests in sequences
+            ]
         except InputError:
             raise on_fractions from None
     # Whole runs may happen to end alike, so look after each request.
     state, unchanged = initial_state(problem), True
     for request in sequences[0]:
         state = serve(algorithm, state, request)
-        unchanged = unchanged and Reach(function).changed_since(before) is None
+        unchanged = unchanged and Reachable(function).changed_since(before) is None
     return replace(
-        algorithm, resumable=unchanged and _resumes(algorithm, problem, sequences, answers)
+        algorithm, resumable=unchanged and _can_be_forked(algorithm, problem, sequences, answers)
     )
 
 
-def _tried_with_weights(
+def _after_trial_runs_with_weights(
     algorithm: Algorithm, problem: Problem, sequences: list[list[Point]]
 ) -> Algorithm:
-    """Runs are copied only if the function changes nothing outside a memory that has a copy."""
+    """The same for a randomised one. Forking needs all its state in a memory that copies."""
     assert isinstance(algorithm.choose, CheckedFunction)
-    function, alone = algorithm.choose.function, replace(algorithm, resumable=False)
-    starts = [it[:_WEIGHTED_TRIAL_LENGTH] for it in sequences]
-    before, unchanged = Reach(function), True
+    function, unforked = algorithm.choose.function, replace(algorithm, resumable=False)
+    starts = [requests[:_WEIGHTED_TRIAL_LENGTH] for requests in sequences]
+    before, unchanged = Reachable(function), True
     try:
         for requests in (*starts, starts[0][:1], starts[0][:2]):
-            replayed_chances(alone, problem, requests)
-            unchanged = unchanged and Reach(function).changed_since(before) is None
+            replayed_chances(unforked, problem, requests)
+            unchanged = unchanged and Reachable(function).changed_since(before) is None
     except WrongNumbers as on_fractions:
         if algorithm.choose.float_problem:
             raise
         try:
-            return _tried_with_weights(given_floats(algorithm, problem), problem, sequences)
+            return _after_trial_runs_with_weights(
+                given_floats(algorithm, problem), problem, sequences
+            )
         except InputError:
             raise on_fractions from None
     with suppress(AlgorithmError, TypeError, copy.Error):
         if unchanged and all(
-            probabilities_of(algorithm, problem, it)[0] == probabilities_of(alone, problem, it)[0]
-            for it in starts
+            probabilities_of(algorithm, problem, start)[0]
+            == probabilities_of(unforked, problem, start)[0]
+            for start in starts
         ):
             return algorithm
-    return alone
+    return unforked
 
 
 def replayed_chances(
     algorithm: Algorithm, problem: Problem, requests: Sequence[Point]
 ) -> tuple[Probabilities, tuple[int, ...]]:
-    """As `replayed`, with the probabilities. There are none if nothing was left to chance."""
+    """As `repeatable_assignment`, with the probabilities if anything was left to chance."""
     if not algorithm.randomised:
-        return (), replayed(algorithm, problem, requests)
+        return (), repeatable_assignment(algorithm, problem, requests)
     chances, assignment = probabilities_of(algorithm, problem, requests)
     if isinstance(algorithm.choose, CheckedFunction):
         with output_suppressed():
             if probabilities_of(algorithm, problem, requests)[0] != chances:
-                message = f"{algorithm.choose.place}: the weights differ on a replay. {_NO_DICE}"
+                message = (
+                    f"{algorithm.choose.place}: the weights differ on a replay. {_BE_DETERMINISTIC}"
+                )
                 raise AlgorithmError(with_sequence(message, requests))
-    return (chances if any(len(it) > 1 for it in chances) else ()), assignment
+    return (chances if any(len(step) > 1 for step in chances) else ()), assignment
 
 
-def replayed(algorithm: Algorithm, problem: Problem, requests: Sequence[Point]) -> tuple[int, ...]:
+def repeatable_assignment(
+    algorithm: Algorithm, problem: Problem, requests: Sequence[Point]
+) -> tuple[int, ...]:
     """The assignment, from runs that must agree if the algorithm is a user's."""
     assignment = assignment_of(play(algorithm, problem, requests))
     if isinstance(algorithm.choose, CheckedFunction):
@@ -248,13 +265,13 @@ def replayed(algorithm: Algorithm, problem: Problem, requests: Sequence[Point]) 
             message = (
                 f"{place_of_function(algorithm.choose.function)}: the algorithm answers "
                 f"differently on a replay: server {assignment[step]}, then server {again[step]}, "
-                f"for the last request. {_NO_DICE}"
+                f"for the last request. {_BE_DETERMINISTIC}"
             )
             raise AlgorithmError(with_sequence(message, requests[: step + 1]))
     return assignment
 
 
-def _resumes(
+def _can_be_forked(
     algorithm: Algorithm,
     problem: Problem,
     sequences: list[list[Point]],

@@ -13,31 +13,31 @@ from solvers.model.state import State
 from solvers.user.floats import Exact, intended_fraction
 
 
-class BadAnswer(Exception):
-    """Says what was returned."""
+class InvalidAnswer(Exception):
+    """Its text completes "the algorithm returned ..."."""
 
 
 def checked_server(answer: Any, state: State) -> int:
-    """numpy's integers count; True and 1.0 do not."""
+    """The answer as the index of a free server. numpy's integers count; True and 1.0 do not."""
     try:
         index = -1 if type(answer) is bool else operator.index(answer)
     except TypeError:
         index = -1
     if not 0 <= index < len(state.servers):
-        raise BadAnswer(f"{excerpt(answer)}, which is not a server index")
+        raise InvalidAnswer(f"{excerpt(answer)}, which is not a server index")
     if not state.remaining[index]:
-        raise BadAnswer(f"server {index}, which is full")
+        raise InvalidAnswer(f"server {index}, which is full")
     return index
 
 
 def checked_weights(answer: Mapping[Any, Any], state: State, exact: bool) -> Weights:
-    """Without those of 0, which a full server may have too."""
+    """The positive weights, by server. A full server may be listed with weight 0."""
     weights = {}
     for key, weight in answer.items():
         is_number = isinstance(weight, numbers.Real) or hasattr(type(weight), "_as_key")
         is_float = isinstance(weight, numbers.Real) and not isinstance(weight, numbers.Rational)
         if not is_number or (is_float and not math.isfinite(weight)) or weight < 0:
-            raise BadAnswer(f"the weight {excerpt(weight)}, which is no number of 0 or more")
+            raise InvalidAnswer(f"the weight {excerpt(weight)}, which is no number of 0 or more")
         if weight == 0:
             continue
         if not exact:
@@ -49,5 +49,5 @@ def checked_weights(answer: Mapping[Any, Any], state: State, exact: bool) -> Wei
             weight = Fraction(int(weight.numerator), int(weight.denominator))
         weights[checked_server(key, state)] = weight
     if not weights:
-        raise BadAnswer("no weight above 0")
+        raise InvalidAnswer("no weight above 0")
     return weights

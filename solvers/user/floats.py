@@ -1,4 +1,4 @@
-"""The one rule for floats in a user's code: each counts as the number that its author meant."""
+"""How floats in a user's code are read as fractions, so that 0.1 is exactly 1/10."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -34,6 +34,7 @@ class Exact(Fraction):
     """A fraction that stays exact when it meets a float."""
 
     __slots__ = ()
+    # How often a float has been read as a fraction. A record says so if this grew in its replay.
     floats_met: ClassVar[int] = 0
 
     def __repr__(self) -> str:
@@ -43,7 +44,7 @@ class Exact(Fraction):
         return format(float(self), specification) if specification else str(self)
 
 
-def _staying_exact(name: str) -> Any:
+def _exact_operation(name: str) -> Any:
     plain = getattr(Fraction, name)
 
     def operation(self: Exact, *others: Any) -> Any:
@@ -57,16 +58,16 @@ def _staying_exact(name: str) -> Any:
 
 
 for _name in ("add", "sub", "mul", "truediv", "floordiv", "mod"):
-    setattr(Exact, f"__r{_name}__", _staying_exact(f"__r{_name}__"))
-    setattr(Exact, f"__{_name}__", _staying_exact(f"__{_name}__"))
+    setattr(Exact, f"__r{_name}__", _exact_operation(f"__r{_name}__"))
+    setattr(Exact, f"__{_name}__", _exact_operation(f"__{_name}__"))
 for _name in ("lt", "le", "gt", "ge", "eq", "neg", "pos", "abs", "round"):
-    setattr(Exact, f"__{_name}__", _staying_exact(f"__{_name}__"))
+    setattr(Exact, f"__{_name}__", _exact_operation(f"__{_name}__"))
 
 
 def _isclose(a: Any, b: Any, *, rel_tol: Any = 1e-9, abs_tol: Any = 0) -> bool:
-    if any(type(it) is float and not math.isfinite(it) for it in (a, b)):
+    if any(type(number) is float and not math.isfinite(number) for number in (a, b)):
         return type(a) is type(b) and a == b
-    if not any(type(it) is Exact or hasattr(type(it), "_as_key") for it in (a, b)):
+    if not any(type(number) is Exact or hasattr(type(number), "_as_key") for number in (a, b)):
         return _FLOAT_ISCLOSE(a, b, rel_tol=rel_tol, abs_tol=abs_tol)
     apart = abs(a - b)
     return bool(apart <= abs_tol or apart <= abs(a) * rel_tol or apart <= abs(b) * rel_tol)
@@ -74,7 +75,7 @@ def _isclose(a: Any, b: Any, *, rel_tol: Any = 1e-9, abs_tol: Any = 0) -> bool:
 
 @contextmanager
 def exact_isclose(names: Sequence[tuple[dict[str, Any], str]]) -> Iterator[None]:
-    """math.isclose would turn its arguments into floats. The stand-in is the same on floats."""
+    """Replace math.isclose, which would round its arguments, wherever the user's code finds it."""
     for namespace, name in names:
         namespace[name] = _isclose
     try:

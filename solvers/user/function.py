@@ -15,13 +15,20 @@ from solvers.errors import AlgorithmError, Randomises
 from solvers.model.metric import FiniteMetric
 from solvers.model.problem import Point, Problem, Space
 from solvers.model.state import State, initial_state
-from solvers.user.answers import BadAnswer, checked_server, checked_weights
-from solvers.user.faults import describe_exception, is_about_types, place_of_function, with_sequence
+from solvers.user.answers import InvalidAnswer, checked_server, checked_weights
+from solvers.user.faults import (
+    describe_exception,
+    is_about_types,
+    place_of_exception,
+    place_of_function,
+    with_sequence,
+)
 from solvers.user.floats import Exact, exact_isclose
-from solvers.user.hidden_history import ChoiceVeil, HistoryWasRead
-from solvers.user.reachable import Reach
+from solvers.user.hidden_history import HiddenChoices, HistoryWasRead
+from solvers.user.reachable import Reachable
 from solvers.user.settings import with_settings
 from solvers.user.source import FileFunction
+from solvers.user.source_lookup import remember_source
 from solvers.user.watchdog import Hung, call_watched
 
 UserCode = FileFunction | Callable[..., Any]
@@ -29,10 +36,12 @@ _SPARE_BITS = 32
 
 
 class WrongNumbers(AlgorithmError):
-    """The function failed in a way that another type of number might mend."""
+    """The function failed in a way that another type of number might avoid."""
+
+    place = ""
 
 
-def loaded(code: UserCode, seconds: float | None = None) -> Callable[..., Any]:
+def load_function(code: UserCode, seconds: float | None = None) -> Callable[..., Any]:
     return code.load(seconds) if isinstance(code, FileFunction) else with_settings(code, {})
 
 
@@ -50,39 +59,54 @@ def in_floats(problem: Problem) -> Problem:
 
 @dataclass(frozen=True)
 class CheckedFunction:
+    """A user's function as an algorithm's `choose`. Each fault names the user's line."""
+
     code: UserCode
     # Set for a function that cannot take fractions: it is shown this problem, and floats.
     float_problem: Problem | None = None
     # False only to replay a record that was made without the rule for floats.
     as_meant: bool = True
-    # Hides parts of the state, last of all before the function sees it.
-    veil: Callable[[State], State] | None = None
+    # Hides parts of the state, just before the function is called.
+    hider: Callable[[State], State] | None = None
     _memo: dict[object, Any] = field(default_factory=dict, init=False, compare=False)
 
     @cached_property
     def function(self) -> Callable[..., Any]:
-        return loaded(self.code)
+        return load_function(self.code)
 
     @cached_property
-    def reach(self) -> Reach:
-        return Reach(self.function)
+    def reachable(self) -> Reachable:
+        return Reachable(self.function)
 
     @cached_property
     def _meets_floats(self) -> bool:
-        formats = any(reading.prints for reading in self.reach.readings.values())
-        return self.as_meant and (self.reach.makes_floats or formats)
+        """Code that prints is given `Exact` numbers too, since they take a float's format."""
+        prints = any(syntax.prints for syntax in self.reachable.functions.values())
+        return self.as_meant and (self.reachable.may_make_floats or prints)
+
+    @property
+    def uses_seeded_draws(self) -> bool:
+        """Whether its answers are those of one seed of a random generator."""
+        from_file = isinstance(self.code, FileFunction) and self.code.file.drew_at_loading
+        return from_file or self.reachable.uses_generator
 
     @property
     def place(self) -> str:
         return place_of_function(self.function)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return CheckedFunction, (self.code, self.float_problem, self.as_meant)
+        """A notebook's source goes along, so that a worker reads the code as this process does."""
+        functions = () if isinstance(self.code, FileFunction) else self.reachable.functions.values()
+        sources = {syntax.source.text for syntax in functions if syntax.source}
+        return _unpickle, (sorted(sources), self.code, self.float_problem, self.as_meant)
 
-    def left_over(self, problem: Problem) -> str | None:
-        """A variable that a first request does not leave as it did when this was first asked."""
+    def carried_over_variable(self, problem: Problem) -> str | None:
+        """A variable that keeps something from one sequence to the next, if there is one.
+
+        A first request must always leave the variables as it did the first time.
+        """
         self(initial_state(problem), problem.servers[0])
-        now = Reach(self.function)
+        now = Reachable(self.function)
         return now.changed_since(self._memo.setdefault("first request", now))
 
     def __call__(self, state: State, request: Point) -> int:
@@ -94,59 +118,70 @@ class CheckedFunction:
         return next(iter(answer))
 
     def weights(self, state: State, request: Point, merged: bool) -> Weights:
-        """If states are `merged`, the function must do without its earlier choices."""
+        """The weight of each server.
+
+        A `merged` state stands for several runs, which made different choices. So those are
+        hidden, and `ReadsEarlierChoices` is raised if the function looks at them.
+        """
         if not (merged and state.history):
             answer = self._answer(state, request)
             return {answer: 1} if isinstance(answer, int) else answer
-        blind, veil = self._blind
-        veil.lifted = False
+        without_choices, hider = self._without_choices
+        hider.was_read = False
         try:
-            weights = blind.weights(state, request, False)
+            weights = without_choices.weights(state, request, False)
             if state.memory:
                 copy.deepcopy(state.memory)  # touches a choice that it has put away for later
         except (HistoryWasRead, AlgorithmError) as error:
             if "within the time limit" in str(error):
                 raise
             raise ReadsEarlierChoices from None
-        if veil.lifted:
+        if hider.was_read:
             raise ReadsEarlierChoices
         return weights
 
     @cached_property
-    def _blind(self) -> tuple["CheckedFunction", ChoiceVeil]:
-        veil = ChoiceVeil()
-        return replace(self, veil=veil), veil
+    def _without_choices(self) -> tuple["CheckedFunction", HiddenChoices]:
+        hider = HiddenChoices()
+        return replace(self, hider=hider), hider
 
     def _answer(self, state: State, request: Point) -> int | Weights:
-        function, shown = self._veiled if self.veil else self.function, (state, request)
+        function, shown = (
+            self._call_with_parts_hidden if self.hider else self.function,
+            (state, request),
+        )
         try:
             if self.float_problem is not None:
                 answer = call_watched(function, *(shown := self._as_floats(state, request)))
             elif type(request) is float or not self._meets_floats:
                 answer = call_watched(function, state, request)
             else:
-                with exact_isclose(self.reach.isclose_names):
+                with exact_isclose(self.reachable.isclose_names):
                     answer = call_watched(function, *(shown := self._as_exact(state, request)))
         except (Exception, SystemExit, Hung) as error:
             message = describe_exception(error, self.place, "the algorithm")
-            kind = WrongNumbers if is_about_types(error) else AlgorithmError
-            raise kind(with_sequence(message, [*requests_of(state), request])) from None
+            message = with_sequence(message, [*requests_of(state), request])
+            if not is_about_types(error):
+                raise AlgorithmError(message) from None
+            wrong_numbers = WrongNumbers(message)
+            wrong_numbers.place = place_of_exception(error, self.place)
+            raise wrong_numbers from None
         if type(answer) is int and 0 <= answer < len(state.remaining) and state.remaining[answer]:
             return answer
         try:
             if isinstance(answer, Mapping):
                 return checked_weights(answer, state, exact=type(request) is not float)
             return checked_server(answer, state)
-        except BadAnswer as fault:
+        except InvalidAnswer as fault:
             message = (
                 f"{self._place_of_return(*shown)}: the algorithm returned {fault}. Return one of "
                 f"state.free, here {list(state.free[:20])}, or a dict of weights for them."
             )
         raise AlgorithmError(with_sequence(message, [*requests_of(state), request]))
 
-    def _veiled(self, state: State, request: Point) -> Any:
-        assert self.veil
-        return self.function(self.veil(state), request)
+    def _call_with_parts_hidden(self, state: State, request: Point) -> Any:
+        assert self.hider
+        return self.function(self.hider(state), request)
 
     def _as_floats(self, state: State, request: Point) -> tuple[State, Point]:
         assert self.float_problem is not None
@@ -185,6 +220,12 @@ class CheckedFunction:
         finally:
             sys.setprofile(previous)
         return places[-1]
+
+
+def _unpickle(sources: list[str], *fields: Any) -> CheckedFunction:
+    for text in sources:
+        remember_source(text)
+    return CheckedFunction(*fields)
 
 
 def _exact(point: Point) -> Point:

@@ -1,4 +1,7 @@
-"""Hiding parts of the state from a function. If it never touches them, it cannot depend on them."""
+"""Showing that a function ignores parts of the state, by putting placeholders there.
+
+Any operation on a placeholder raises. A function that returns has not depended on what was hidden.
+"""
 
 from collections.abc import Sequence
 from typing import Any, NoReturn
@@ -16,41 +19,45 @@ class HistoryWasRead(BaseException):
     """Not an Exception: it passes through the user's code."""
 
 
-class _Sealed:
-    def __init__(self, veil: "HiddenHistory") -> None:
-        self._veil = veil
+class _Tripwire:
+    def __init__(self, hider: "HiddenHistory") -> None:
+        self._hider = hider
 
-    def _touched(self, *_: object) -> NoReturn:
-        self._veil.lifted = True  # in case the code catches everything
+    def _report_read(self, *_: object) -> NoReturn:
+        self._hider.was_read = True  # in case the code catches everything
         raise HistoryWasRead
 
 
-for _name in (*_OPERATIONS.split(), *(r + it for it in _ARITHMETIC.split() for r in ("", "r"))):
-    setattr(_Sealed, f"__{_name}__", _Sealed._touched)
+for _name in (*_OPERATIONS.split(), *(r + name for name in _ARITHMETIC.split() for r in ("", "r"))):
+    setattr(_Tripwire, f"__{_name}__", _Tripwire._report_read)
 # What `isinstance` reads, and what makes `match` ask for a length.
-_Seal: Any = type("_Seal", (_Sealed,), {"__class__": property(_Sealed._touched)})
-Sequence.register(_Seal)
+_Placeholder: Any = type("_Seal", (_Tripwire,), {"__class__": property(_Tripwire._report_read)})
+Sequence.register(_Placeholder)
 
 
 class HiddenHistory:
-    """Always hides what the earlier requests were. With `hides_load`, only `free` is left."""
+    """Hides the entries of `history`. With `hides_load`, also its length and the capacities."""
 
     def __init__(self, hides_load: bool) -> None:
-        self.lifted, self._hides_load = False, hides_load
+        self.was_read, self._hides_load = False, hides_load
 
     def __call__(self, state: State) -> State:
         if self._hides_load:
-            seals = _Seal(self), _Seal(self), state.free, _Seal(self)
-            return State(state.servers, *seals, state.memory, state.space)
+            placeholders = _Placeholder(self), _Placeholder(self), state.free, _Placeholder(self)
+            return State(state.servers, *placeholders, state.memory, state.space)
         served = range(sum(state.capacities) - sum(state.remaining))
-        return state._replace(history=tuple((_Seal(self), _Seal(self)) for _ in served))
+        return state._replace(
+            history=tuple((_Placeholder(self), _Placeholder(self)) for _ in served)
+        )
 
 
-class ChoiceVeil(HiddenHistory):
+class HiddenChoices(HiddenHistory):
     """Hides only which servers the earlier requests went to."""
 
     def __init__(self) -> None:
         super().__init__(hides_load=False)
 
     def __call__(self, state: State) -> State:
-        return state._replace(history=tuple((it, _Seal(self)) for it, _ in state.history))
+        return state._replace(
+            history=tuple((request, _Placeholder(self)) for request, _ in state.history)
+        )

@@ -24,7 +24,7 @@ def parse_setting(text: str) -> Setting:
 
 
 @dataclass(frozen=True)
-class Anew:
+class InstancePerSequence:
     """Runs a class. Its instance lives in the sequence's memory, so each sequence has its own."""
 
     func: type
@@ -42,21 +42,30 @@ def with_settings(code: Callable[..., Any], settings: Mapping[str, Setting]) -> 
     except ValueError:  # a compiled callable may have no signature to read
         return code
     is_class, place = isinstance(code, type), place_of_function(code)
-    names = [it.name for it in parameters if it.kind not in (it.VAR_POSITIONAL, it.VAR_KEYWORD)]
+    names = [
+        parameter.name
+        for parameter in parameters
+        if parameter.kind not in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD)
+    ]
     takes_request = "state" in names[:1] or "request" in names[1:2]
     own = names if is_class else names[2:]
-    if not any(it.kind is it.VAR_KEYWORD for it in parameters):
+    if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters):
         for key in sorted(settings.keys() - set(own)):
             raise InputError(f"{place}: {unknown('setting', key, own)}")
-    for it in parameters if is_class or takes_request else ():
-        if it.name in own and it.default is it.empty and it.name not in settings:
+    for parameter in parameters if is_class or takes_request else ():
+        if (
+            parameter.name in own
+            and parameter.default is parameter.empty
+            and parameter.name not in settings
+        ):
             raise InputError(
-                f"{place}: give the setting {it.name}, as in FILE.py:NAME:{it.name}=1."
+                f"{place}: give the setting {parameter.name}, "
+                f"as in FILE.py:NAME:{parameter.name}=1."
             )
     if isinstance(code, type):
         if not any("__call__" in vars(base) for base in code.__mro__):
             raise AlgorithmError(f"{place}: a class needs a method __call__(self, state, request).")
-        return Anew(code, settings)
+        return InstancePerSequence(code, settings)
     if not settings:
         return code
     bound = partial(code, **settings)

@@ -18,11 +18,14 @@ from typing import Any
 from solvers.errors import AlgorithmError, InputError, unknown
 from solvers.text import read_text
 from solvers.user.faults import describe_exception, is_library
+from solvers.user.libraries import drew_since, shared_generator_states
 from solvers.user.settings import Setting, with_settings
+from solvers.user.source_lookup import remember_source
 from solvers.user.watchdog import Hung, call_watched, time_limited
 
-# Those of the files that were loaded so far.
+# The folders of the files that were loaded so far.
 _folders: set[Path] = set()
+_drew_at_loading: set["UserFile"] = set()
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,11 @@ class UserFile:
         texts = [self.source, *(source for _, source in self.neighbours)]
         return hashlib.sha256("\0".join(texts).encode()).hexdigest()[:16]
 
+    @property
+    def drew_at_loading(self) -> bool:
+        """Whether its top level drew random numbers, so that its constants are one draw."""
+        return self in _drew_at_loading
+
 
 @dataclass(frozen=True)
 class FileFunction:
@@ -50,7 +58,9 @@ class FileFunction:
             names = vars(_module(self.file))
         if not callable(names.get(self.name)):
             defined = [
-                name for name, it in names.items() if isinstance(it, types.FunctionType | type)
+                name
+                for name, value in names.items()
+                if isinstance(value, types.FunctionType | type)
             ]
             raise InputError(f"{self.file.path}: {unknown('function', self.name, defined)}")
         return with_settings(names[self.name], dict(self.settings))
@@ -91,11 +101,13 @@ def _imported_files(source: str, package: Path, folder: Path) -> Iterator[Path]:
 def _module(file: UserFile) -> types.ModuleType:
     folder = Path(file.folder)
     if not all((folder / relative).is_file() for relative, _ in file.neighbours):
-        folder = _unpacked(file)
+        folder = _write_neighbours(file)
     _make_importable(file, folder)
     module = types.ModuleType(f"user_algorithm_{file.digest}")
     module.__file__ = file.path
     sys.modules[module.__name__] = module  # dataclasses look their module up there
+    remember_source(file.source, file.path)
+    generators = shared_generator_states()
     try:
         call_watched(exec, compile(file.source, file.path, "exec"), vars(module))
     except SyntaxError as error:
@@ -103,11 +115,16 @@ def _module(file: UserFile) -> types.ModuleType:
         raise AlgorithmError(f"{place}: SyntaxError: {error.msg}.") from None
     except (Exception, SystemExit, Hung) as error:
         raise AlgorithmError(describe_exception(error, file.path, "loading the file")) from None
+    if drew_since(generators):
+        _drew_at_loading.add(file)
     return module
 
 
 def _make_importable(file: UserFile, folder: Path) -> None:
-    """A module beside the file may have been edited, or share its name with another file's."""
+    """Put the folder on the path, and forget the neighbours that were imported before.
+
+    They may have been edited since, or be another folder's modules of the same name.
+    """
     for name, module in list(sys.modules.items()):
         origin = str(getattr(module, "__dict__", {}).get("__file__") or "")
         for place in {*_folders, folder} if origin and name != "__main__" else ():
@@ -118,14 +135,14 @@ def _make_importable(file: UserFile, folder: Path) -> None:
                 # Python would trust it after an edit within the same second.
                 with suppress(OSError):
                     Path(importlib.util.cache_from_source(origin)).unlink()
-    earlier = [n for n, it in enumerate(sys.path) if Path(it) in _folders]
+    earlier = [n for n, entry in enumerate(sys.path) if Path(entry) in _folders]
     if str(folder) not in sys.path[: min(earlier, default=len(sys.path)) + 1]:
         sys.path.insert(min(earlier, default=len(sys.path)), str(folder))
     _folders.add(folder)
     importlib.invalidate_caches()
 
 
-def _unpacked(file: UserFile) -> Path:
+def _write_neighbours(file: UserFile) -> Path:
     """A worker on another machine has no copy of the neighbours, so give it one."""
     folder = Path(tempfile.mkdtemp(prefix="ofal-adversary-"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)

@@ -1,78 +1,159 @@
-"""What one piece of a user's code names and does, read from its bytecode."""
+"""What one function of a user's code names and does, read from its syntax tree.
 
-import dis
+The list of names is the code object's own (`co_names`), and the tree only says how each is used.
+Without a tree, every name may be a global, a module or an attribute, and the function may do
+anything. Opcodes are never read, since they change with each version of Python.
+"""
+
+import ast
 from collections.abc import Iterator
-from functools import cache
-from itertools import pairwise
+from functools import cached_property, lru_cache
 from types import CodeType
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-_PRINTERS = {"print", "pprint", "stdout", "stderr", "warn", "log"}
-_LOG_LEVELS = {"debug", "info", "warning", "error", "critical"}
-_TEXT_MAKERS = {
-    *("str", "repr", "ascii", "format", "format_map", "pformat", "substitute", "getvalue"),
-    *("__str__", "__repr__", "__format__", "array2string", "array_str", "array_repr", "dumps"),
-}
-_REFLECTION = {"setattr", "delattr", "getattr", "vars", "attrgetter", "methodcaller"}
-_Span = tuple[tuple[int, int], tuple[int, int]]
+from solvers.user.source_lookup import Definition, find_source, nested_code
+
+# Functions that reach an attribute by a name that is computed.
+REFLECTION = {"setattr", "delattr", "getattr", "vars", "attrgetter", "methodcaller", "__dict__"}
+LOGGING_METHODS = {"debug", "info", "warning", "error", "critical", "exception", "log"}
+_PRINTING_NAMES = {"print", "pprint", "stdout", "stderr", "warn", "write", *LOGGING_METHODS}
 
 
-class Name(NamedTuple):
-    text: str
-    # "global", "import" or "attribute".
-    role: str
+class NameUse(NamedTuple):
+    """One mention of something outside the function, such as `np.random.rand`."""
+
+    name: str
+    role: Literal["global", "import", "unknown"]
+    attributes: tuple[str, ...]
     place: str
-    # True if it stands inside a call that prints, where it cannot change an answer.
-    only_printed: bool
-    # The name just before it: `random` in `random.choice`.
-    owner: object = None
+    # The whole dotted expression, if there is a tree.
+    node: ast.AST | None = None
 
 
-class Reading(NamedTuple):
-    names: tuple[Name, ...]
-    prints: bool
-    # The first line that makes text which may go elsewhere than to a printer, or "".
-    keeps_text: str
-    catches: bool
-    makes_floats: bool
-    # Whether it may rebind a global, an attribute or a variable of an enclosing function.
-    assigns: bool
+class FunctionSyntax:
+    """Covers the lambdas, comprehensions, classes and functions inside the function too."""
+
+    def __init__(self, code: CodeType) -> None:
+        self.code, self.source = code, find_source(code)
+        self.codes = list(nested_code(code))
+        self.names = dict.fromkeys(name for inner in self.codes for name in inner.co_names)
+        self.definitions = self.source.definitions if self.source else ()
+        self.nodes = [node for root in self.definitions for node in _body_nodes(root)]
+        self.parents = {
+            child: node
+            for node in (*self.definitions, *self.nodes)
+            for child in ast.iter_child_nodes(node)
+        }
+
+    def place(self, node: ast.AST | None = None) -> str:
+        return f"{self.code.co_filename}, line {getattr(node, 'lineno', self.code.co_firstlineno)}"
+
+    @cached_property
+    def uses(self) -> list[NameUse]:
+        local = {*self.code.co_varnames, *self.code.co_cellvars, *self.code.co_freevars}
+        imports, uses = list(self._imports()), []
+        for node in self.nodes:
+            if not isinstance(node, ast.Name):
+                continue
+            attributes, whole = self._attributes_after(node)
+            if node.id in self.names and (node.id not in local or node.id in self.outer_variables):
+                uses.append(NameUse(node.id, "global", attributes, self.place(node), whole))
+            uses += [
+                NameUse(module, "import", (*path, *attributes), self.place(node), whole)
+                for variable, module, path in imports
+                if variable == node.id
+            ]
+        uses += [
+            NameUse(module, "import", path, self.place())
+            for variable, module, path in imports
+            if variable in self.outer_variables or variable not in local
+        ]
+        explained = {word for node in self.nodes for word in _identifiers(node)}
+        unexplained = (name for name in self.names if name not in explained)
+        return uses + [NameUse(name, "unknown", (), self.place()) for name in unexplained]
+
+    @cached_property
+    def outer_variables(self) -> set[str]:
+        declarations = (node for node in self.nodes if isinstance(node, ast.Global | ast.Nonlocal))
+        return {name for node in declarations for name in node.names}
+
+    @cached_property
+    def bound_names(self) -> set[str]:
+        """The variables and attributes that get a value at run time, other than by an import."""
+        if not self.source:
+            return {name for code in self.codes for name in (code.co_name, *code.co_varnames)}
+        nodes = (node for root in self.definitions for node in ast.walk(root))
+        return {word for node in nodes if self._binds(node) for word in _identifiers(node)}
+
+    @cached_property
+    def prints(self) -> bool:
+        return not _PRINTING_NAMES.isdisjoint(self.names)
+
+    @cached_property
+    def may_catch(self) -> bool:
+        handlers = ast.Try | ast.TryStar | ast.With
+        return not self.source or any(isinstance(node, handlers) for node in self.nodes)
+
+    @cached_property
+    def may_make_floats(self) -> bool:
+        constants = tuple(value for code in self.codes for value in code.co_consts)
+        return not self.source or _holds_float(constants) or any(map(_may_divide, self.nodes))
+
+    @cached_property
+    def may_assign(self) -> bool:
+        """Whether it may rebind a global, an attribute or a variable of an enclosing function."""
+        attributes = (node for node in self.nodes if isinstance(node, ast.Attribute))
+        return (
+            not self.source
+            or bool(self.outer_variables)
+            or any(not isinstance(node.ctx, ast.Load) for node in attributes)
+            or any(name in REFLECTION or name.startswith("__") for name in self.names)
+        )
+
+    def _binds(self, node: ast.AST) -> bool:
+        if isinstance(node, ast.Name | ast.Attribute):
+            return not isinstance(node.ctx, ast.Load)
+        binders = ast.arg | ast.FunctionDef | ast.ClassDef | ast.MatchAs
+        return isinstance(node, binders) and node not in self.definitions
+
+    def _attributes_after(self, node: ast.AST) -> tuple[tuple[str, ...], ast.AST]:
+        attributes = []
+        while isinstance(parent := self.parents[node], ast.Attribute):
+            attributes.append(parent.attr)
+            node = parent
+        return tuple(attributes), node
+
+    def _imports(self) -> Iterator[tuple[str, str, tuple[str, ...]]]:
+        """(the variable, the module, the path from the module to the variable's value)"""
+        for node in self.nodes:
+            if isinstance(node, ast.ImportFrom):
+                module = "." * node.level + (node.module or "")
+                for alias in node.names:
+                    yield alias.asname or alias.name, module, (alias.name,)
+            elif isinstance(node, ast.Import):
+                for alias in node.names:
+                    package = alias.name.partition(".")[0]
+                    yield alias.asname or package, alias.name if alias.asname else package, ()
 
 
-@cache
-def read_code(code: CodeType) -> Reading:
-    """The reading covers the lambdas, comprehensions and functions inside."""
-    steps = [(inner, step) for inner in _nested(code) for step in dis.get_instructions(inner)]
-    printing = list(_printing_spans([step for _, step in steps]))
-    raising = [_span(step) for _, step in steps if step.opname == "RAISE_VARARGS"]
-    harmless = [*printing, *raising, *_printed_locals([step for _, step in steps], printing)]
-    names, keeps_text, makes_floats = [], "", False
-    for (_, before), (inner, step) in pairwise([steps[0], *steps]):
-        place = f"{inner.co_filename}, line {_span(step)[0][0]}"
-        if step.opcode in dis.hasname:
-            role = "global" if step.opname.endswith(("GLOBAL", "_NAME")) else "attribute"
-            role = "import" if step.opname == "IMPORT_NAME" else role
-            names.append(Name(step.argval, role, place, _within(step, printing), before.argval))
-        if _makes_text(step) and not _within(step, harmless):
-            keeps_text = keeps_text or place
-        makes_floats |= step.argrepr in ("/", "/=", "**") or _holds_float(step.argval)
-    catches = any(step.opname == "PUSH_EXC_INFO" for _, step in steps)
-    assigns = any(_assigns(step, code) for _, step in steps)
-    return Reading(tuple(names), bool(printing), keeps_text, catches, makes_floats, assigns)
+def syntax_of(code: CodeType) -> FunctionSyntax:
+    return _syntax_in_file(code, code.co_filename)
 
 
-def _assigns(step: dis.Instruction, code: CodeType) -> bool:
-    if step.opname.startswith(("STORE_", "DELETE_")):
-        return step.opcode in dis.hasname or step.argval in code.co_freevars
-    named = step.opcode in dis.hasname
-    return named and (step.argval in _REFLECTION or step.argval.startswith("__"))
+@lru_cache(maxsize=4096)
+def _syntax_in_file(code: CodeType, _file: str) -> FunctionSyntax:
+    """The file is part of the key, because equal code objects may come from different files."""
+    return FunctionSyntax(code)
 
 
-def _nested(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _nested(constant)
+def _body_nodes(definition: Definition) -> Iterator[ast.AST]:
+    body = definition.body if isinstance(definition.body, list) else [definition.body]
+    return (node for statement in body for node in ast.walk(statement))
+
+
+def _identifiers(node: ast.AST) -> Iterator[str]:
+    fields = (getattr(node, field, None) for field in ("id", "attr", "name", "module", "arg"))
+    return (word for word in fields if isinstance(word, str))
 
 
 def _holds_float(constant: object) -> bool:
@@ -81,42 +162,9 @@ def _holds_float(constant: object) -> bool:
     return isinstance(constant, float)
 
 
-def _makes_text(step: dis.Instruction) -> bool:
-    if step.opcode in dis.hasname:
-        return step.argval in _TEXT_MAKERS
-    template = step.opname == "LOAD_CONST" and isinstance(step.argval, str) and "%" in step.argval
-    return template or step.opname.startswith("FORMAT_")
-
-
-def _span(step: dis.Instruction) -> _Span:
-    first, last, start, end = (it or 0 for it in step.positions or (0, 0, 0, 0))
-    return (first, start), (last, end)
-
-
-def _within(step: dis.Instruction, spans: list[_Span]) -> bool:
-    start, end = _span(step)
-    return any(first <= start and end <= last for first, last in spans)
-
-
-def _printing_spans(steps: list[dis.Instruction]) -> Iterator[_Span]:
-    """A call starts where the name that it calls does."""
-    printers = _PRINTERS | _LOG_LEVELS
-    starts = {_span(it)[0] for it in steps if it.opcode in dis.hasname and it.argval in printers}
-    for step, following in pairwise(steps):
-        unused = step.opname.startswith("CALL") and following.opname == "POP_TOP"
-        if unused and _span(step)[0] in starts:
-            yield _span(step)
-
-
-def _printed_locals(steps: list[dis.Instruction], printing: list[_Span]) -> Iterator[_Span]:
-    """The values given to variables that are read only to be printed."""
-    read_elsewhere = {
-        name
-        for step in steps
-        if step.opname.startswith("LOAD_") and "CONST" not in step.opname
-        if not _within(step, printing)
-        for name in (step.argval if isinstance(step.argval, tuple) else [step.argval])
-    }
-    for value, step in pairwise(steps):
-        if step.opname == "STORE_FAST" and step.argval not in read_elsewhere:
-            yield _span(value)
+def _may_divide(node: ast.AST) -> bool:
+    """A power counts, since its exponent may be negative, unless it is written in digits."""
+    match node:
+        case ast.BinOp(ast.Constant(), ast.Pow(), ast.Constant()):
+            return False
+    return isinstance(getattr(node, "op", None), ast.Div | ast.Pow)

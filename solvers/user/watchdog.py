@@ -3,18 +3,25 @@
 import ctypes
 import io
 import signal
-import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout
-from types import FrameType
 from typing import Any
 
 LONGEST_CALL = 10.0
 _SHORTEST_CALL = 1.0
 _TICK = 0.1
-_this_thread = threading.local()
+
+
+class _ThreadState(threading.local):
+    def __init__(self) -> None:
+        self.guarded = False
+        # The arguments of the call under way, or None. It is a list so that a watcher can share it.
+        self.call: list[object] = [None]
+
+
+_this_thread = _ThreadState()
 
 
 class Hung(BaseException):
@@ -27,35 +34,37 @@ class _Discard(io.TextIOBase):
 
 
 def call_watched(function: Callable[..., Any], *arguments: Any) -> Any:
-    """The watchdog knows a call by this frame, so a call itself pays for no timer."""
-    return function(*arguments)
+    """Call a user's code. It only leaves a mark for the watcher, so a call pays for no timer.
 
-
-def _call_under_way(frame: FrameType | None) -> FrameType | None:
-    while frame is not None and frame.f_code is not call_watched.__code__:
-        frame = frame.f_back
-    return frame
+    The watcher must not read this thread's frames instead: they may be freed while it does.
+    """
+    call = _this_thread.call
+    outer, call[0] = call[0], arguments
+    try:
+        return function(*arguments)
+    finally:
+        call[0] = outer
 
 
 @contextmanager
 def time_limited(seconds: float | None) -> Iterator[None]:
     """Raise `Hung` inside any watched call of this thread that outlasts the time limit."""
-    if getattr(_this_thread, "guarded", False):
+    if _this_thread.guarded:
         yield
         return
     patience = LONGEST_CALL if seconds is None else max(seconds, _SHORTEST_CALL)
-    thread, done = threading.get_ident(), threading.Event()
+    thread, done, under_way = threading.get_ident(), threading.Event(), _this_thread.call
     # A signal also ends a sleep, but only the main thread can take one.
     by_signal = threading.current_thread() is threading.main_thread() and hasattr(signal, "SIGUSR1")
 
-    def on_signal(_number: int, frame: FrameType | None) -> None:
-        if _call_under_way(frame):
+    def on_signal(_number: int, _frame: object) -> None:
+        if under_way[0] is not None:
             raise Hung
 
     def watch() -> None:
         seen, since = None, time.monotonic()
         while not done.wait(_TICK):
-            call = _call_under_way(sys._current_frames().get(thread))
+            call = under_way[0]
             if call is None or call is not seen:
                 seen, since = call, time.monotonic()
             elif time.monotonic() - since < patience:

@@ -1,1 +1,1 @@
-"""The exact competitive ratio of an algorithm, and the best rule of a class."""
+"""`prove`: the exact competitive ratio of an algorithm. Start at engine.py."""

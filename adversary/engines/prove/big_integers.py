@@ -1,36 +1,46 @@
-"""One level of the free-set program, compiled, in integers of any length.
+"""Big integers for compiled code, which has only 64-bit words.
 
-A number is a row of 62-bit limbs, most significant first. Only the first has a sign.
+A number is a row of 62-bit limbs, most significant first. Only the first limb has a sign, and the
+others lie in [0, 2^62). So rows compare as their numbers do, and two limbs add without overflow.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.compiled.jit import Ints, inlined, kernel
+from solvers.compiled.jit import Ints, inlined
 
-_BITS = 62
-_MASK = (1 << _BITS) - 1
+LIMB_BITS = 62
+_MASK = (1 << LIMB_BITS) - 1
+# A first limb that makes a row less than any number.
+BELOW_ALL = -(1 << LIMB_BITS)
 
 
 def limb_count(largest: int) -> int:
-    return largest.bit_length() // _BITS + 1
+    return largest.bit_length() // LIMB_BITS + 1
 
 
-def in_limbs(numbers: NDArray[np.object_], largest: int) -> Ints:
-    """Scaled so that the first limb is nearly full: then it settles most comparisons alone."""
+def to_limbs(numbers: NDArray[np.object_], largest: int) -> Ints:
+    """Adds an axis of limbs. No number, nor any sum to be formed, may exceed `largest` in size.
+
+    All are multiplied by one power of two, which nearly fills the first limb. That limb then
+    settles most comparisons alone.
+    """
+    if np.abs(numbers).max() > largest:
+        raise OverflowError("a number is too large for its limbs")
     count = limb_count(largest)
-    scaled = numbers << (count * _BITS - 1 - largest.bit_length())
-    limbs = [scaled >> (_BITS * place) for place in reversed(range(count))]
+    scaled = numbers << (count * LIMB_BITS - 1 - largest.bit_length())
+    limbs = [scaled >> (LIMB_BITS * place) for place in reversed(range(count))]
     return np.stack([limbs[0], *(limb & _MASK for limb in limbs[1:])], axis=-1).astype(np.int64)
 
 
 @inlined
-def _raise_to_sum(best: Ints, gain: Ints, rest: Ints, total: Ints) -> bool:
+def raise_to_sum(best: Ints, first: Ints, second: Ints, total: Ints) -> bool:
+    """Set best = max(best, first + second), and say whether it rose. `total` is scratch space."""
     carry = 0
     for limb in range(len(best) - 1, 0, -1):
-        partial = gain[limb] + rest[limb] + carry
-        total[limb], carry = partial & _MASK, partial >> _BITS
-    total[0] = gain[0] + rest[0] + carry
+        partial = first[limb] + second[limb] + carry
+        total[limb], carry = partial & _MASK, partial >> LIMB_BITS
+    total[0] = first[0] + second[0] + carry
     for limb in range(len(best)):
         if total[limb] < best[limb]:
             return False
@@ -39,43 +49,3 @@ def _raise_to_sum(best: Ints, gain: Ints, rest: Ints, total: Ints) -> bool:
                 best[lower] = total[lower]
             return True
     return False
-
-
-@kernel
-def solve_rows(
-    first: int,
-    last: int,
-    free: Ints,
-    after: Ints,
-    gains: Ints,
-    later: Ints,
-    values: Ints,
-    moves: NDArray[np.uint8],
-    total: Ints,
-) -> None:
-    """values[a, b]: the most that can be gained with the algorithm at load a and the optimum at b.
-
-    free[a] lists a's free servers, padded with k, and after[a] the loads that they lead to.
-    gains[j, n, t] is for the algorithm taking j, with n its free neighbour towards t.
-    """
-    k, width = len(gains), free.shape[1]
-    for a in range(first, last):
-        for b in range(len(free)):
-            values[a, b, 0] = -(1 << _BITS)
-        for at in range(width):
-            j = free[a, at]
-            if j == k:
-                break
-            left = free[a, at - 1] if at > 0 else k
-            right = free[a, at + 1] if at + 1 < width else k
-            rest = later[after[a, at]]
-            for b in range(len(free)):
-                for option in range(width):
-                    t = free[b, option]
-                    if t == k:
-                        break
-                    gain = gains[j, left if t < j else right, t]
-                    if gain[0] + rest[after[b, option], 0] + 1 >= values[a, b, 0] and (
-                        _raise_to_sum(values[a, b], gain, rest[after[b, option]], total)
-                    ):
-                        moves[a, b, 0], moves[a, b, 1] = at, option

@@ -9,5 +9,5 @@ class Conclusion(NamedTuple):
     witness: Witness
     # True if no sequence has a ratio above `witness.limit`.
     complete: bool
-    # What the proof took for granted, beyond the problem itself.
+    # What the proof assumed, beyond the problem itself.
     caveat: str = ""

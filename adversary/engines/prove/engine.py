@@ -1,4 +1,14 @@
-"""`prove`: pick the method, run it, and say what the result covers."""
+"""`prove`: the exact competitive ratio of a deterministic algorithm on one problem.
+
+The ratio is the least c for which no sequence has ALG - c * OPT > 0. For an algorithm with finitely
+many states, a dynamic program maximises that difference, and Dinkelbach's iteration finds c: see
+free_sets.py for a threshold rule, and witness/automaton_worst_case.py for an automaton. A user's
+function takes this way if symbolic/recognition.py shows it to be one of the two. Any other code on
+a line is executed symbolically, with the requests as unknowns: branches.py enumerates the paths
+with z3, path_search.py prunes them by gain_bound.py, and parallel_paths.py shares them out. In a
+finite metric, enumeration.py tries the sequences, with the same bound. This file picks the method,
+replays its worst sequence in exact arithmetic, and records what the proof covers.
+"""
 
 import math
 from dataclasses import replace
@@ -14,6 +24,7 @@ from adversary.records.claims import Claim
 from adversary.records.coverage import Coverage
 from adversary.records.kinds.sequence import Result
 from adversary.records.states import states_fields
+from adversary.records.supremum import memoryless_states
 from adversary.symbolic.guarded_run import GuardedRunner
 from adversary.symbolic.recognition import recognise_finite_state
 from adversary.witness.automaton_worst_case import AutomatonProgram
@@ -36,7 +47,9 @@ _MOST_SERVERS_FOR_RULES = 15
 _MOST_SYMBOLIC_REQUESTS = 9
 _MOST_SEQUENCES = 10**11
 _LONGEST_ENUMERATION = 30
+_MOST_QUICK_SEQUENCES = 10**5
 _OPENING_TRIALS = 16
+_ONE_SEED = "this is the run of one seed, not the randomised algorithm"
 _QUICK_SYMBOLIC_REQUESTS, _FEW_RUNS, _MOST_RUNS = 4, 3000, 600_000
 
 
@@ -62,9 +75,11 @@ def run_proof(
         if algorithm.black_box:
             progress("following the function through its states")
             algorithm = recognise_finite_state(
-                algorithm, problem, clock.within(seconds), _runs(problem)
+                algorithm, problem, clock.within(seconds), _recognition_runs(problem)
             )
-            details = _carried(algorithm)
+            details = _finite_form_fields(algorithm)
+        elif _is_quicker_as_automaton(algorithm, problem):
+            algorithm = replace(algorithm, automaton=memoryless_states(algorithm, problem))
         capacities = _capacities_to_solve(algorithm, problem)
         every_capacity = algorithm.rule is not None and not algorithm.rule.mpfs_violation()
         if algorithm.rule:
@@ -81,34 +96,52 @@ def run_proof(
             conclusion = Conclusion(*program.worst_case(clock.within(seconds), above))
         else:
             method = "every branch, with z3" if problem.on_line else "enumeration"
-            conclusion = _prove_black_box(algorithm, problem, clock, seconds, claim, jobs, progress)
+            conclusion = _prove_by_running(
+                algorithm, problem, clock, seconds, claim, jobs, progress
+            )
         if details and algorithm.identity.get("numbers") == AS_MEANT:
             conclusion = conclusion._replace(caveat=RULE)
-        witness = _confirmed(algorithm, problem, conclusion, above)
+        witness = _replay_witness(algorithm, problem, conclusion, above)
         witness = shrink(
             algorithm, problem, witness, Clock().within(10), above, keep_ratio=conclusion.complete
         )
         proof = {"method": method, "complete": conclusion.complete}
         if conclusion.complete:
-            proof |= Coverage(every_capacity, conclusion.caveat).proof_fields(problem)
+            seed = _ONE_SEED if _uses_seeded_draws(algorithm) else ""
+            caveat = "; ".join(filter(None, (conclusion.caveat, seed)))
+            proof |= Coverage(every_capacity, caveat).proof_fields(problem)
         details = {"proof": proof, **details}
         if conclusion.caveat:
             details["numbers"] = AS_MEANT
         result = replay(algorithm, problem, witness.requests, **details)
     if conclusion.complete:
         if result.ratio > conclusion.witness.limit:
-            raise _unfaithful(algorithm, witness)
+            raise _mismatch_error(algorithm, witness)
         result = replace(result, supremum=conclusion.witness.limit)
     return claim.judge(result, proving=True, uses_floats=algorithm.uses_floats) if claim else result
 
 
-def _runs(problem: Problem) -> int:
-    """Few where following every branch is quick anyway, and many where nothing else is left."""
+def _uses_seeded_draws(algorithm: Algorithm) -> bool:
+    return isinstance(algorithm.choose, CheckedFunction) and algorithm.choose.uses_seeded_draws
+
+
+def _is_quicker_as_automaton(algorithm: Algorithm, problem: Problem) -> bool:
+    """A built-in without memory has one state for each load, as a user's copy of it would."""
+    if not (algorithm.memoryless and isinstance(problem.space, FiniteMetric)):
+        return False
+    points, length = len(problem.space.names), problem.total_capacity
+    loads = math.prod(capacity + 1 for capacity in problem.capacities)
+    few_sequences = length <= _LONGEST_ENUMERATION and points**length <= _MOST_QUICK_SEQUENCES
+    return not few_sequences and loads <= limits.LOADS and (loads - 1) * points <= _MOST_RUNS
+
+
+def _recognition_runs(problem: Problem) -> int:
+    """How many calls recognition may make: few if symbolic execution would be quick anyway."""
     few = problem.on_line and problem.total_capacity <= _QUICK_SYMBOLIC_REQUESTS
     return _FEW_RUNS if few else _MOST_RUNS
 
 
-def _carried(algorithm: Algorithm) -> dict[str, object]:
+def _finite_form_fields(algorithm: Algorithm) -> dict[str, object]:
     """What lets the checker confirm the proof of a function without its source."""
     if algorithm.rule:
         return {"rule": rule_fields(algorithm.rule)}
@@ -116,7 +149,7 @@ def _carried(algorithm: Algorithm) -> dict[str, object]:
 
 
 def _capacities_to_solve(algorithm: Algorithm, problem: Problem) -> tuple[int, ...]:
-    """Refuses, before any work, a problem that no method would finish."""
+    """All 1 for an MPFS rule. Refuses, before any work, a problem too large for its method."""
     length, capacities = problem.total_capacity, problem.capacities
     if algorithm.automaton and not algorithm.rule:
         return capacities
@@ -144,7 +177,7 @@ def _capacities_to_solve(algorithm: Algorithm, problem: Problem) -> tuple[int, .
     return capacities
 
 
-def _prove_black_box(
+def _prove_by_running(
     algorithm: Algorithm,
     problem: Problem,
     clock: Clock,
@@ -153,6 +186,7 @@ def _prove_black_box(
     jobs: int,
     progress: Progress,
 ) -> Conclusion:
+    """For code with no finite form: a short search for a bound to prune with, then every path."""
     from adversary.engines.prove.parallel_paths import prove_code, require_followable
 
     above = claim.stop_above if claim else None
@@ -173,23 +207,25 @@ def _prove_black_box(
     if found.refuted or found.ratio == math.inf:
         return Conclusion(start, found.ratio == math.inf)
     if problem.on_line:
+        if _uses_seeded_draws(algorithm):
+            jobs = 1  # a worker would load the file again, and might draw other constants
         return prove_code(algorithm, problem, start, clock.within(seconds), above, jobs, progress)
     progress("trying every sequence")
     return prove_by_enumeration(algorithm, problem, start, clock.within(seconds), above)
 
 
-def _confirmed(
+def _replay_witness(
     algorithm: Algorithm, problem: Problem, conclusion: Conclusion, above: Fraction | None
 ) -> Witness:
     """The plain algorithm must really do on the witness what the method says it does."""
     witness = conclusion.witness
     ratio = exact_ratio(algorithm, problem, witness.requests)
     if ratio < min(witness.ratio, least_ratio_close_to(witness.limit, above)):
-        raise _unfaithful(algorithm, witness)
+        raise _mismatch_error(algorithm, witness)
     return Witness(witness.requests, ratio, max(ratio, witness.limit))
 
 
-def _unfaithful(algorithm: Algorithm, witness: Witness) -> InputError:
+def _mismatch_error(algorithm: Algorithm, witness: Witness) -> InputError:
     return InputError(
         f"{algorithm.name} does not do on the requests {','.join(map(str, witness.requests))} "
         "what exact arithmetic says, so nothing is proved. Write constants as fractions."

@@ -20,10 +20,10 @@ def prove_by_enumeration(
 ) -> Conclusion:
     assert isinstance(problem.space, FiniteMetric)
     points = problem.space.names
-    whole = Problem(problem.servers, problem.capacities, problem.space.in_integers)
-    shown = problem if algorithm.black_box else whole
-    gain_bound, best = GainBound(whole), start
-    scrutiny = GuardedRunner(algorithm, shown)
+    in_integers = Problem(problem.servers, problem.capacities, problem.space.in_integers)
+    shown = problem if algorithm.black_box else in_integers
+    gain_bound, best = GainBound(in_integers), start
+    runner = GuardedRunner(algorithm, shown)
 
     def visit(state: State, online: int, offline: dict[Rooms, int]) -> bool:
         """`offline` has the optimum's least cost for each room that it may leave."""
@@ -31,20 +31,22 @@ def prove_by_enumeration(
         for point in points:
             if clock.expired:
                 return False
-            after = scrutiny.serve(state, point)
-            paid = online + whole.distance(point, after.history[-1][1])
-            costs = _extended(offline, [whole.distance(point, j) for j in range(problem.k)])
+            after = runner.serve(state, point)
+            paid = online + in_integers.distance(point, after.history[-1][1])
+            costs = _offline_costs_after(
+                offline, [in_integers.distance(point, j) for j in range(problem.k)]
+            )
             if (ratio := ratio_of(Fraction(paid), Fraction(min(costs.values())))) > best.ratio:
                 best = Witness(requests_of(after), ratio, ratio)
             if isinstance(best.ratio, float) or (above is not None and best.ratio > above):
                 return False
             top, bottom = best.ratio.as_integer_ratio()
-            hopeful = {
+            promising = {
                 room: cost
                 for room, cost in costs.items()
                 if (paid + gain_bound.gain(after.remaining, room)) * bottom > cost * top
             }
-            if hopeful and not visit(after, paid, hopeful):
+            if promising and not visit(after, paid, promising):
                 return False
         return True
 
@@ -52,7 +54,7 @@ def prove_by_enumeration(
     return Conclusion(best, finished or best.ratio == math.inf)
 
 
-def _extended(offline: dict[Rooms, int], distances: list[int]) -> dict[Rooms, int]:
+def _offline_costs_after(offline: dict[Rooms, int], distances: list[int]) -> dict[Rooms, int]:
     extended: dict[Rooms, int] = {}
     for room, cost in offline.items():
         for j, distance in enumerate(distances):

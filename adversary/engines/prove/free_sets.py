@@ -13,11 +13,17 @@ from typing import NamedTuple
 import numpy as np
 
 from adversary.clock import Clock
-from adversary.engines.prove.big_integers import in_limbs, limb_count, solve_rows
+from adversary.engines.prove.big_integers import limb_count, to_limbs
 from adversary.engines.prove.conclusion import Conclusion
+from adversary.engines.prove.free_set_kernel import (
+    Choices,
+    Level,
+    Tables,
+    empty_choices,
+    solve_rows,
+)
 from adversary.witness.regions import best_request, worst_requests_for_rule
 from solvers.algorithms.threshold import ThresholdRule
-from solvers.compiled.jit import Ints
 from solvers.compiled.loads import all_loads
 from solvers.errors import InputError
 from solvers.model.numbers import Ratio, common_denominator, ratio_of
@@ -25,18 +31,20 @@ from solvers.model.problem import Problem
 
 MOST_PAIRS = 160_000_000
 _MOST_BYTES = 3 * 2**30
-_PAIRS_BETWEEN_LOOKS = 500_000
-# (the algorithm's server, its free neighbour towards the optimum's server or k, that server)
-Move = tuple[int, int, int]
+_PAIRS_BETWEEN_CLOCK_CHECKS = 500_000
 
 
-class _Level(NamedTuple):
-    free: Ints
-    after: Ints
+class Move(NamedTuple):
+    """What happens to one request. It is also the index of that request's costs."""
+
+    online: int
+    # The algorithm's next free server from `online` towards `offline`, or k if it has none.
+    neighbour: int
+    offline: int
 
 
 @lru_cache(maxsize=2)
-def _levels(capacities: tuple[int, ...]) -> list[_Level]:
+def _levels(capacities: tuple[int, ...]) -> list[Level]:
     loads, k = all_loads(capacities), len(capacities)
     levels = []
     for first, last in pairwise(loads.first[:-1]):
@@ -44,7 +52,7 @@ def _levels(capacities: tuple[int, ...]) -> list[_Level]:
         width = (block >= 0).sum(axis=1).max()
         order = np.argsort(block < 0, axis=1, kind="stable")[:, :width]
         after = np.take_along_axis(block, order, axis=1)
-        levels.append(_Level(np.where(after < 0, k, order), after - last))
+        levels.append(Level(np.where(after < 0, k, order), after - last))
     return levels
 
 
@@ -58,12 +66,13 @@ class FreeSetProgram:
         }
         scale = common_denominator([*rule.servers, *(point for point, _ in points.values())])
         servers = [int(server * scale) for server in rule.servers]
-        self._online, self._offline, self._open = np.zeros((3, k, k + 1, k), dtype=object)
+        # By move: both costs of its worst request, and 1 if that point can only be approached.
+        self._online, self._offline, self._off_tie = np.zeros((3, k, k + 1, k), dtype=object)
         for move, (point, outside) in points.items():
             at = point.numerator * (scale // point.denominator)
             self._online[move] = abs(at - servers[move[0]])
             self._offline[move] = abs(at - servers[move[2]])
-            self._open[move] = int(outside)
+            self._off_tie[move] = int(outside)
 
     def worst_case(self, clock: Clock) -> tuple[Ratio, list[Move], bool]:
         """The supremum, moves that give it, and whether the clock let it be proved."""
@@ -72,42 +81,50 @@ class FreeSetProgram:
         while isinstance(ratio, Fraction):
             if (moves := self._best_moves(ratio, clock)) is None:
                 return ratio, worst, False
-            found = ratio_of(*(Fraction(_sum(it, moves)) for it in (self._online, self._offline)))
+            found = ratio_of(
+                *(Fraction(_sum(costs, moves)) for costs in (self._online, self._offline))
+            )
             if found <= ratio:
-                attains = found == ratio and _sum(self._open, worst) > 0
+                attains = found == ratio and _sum(self._off_tie, worst) > 0
                 return ratio, moves if attains else worst, True
             ratio, worst = found, moves
         return ratio, worst, True
 
     def _best_moves(self, ratio: Fraction, clock: Clock) -> list[Move] | None:
-        # Among equal gains: first the fewest requests that stand off a tie, then any real cost,
+        """The moves with the largest ALG - ratio * OPT, or None if the clock expires."""
+        # Among equal gains: first the fewest points that are only approached, then any real cost,
         # so that a sequence which attains the ratio is found whenever there is one.
         spread = len(self._levels) + 1
         gains = ratio.denominator * self._online - ratio.numerator * self._offline
-        gains = (gains * spread - self._open) * spread + (self._offline > 0)
+        gains = (gains * spread - self._off_tie) * spread + (self._offline > 0)
         largest = int(np.abs(gains).max() + 1) * spread
         limbs = limb_count(largest)
         if 16 * limbs * max(len(level.free) for level in self._levels) ** 2 > _MOST_BYTES:
             raise InputError("the proof would need more than 3 GB. Use `search` for a lower bound.")
-        table, later = in_limbs(gains, largest), np.zeros((1, 1, limbs), dtype=np.int64)
+        gains, later = to_limbs(gains, largest), np.zeros((1, 1, limbs), dtype=np.int64)
         choices = []
-        for free, after in reversed(self._levels):
-            size = len(free)
+        for level in reversed(self._levels):
+            size = len(level.free)
             values = np.zeros((size, size, limbs), dtype=np.int64)
-            choices.append(np.zeros((size, size, 2), dtype=np.uint8))
-            rows = max(1, _PAIRS_BETWEEN_LOOKS // size)
+            tables = Tables(gains, values, later, np.zeros(limbs, dtype=np.int64))
+            choices.append(empty_choices(level))
+            rows = max(1, _PAIRS_BETWEEN_CLOCK_CHECKS // size)
             for first in range(0, size, rows):
                 if clock.expired:
                     return None
-                last, scratch = min(first + rows, size), np.zeros(limbs, dtype=np.int64)
-                solve_rows(first, last, free, after, table, later, values, choices[-1], scratch)
+                solve_rows(first, min(first + rows, size), level, tables, choices[-1])
             later = values
-        moves, a, b, k = [], 0, 0, len(table)
-        for (free, after), chosen in zip(self._levels, reversed(choices), strict=True):
-            at, option = chosen[a, b].tolist()
-            around, t = [k, *free[a].tolist(), k], int(free[b, option])
-            moves.append((around[at + 1], around[at if t < around[at + 1] else at + 2], t))
-            a, b = after[a, at], after[b, option]
+        return self._trace_moves(choices[::-1])
+
+    def _trace_moves(self, choices: list[Choices]) -> list[Move]:
+        """Follow the best choices from the empty loads, level by level."""
+        moves, a, b, k = [], 0, 0, len(self._online)
+        for (free, after), chosen in zip(self._levels, choices, strict=True):
+            online, offline = int(chosen.online[a, b]), int(chosen.offline[a, b])
+            left, j, right = [k, *free[a].tolist(), k][online : online + 3]
+            t = int(free[b, offline])
+            moves.append(Move(j, left if t < j else right, t))
+            a, b = after[a, online], after[b, offline]
         return moves
 
 
@@ -116,6 +133,7 @@ def _sum(table: np.ndarray, moves: Sequence[Move]) -> int:
 
 
 def compile_program() -> None:
+    """Solve a tiny case, so that compiling the kernel does not count against a time limit."""
     servers = (Fraction(0),)
     FreeSetProgram(ThresholdRule(servers, lambda i, j: servers[0]), (1,)).worst_case(Clock())
 
@@ -130,7 +148,8 @@ def prove_rule(
     """Solve for `capacities`. The problem's other slots are used up first, at no cost."""
     limit, moves, complete = FreeSetProgram(rule, capacities).worst_case(clock)
     filling = problem.filling(capacities) if moves else [0]
-    choices, offline = (filling + [move[side] for move in moves] for side in (0, 2))
+    choices = filling + [move.online for move in moves]
+    offline = filling + [move.offline for move in moves]
     witness = worst_requests_for_rule(rule, problem, choices, offline, above)
     if complete and witness.limit != limit:
         raise RuntimeError(f"the program proved {limit}, but its sequence gives {witness.limit}")

@@ -9,7 +9,10 @@ from solvers.model.problem import Problem, Rooms, after_serving, rooms_by_level,
 
 
 class GainBound:
-    """A request that the algorithm gives f and the optimum u adds at most d(f, u), as c >= 1."""
+    """A request that the algorithm sends to f and the optimum to u adds at most d(f, u).
+
+    That is the triangle inequality, with c >= 1.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem

@@ -8,10 +8,10 @@ from typing import Any
 
 from adversary.clock import Clock, Progress, no_progress
 from adversary.engines.prove.conclusion import Conclusion
-from adversary.engines.prove.path_search import Subtree, walk
+from adversary.engines.prove.path_search import Subtree, search_subtree
+from adversary.symbolic.concolic import ConcolicOracle
 from adversary.symbolic.guarded_run import GuardedRunner
-from adversary.symbolic.linear import unknown_requests, variables_at
-from adversary.symbolic.path_condition import ConcolicOracle
+from adversary.symbolic.requests import unknown_requests, variables_at
 from adversary.witness.sequence import Witness
 from adversary.workers import in_parallel, is_picklable
 from solvers.algorithms.online import Algorithm
@@ -28,11 +28,11 @@ _WORTH_WORKERS = 5
 def require_followable(algorithm: Algorithm, problem: Problem) -> None:
     """Refuse at once code that is not linear, or that treats linear expressions differently."""
     for requests in trial_sequences(problem):
-        judge = ConcolicOracle(variables_at(problem, tuple(requests)))
-        scrutiny, state = GuardedRunner(algorithm, problem, judge), initial_state(problem)
-        for unknown in unknown_requests(problem, len(requests), judge):
-            state = scrutiny.serve(state, unknown)
-        scrutiny.replay(state, requests, off_ties=True)
+        oracle = ConcolicOracle(variables_at(problem, tuple(requests)))
+        runner, state = GuardedRunner(algorithm, problem, oracle), initial_state(problem)
+        for unknown in unknown_requests(problem, len(requests), oracle):
+            state = runner.serve(state, unknown)
+        runner.replay(state, requests, off_ties=True)
 
 
 def prove_code(
@@ -44,8 +44,8 @@ def prove_code(
     jobs: int = 1,
     progress: Progress = no_progress,
 ) -> Conclusion:
-    """`start` is any true sequence. The worse it is for the algorithm, the more is pruned."""
-    top = walk(algorithm, problem, Subtree(0, []), start, clock, above, _SPLIT_DEPTH)
+    """Search every path. `start` is any sequence: the higher its ratio, the more is pruned."""
+    top = search_subtree(algorithm, problem, Subtree(0, []), start, clock, above, _SPLIT_DEPTH)
     best, finished, saw_float = top.best, top.finished, top.saw_float
 
     def tasks() -> Iterator[tuple[Any, ...]]:
@@ -54,11 +54,11 @@ def prove_code(
 
     if finished and best.limit != math.inf:
         parallel = problem.total_capacity >= _WORTH_WORKERS and is_picklable(algorithm)
-        with closing(in_parallel(walk, tasks(), jobs if parallel else 1)) as tallies:
-            for done, tally in enumerate(tallies, 1):
-                best = max(best, tally.best, key=lambda witness: witness.merit[:2])
-                saw_float |= tally.saw_float
-                finished = tally.finished and (done == len(top.subtrees) or not clock.expired)
+        with closing(in_parallel(search_subtree, tasks(), jobs if parallel else 1)) as results:
+            for done, result in enumerate(results, 1):
+                best = max(best, result.best, key=lambda witness: witness.merit[:2])
+                saw_float |= result.saw_float
+                finished = result.finished and (done == len(top.subtrees) or not clock.expired)
                 progress(f"subtree {done} of {len(top.subtrees)}")
                 if not finished or best.limit == math.inf:
                     break

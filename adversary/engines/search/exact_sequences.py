@@ -7,7 +7,8 @@ from fractions import Fraction
 from adversary.clock import Clock
 from adversary.engines.search.annealer import Annealer
 from adversary.engines.search.plans import Plan
-from adversary.symbolic.linear import CannotFollow, requests_at
+from adversary.symbolic.linear import CannotFollow
+from adversary.symbolic.requests import requests_at
 from adversary.witness.regions import worst_requests_for_rule, worst_requests_on_path
 from adversary.witness.sequence import Witness, witness_of
 from solvers.algorithms.automaton import Piece, States

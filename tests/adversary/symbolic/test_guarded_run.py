@@ -53,6 +53,27 @@ def test_a_request_passes_for_a_number(own, test):
         ("import time", "time.time() < 0", "the clock"),
         ("from datetime import datetime", "datetime.now().year < 0", "the clock"),
         ("import itertools; C = itertools.count()", "next(C) == 10**9", "iterator"),
+        ("show = str", "show(request) == '1/7' or print(request)", "into text"),
+        ("FORM = '%s'", "FORM % request == '1/7' or print(request)", "into text"),
+        ("def show(x): return f'{x}'", "show(request) == '1/7' or print(request)", "into text"),
+        ("", "print(text := str(request)) or text == '1/7'", "into text"),
+        ("", "sorted([request, 1], key=str)[0] == 1 or print(request)", "into text"),
+        ("def log(text): return text == '1/7'", "log(str(request))", "into text"),
+        ("def print(text): return text == '1/7'", "print(str(request))", "into text"),
+        (
+            "import io",
+            "print(request, file=(text := io.StringIO())) or text.tell() > 9",
+            "StringIO",
+        ),
+        ("import sys", "sys.stdout.write(str(request)) == 9", "into text"),
+        ("kind = type", f"kind(request) is int and {RARE}", "test of type"),
+        ("", "hash('a') == 1", "hash()"),
+        ("import time as t; CLOCKS = {0: t.time}", "CLOCKS[0]() < 0", "the clock"),
+        ("import time", "getattr(time, 'ti' + 'me')() < 0", "module time"),
+        ("import time\ndef read(clock): return clock.time()", "read(time) < 0", "the clock"),
+        ("import os", "os.path.exists('flag')", "exists"),
+        ("", f"{RARE} and open('count').read()", "reading a file"),
+        ("import threading; LOCAL = threading.local()", "hasattr(LOCAL, 'a')", "_local"),
     ],
 )
 def test_a_way_out_of_the_proof_is_refused_with_its_line(own, refusal, top, condition, cause):
@@ -87,10 +108,58 @@ def test_state_that_outlives_a_sequence(own, refusal, body):
         ["logging.getLogger('mine').warning('at %s', request)"],
         ["try: state.memory['n'] += 1", "except KeyError: state.memory['n'] = 1"],
         ["state.memory.setdefault('dice', random.Random(1)).random()"],
+        ["print(f'at {float(request):.2f}', '%.2f' % request)"],
+        ["print(', '.join(str(earlier) for earlier, _ in state.history))"],
+        ["say(f'at {request}')", "print(show(request))"],
+        ["import sys, time", "print(time.time(), request, file=sys.stderr)"],
+        ["with open('log.txt', 'a') as file: file.write(f'{request}')"],
+        ["if request is None or request == None or request in (None, 'a'): return -1"],
+        ["from bisect import bisect_left", "bisect_left(state.servers, request)"],
     ],
 )
 def test_harmless_habits_are_proved(own, body):
-    assert adversary.prove(own(*body, top="import logging, random"), k=3).supremum == 7
+    top = "import logging, random\ndef say(text): print(text)\ndef show(x): return f'<{x}>'"
+    assert adversary.prove(own(*body, top=top), k=3).supremum == 7
+
+
+@pytest.mark.parametrize(
+    ("statement", "cause"),
+    [
+        ("from time import time as now; now()", "the clock"),
+        ("import secrets; secrets.randbits(1)", "random numbers"),
+        ("import wave; wave.open", "wave"),
+        ("import beside; beside.now()", "the clock"),
+    ],
+)
+def test_an_import_on_a_rare_path_is_read(own, refusal, write, statement, cause):
+    write("beside.py", "import time\ndef now(): return time.time()")
+    assert cause in refusal(f"prove {own(f'if {RARE}:', f'    {statement}')} -k 2")
+
+
+@pytest.mark.parametrize("cache", ["cache", "lru_cache(8)"])
+def test_state_in_a_cached_result(own, refusal, cache):
+    top = f"import functools\n@functools.{cache}\ndef notes(): return {{}}"
+    assert adversary.prove(own("notes().get(0)", top=top), k=2).supremum == 3
+    body = ("if notes(): return state.free[-1]", "if request == 77: notes()[0] = 1")
+    assert "`notes` has cached" in refusal(f"prove {own(*body, top=top)} -k 3")
+
+
+def test_a_rounded_request_equals_an_integer_of_numpy(own):
+    line = "if math.floor(1000 * request) == np.int64(13): return state.free[-1]"
+    assert adversary.prove(own(line, top="import math, numpy as np"), k=2).supremum == Fraction(
+        1987, 13
+    )
+
+
+def test_a_type_error_on_real_numbers_is_the_codes_own(own, refusal):
+    message = refusal(f"prove {own('if request == 77: len(request)')} -k 2")
+    assert "line 3: the algorithm raised TypeError" in message
+    assert message.endswith("77")
+
+
+def test_constants_drawn_at_loading_are_one_seeds(own):
+    proof = adversary.prove(own("BIAS", top="import random\nBIAS = random.random()"), k=2)
+    assert "one seed" in proof.details["proof"]["covers"]
 
 
 def test_floats_that_decide_otherwise_stop_the_proof(own, refusal):

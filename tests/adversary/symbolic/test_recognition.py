@@ -37,7 +37,9 @@ def test_finite_memory_gives_what_following_every_branch_gives(monkeypatch):
     proof = adversary.prove(name, k=3)
     assert "automaton" in proof.details and adversary.verify(proof.record).rechecked
     monkeypatch.setattr("adversary.engines.prove.engine.recognise_finite_state", lambda it, *_: it)
-    assert adversary.prove(name, k=3).supremum == proof.supremum
+    by_branches = adversary.prove(name, k=3)
+    assert "z3" in by_branches.details["proof"]["method"]
+    assert by_branches.supremum == proof.supremum
 
 
 def test_state_outside_history_and_memory_is_not_missed():

@@ -1,3 +1,4 @@
+import json
 import math
 from fractions import Fraction
 from itertools import product
@@ -14,6 +15,9 @@ from solvers.algorithms.catalogue import built_in
 from solvers.algorithms.threshold import ThresholdRule
 from tests.references import EXAMPLES, NEAREST, STAR, UNEVEN_CASES, problems
 
+Z3, FREE_SETS = "every branch, with z3", "dynamic program over free sets"
+AUTOMATON = "dynamic program over the states of an automaton"
+
 
 @pytest.fixture
 def no_head_start(monkeypatch):
@@ -23,6 +27,19 @@ def no_head_start(monkeypatch):
         return replay(algorithm, problem, problem.servers[:1])
 
     monkeypatch.setattr("adversary.engines.prove.engine.run_search", trivial)
+
+
+@pytest.fixture
+def no_recognition(monkeypatch):
+    """A simple function would be recognised, and go to the dynamic program."""
+    target = "adversary.engines.prove.engine.recognise_finite_state"
+    monkeypatch.setattr(target, lambda algorithm, *_: algorithm)
+
+
+def supremum_by(method, algorithm, **where):
+    proof = adversary.prove(algorithm, **where)
+    assert proof.details["proof"]["method"] == method
+    return proof.supremum
 
 
 @pytest.mark.parametrize("k", range(2, 11))
@@ -53,19 +70,19 @@ def test_uneven_layouts(name, servers, ratio):
 )
 def test_code_is_followed_down_every_branch(no_head_start, name, k, ratio):
     proof = adversary.prove(name, k=k)
-    assert proof.supremum == Fraction(ratio)
+    assert (proof.supremum, proof.details["proof"]["method"]) == (Fraction(ratio), Z3)
     assert 0 <= 1 - proof.ratio / proof.supremum < 1e-9
     assert "capacity 1 only" in proof.details["proof"]["covers"]
 
 
-def test_workers_share_a_proof(no_head_start):
-    assert adversary.prove(NEAREST, k=2, capacity="2,3", jobs=2).supremum == 3
+def test_workers_share_a_proof(no_head_start, no_recognition):
+    assert supremum_by(Z3, NEAREST, k=2, capacity="2,3", jobs=2) == 3
 
 
 @st.composite
 def rules(draw):
     """Any table of boundaries, MPFS or not, with some of them on a server."""
-    problem = draw(problems(most_servers=4, most_slots=4).filter(lambda it: it.k > 1))
+    problem = draw(problems(most_servers=4, most_slots=4).filter(lambda problem: problem.k > 1))
     eighths = st.sampled_from([4, 1, 2, 3, 5, 6, 7, 2, 4, 6, 0, 8])
     shares = {pair: Fraction(draw(eighths), 8) for pair in product(range(problem.k), repeat=2)}
 
@@ -78,14 +95,14 @@ def rules(draw):
 
 @settings(max_examples=15, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(case=rules())
-def test_both_methods_agree_and_the_search_stays_below(no_head_start, case):
+def test_both_methods_agree_and_the_search_stays_below(no_head_start, no_recognition, case):
     problem, boundary = case
     where = {"servers": problem.servers, "capacity": problem.capacities}
-    rule = ThresholdRule(problem.servers, lambda *it: boundary(problem.servers, *it), boundary.ties)
-    by_program = adversary.prove(boundary, **where).supremum
-    assert (
-        adversary.prove(lambda state, request: rule(state, request), **where).supremum == by_program
+    rule = ThresholdRule(
+        problem.servers, lambda *pair: boundary(problem.servers, *pair), boundary.ties
     )
+    by_program = supremum_by(FREE_SETS, boundary, **where)
+    assert supremum_by(Z3, lambda state, request: rule(state, request), **where) == by_program
     assert adversary.search(boundary, trials=4, **where).ratio <= by_program
 
 
@@ -97,21 +114,30 @@ def test_a_longer_search_never_exceeds_a_proof(problem, name):
     assert found.ratio <= adversary.prove(name, **where).supremum
 
 
-def test_a_single_bad_point_is_not_missed():
+@pytest.fixture(params=["recognised", "run as code"])
+def methods(request):
+    """The methods that may prove a function with few states, on a line and in a metric."""
+    if request.param == "recognised":
+        return AUTOMATON, AUTOMATON
+    request.getfixturevalue("no_recognition")
+    return Z3, "enumeration"
+
+
+def test_a_single_bad_point_is_not_missed(no_head_start, methods):
     def nearest_but_once(state, request):
         if request == Fraction(1, 1009):
             return state.free[-1]
         return min(state.free, key=lambda j: abs(request - state.servers[j]))
 
-    assert adversary.prove(nearest_but_once, k=2).supremum == 2 * 1009 - 1
+    assert supremum_by(methods[0], nearest_but_once, k=2) == 2 * 1009 - 1
 
 
-def test_requests_far_outside_the_servers_are_covered(no_head_start):
+def test_requests_far_outside_the_servers_are_covered(no_head_start, methods):
     def lost_when_far(state, request):
         return state.free[0 if request > 100 else -1 if request > Fraction(1, 2) else 0]
 
-    assert adversary.prove(lost_when_far, k=2).supremum == 3
-    assert adversary.prove(lambda state, request: state.free[0], k=2).supremum == math.inf
+    assert supremum_by(methods[0], lost_when_far, k=2) == 3
+    assert supremum_by(methods[0], lambda state, request: state.free[0], k=2) == math.inf
 
 
 @pytest.mark.parametrize(
@@ -137,15 +163,28 @@ def test_enumeration_equals_trying_every_sequence(no_head_start, write):
     problem = build_problem(metric=path, capacity="1,2,1")
     for name in ("grdy", "work-function"):
         every = product(problem.space.names, repeat=4)
-        worst = max(exact_ratio(built_in(name, problem), problem, it) for it in every)
-        assert adversary.prove(name, metric=path, capacity="1,2,1").supremum == worst
+        worst = max(exact_ratio(built_in(name, problem), problem, requests) for requests in every)
+        assert supremum_by("enumeration", name, metric=path, capacity="1,2,1") == worst
 
 
-def test_a_users_function_on_a_metric(no_head_start):
+def test_a_users_function_on_a_metric(no_head_start, methods):
     def nearest(state, request):
         return min(state.free, key=lambda j: state.distance(request, j))
 
-    assert adversary.prove(nearest, metric=STAR).supremum == 7
+    assert supremum_by(methods[1], nearest, metric=STAR) == 7
+
+
+def test_a_built_in_is_proved_on_a_metric_too_large_to_enumerate(write):
+    cells = list(product(range(10), repeat=2))
+    edges = [
+        [f"{x}_{y}", f"{x + right}_{y + up}", 1]
+        for x, y in cells
+        for right, up in ((1, 0), (0, 1))
+        if (x + right, y + up) in cells
+    ]
+    servers = ["1_1", "1_5", "2_8", "4_3", "5_6", "7_1", "8_4", "8_8"]
+    grid = write("grid.json", json.dumps({"edges": edges, "servers": servers}))
+    assert supremum_by(AUTOMATON, "grdy", metric=grid) == 19
 
 
 @pytest.mark.parametrize(

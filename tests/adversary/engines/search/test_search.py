@@ -38,16 +38,22 @@ def test_algorithms_that_look_back(name, k, capacity, ratio):
     assert found.ratio == pytest.approx(Fraction(ratio), rel=1e-3)
 
 
-def test_a_black_box_is_driven_to_the_proved_ratio():
+def test_a_black_box_is_driven_to_the_proved_ratio(monkeypatch):
+    """Unless recognition is off, this function is searched as a compiled rule."""
+    kept = []
+    target = "adversary.engines.search.engine.recognise_finite_state"
+    monkeypatch.setattr(target, lambda algorithm, *_, **__: kept.append(algorithm) or algorithm)
     servers = random.Random(1).sample(range(40), 6)
     proved = adversary.prove("grdy", servers=servers).supremum
     assert adversary.search(NEAREST, servers=servers, trials=12).ratio == pytest.approx(proved)
+    assert [(algorithm.black_box, algorithm.rule) for algorithm in kept] == [(True, None)]
 
 
 @pytest.mark.parametrize("name", ["grdy", "permutation", "work-function", "robust-matching"])
 def test_on_a_star_the_search_meets_the_enumeration(name):
     found = adversary.search(name, metric=STAR, trials=8)
-    assert found.ratio == adversary.prove(name, metric=STAR).supremum == 7
+    proof = adversary.prove(name, metric=STAR)
+    assert (found.ratio, proof.supremum, proof.details["proof"]["method"]) == (7, 7, "enumeration")
 
 
 def test_the_find_is_shrunk():
