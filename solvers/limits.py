@@ -26,6 +26,9 @@ LOADS = 100_000
 STATES = 1_000_000
 CHECKING_STEPS = 3 * 10**9
 SCALE_BITS = 20_000
+# A polynomial in a strategy's exact form: its degree, and that times the digits of a coefficient.
+DEGREE = 24
+POLYNOMIAL_DIGITS = 2400
 
 
 def require_at_most(count: int, limit: int, what: str) -> None:

@@ -34,26 +34,34 @@ class Line:
         return sum(map(self.distance, requests, sorted_matching(requests, sorted(slots))))
 
     def optimum(
-        self, requests: Sequence[Fraction], servers: Sequence[Fraction], capacities: Sequence[int]
-    ) -> Fraction:
+        self, requests: Sequence[Any], servers: Sequence[Fraction], capacities: Sequence[int]
+    ) -> Any:
         """The exact offline cost, for any number of requests up to the total capacity.
 
-        Some optimal matching keeps the order, so each server takes a consecutive run of the sorted
-        requests. This is the dynamic program over those runs, in integers.
+        The requests may be any exact numbers that add and compare. Fractions are scaled to
+        integers, which is much quicker.
         """
+        if not all(isinstance(request, Fraction | int) for request in requests):
+            return _least_cost(sorted(requests), servers, capacities)
         scale = common_denominator([*requests, *servers])
-        ascending = sorted(
-            request.numerator * (scale // request.denominator) for request in requests
+        whole_requests, whole_servers = (
+            [point.numerator * (scale // point.denominator) for point in points]
+            for points in (requests, servers)
         )
-        least_cost = {0: 0}  # leftmost requests served -> least cost with the servers so far
-        later_capacity = sum(capacities)
-        for server, capacity in zip(servers, capacities, strict=True):
-            later_capacity -= capacity
-            position = server.numerator * (scale // server.denominator)
-            least_cost = _add_server(
-                least_cost, ascending, position, capacity, len(ascending) - later_capacity
-            )
-        return Fraction(least_cost[len(ascending)], scale)
+        return Fraction(_least_cost(sorted(whole_requests), whole_servers, capacities), scale)
+
+
+def _least_cost(ascending: list[Any], servers: Sequence[Any], capacities: Sequence[int]) -> Any:
+    """Some optimal matching keeps the order, so each server takes a consecutive run of the sorted
+    requests. This is the dynamic program over those runs."""
+    least_cost = {0: 0}  # leftmost requests served -> least cost with the servers so far
+    later_capacity = sum(capacities)
+    for server, capacity in zip(servers, capacities, strict=True):
+        later_capacity -= capacity
+        least_cost = _add_server(
+            least_cost, ascending, server, capacity, len(ascending) - later_capacity
+        )
+    return least_cost[len(ascending)]
 
 
 def _add_server(
