@@ -19,7 +19,8 @@ def readme_text(
     """`featured` holds the worst cases to open with, by the names of their figures."""
     parts = [
         "# Results\n",
-        "Open [index.html](index.html) in a browser to step through every record.\n",
+        "Open [index.html](index.html) in a browser to step through every record. "
+        "`adversary verify` checks a record, or this whole folder.\n",
     ]
     if folder.invalid:
         invalid = Table("Invalid records", [file._asdict() for file in folder.invalid])

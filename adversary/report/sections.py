@@ -5,7 +5,11 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from adversary.report.checked_folder import CheckedFolder
-from adversary.report.figures import ratio_plots
+from adversary.report.figures.ratio_plots import (
+    best_possible_by_capacity_plot,
+    best_possible_by_k_plot,
+    ratio_plot,
+)
 from adversary.report.figures.rendering import image_bytes
 from adversary.report.summaries import best_possible, worst_cases
 from adversary.report.summaries.rows import RecordRow
@@ -25,12 +29,15 @@ class Exhibit(NamedTuple):
     plot_name: str = ""
     plot_svg: bytes = b""
 
+    def with_plot(self, name: str, plot: Figure | None) -> "Exhibit":
+        return self._replace(plot_name=name, plot_svg=image_bytes(plot, "svg")) if plot else self
+
 
 class Section(NamedTuple):
     anchor: str
     title: str
-    introduction: str
     exhibits: list[Exhibit]
+    introduction: str = ""
 
 
 def featured_rows(folder: CheckedFolder) -> list[RecordRow]:
@@ -54,59 +61,7 @@ def worst_case_title(row: RecordRow) -> str:
 
 def report_sections(folder: CheckedFolder) -> list[Section]:
     """The sections that follow the worst cases. Those with nothing to show are left out."""
-    by_k = worst_cases.one_row_per_k(folder.sequence_rows)
-    papers = [row for row in by_k if row.algorithm in PAPER_ALGORITHMS and not row.version]
-    others = [row for row in by_k if row.algorithm not in PAPER_ALGORITHMS or row.version]
-    brackets = best_possible.brackets_of(folder.rows)
-    sections = [
-        Section(
-            "ratio-against-k",
-            "The ratio against k",
-            "",
-            [
-                _exhibit(
-                    "main",
-                    worst_cases.paper_algorithms_table(papers),
-                    "ratios",
-                    ratio_plots.ratio_plot(papers),
-                )
-            ],
-        ),
-        Section(
-            "other-algorithms",
-            "Other algorithms" if papers else "Algorithms",
-            "",
-            [
-                _exhibit(
-                    "other-algorithms",
-                    worst_cases.other_algorithms_table(others),
-                    "other-algorithms" if papers else "ratios",
-                    ratio_plots.ratio_plot(others),
-                ),
-                Exhibit("capacity", worst_cases.capacity_table(folder.sequence_rows)),
-            ],
-        ),
-        Section(
-            "best-possible",
-            "The best possible ratio",
-            "How well can any online algorithm do? A strategy for the adversary gives a lower "
-            "bound, and an algorithm, saved as an automaton, gives an upper bound.",
-            [
-                _exhibit(
-                    "brackets",
-                    best_possible.by_k_table(brackets),
-                    "brackets",
-                    ratio_plots.best_possible_by_k_plot(brackets),
-                ),
-                _exhibit(
-                    "brackets-by-capacity",
-                    best_possible.by_capacity_table(brackets),
-                    "brackets-by-capacity",
-                    ratio_plots.best_possible_by_capacity_plot(brackets),
-                ),
-            ],
-        ),
-    ]
+    sections = [*_algorithm_sections(folder.sequence_rows), _best_possible_section(folder.rows)]
     return [
         section._replace(exhibits=exhibits)
         for section in sections
@@ -114,7 +69,34 @@ def report_sections(folder: CheckedFolder) -> list[Section]:
     ]
 
 
-def _exhibit(table_name: str, table: Table, plot_name: str, plot: Figure | None) -> Exhibit:
-    if plot is None:
-        return Exhibit(table_name, table)
-    return Exhibit(table_name, table, plot_name, image_bytes(plot, "svg"))
+def _algorithm_sections(rows: list[RecordRow]) -> list[Section]:
+    """The paper's two algorithms, and then the others."""
+    by_k = worst_cases.one_row_per_k(rows)
+    papers = [row for row in by_k if row.label in PAPER_ALGORITHMS]
+    others = [row for row in by_k if row.label not in PAPER_ALGORITHMS]
+    main = Exhibit("main", worst_cases.paper_algorithms_table(papers))
+    small_k = Exhibit("other-algorithms", worst_cases.other_algorithms_table(others))
+    other_exhibits = [
+        small_k.with_plot("other-algorithms" if papers else "ratios", ratio_plot(others)),
+        Exhibit("other-layouts", worst_cases.other_layouts_table(rows)),
+        Exhibit("capacity", worst_cases.capacity_table(rows)),
+    ]
+    return [
+        Section("by-k", "The ratio against k", [main.with_plot("ratios", ratio_plot(papers))]),
+        Section("other-algorithms", "Other algorithms" if papers else "Ratios", other_exhibits),
+    ]
+
+
+def _best_possible_section(rows: list[RecordRow]) -> Section:
+    brackets = best_possible.brackets_of(rows)
+    by_k = Exhibit("brackets", best_possible.by_k_table(brackets))
+    by_capacity = Exhibit("brackets-by-capacity", best_possible.by_capacity_table(brackets))
+    exhibits = [
+        by_k.with_plot(by_k.table_name, best_possible_by_k_plot(brackets)),
+        by_capacity.with_plot(by_capacity.table_name, best_possible_by_capacity_plot(brackets)),
+    ]
+    introduction = (
+        "How well can any online algorithm do? A strategy for the adversary gives a lower bound, "
+        "and a saved automaton an upper bound."
+    )
+    return Section("best-possible", "The best possible ratio", exhibits, introduction)

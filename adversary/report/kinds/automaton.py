@@ -26,10 +26,8 @@ class AutomatonView(BoundView[AutomatonRecord]):
         return f"its competitive ratio is {full_upper_bound_text(self.record.ratio)}"
 
     def facts(self) -> dict[str, str]:
-        rows, unchecked = (
-            self.record.rows,
-            "" if self.record.rechecked else " (as saved: not re-checked)",
-        )
+        rows = self.record.rows
+        unchecked = "" if self.record.rechecked else " (as saved: not re-checked)"
         return {
             "proved": self.guarantee() + unchecked,
             "size": f"{len(rows):,} states, {count_pieces(rows):,} pieces",

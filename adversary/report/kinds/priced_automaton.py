@@ -36,13 +36,10 @@ class PricedAutomatonView(AutomatonView):
         if len(prices) > _MAX_PRICE_COLUMNS or len(debts) > MAX_LISTED_STATES:
             return
         names = [f"({','.join(map(str, row))})" for row in prices]
+        cells = (["-" if debt is None else str(debt) for debt in row] for row in debts)
         rows = [
-            {"state": f"q{state}"}
-            | {
-                name: "-" if debt is None else str(debt)
-                for name, debt in zip(names, row, strict=True)
-            }
-            for state, row in enumerate(debts)
+            {"state": f"q{state}", **dict(zip(names, row, strict=True))}
+            for state, row in enumerate(cells)
         ]
         yield "\nThe certificate: each state's debt at each list of prices."
         yield "A dash means that the state keeps no bound at those prices."

@@ -133,7 +133,6 @@ class SequenceView(View[Result]):
 
     def row(self) -> RecordRow:
         result, paper = self.record, self.comparison.construction
-        same = likeness(result, paper) if paper else ""
         return RecordRow(
             kind=result.KIND,
             algorithm=result.algorithm,
@@ -148,7 +147,7 @@ class SequenceView(View[Result]):
             from_design="design" in result.details,
             published=self.comparison.published,
             construction_ratio=paper.ratio if paper else None,
-            same_as_construction=same if same in ("", "yes", "no") else "without repeats",
+            same_as_construction=likeness(result, paper) if paper else "",
         )
 
     def page_data(self) -> dict[str, Any]:
@@ -188,9 +187,10 @@ class SequenceView(View[Result]):
 
 
 def _trend_text(pairs: object) -> str:
-    if not (
-        isinstance(pairs, list) and all(isinstance(pair, list) and len(pair) == 2 for pair in pairs)
-    ):
+    """The checker does not read a record's "trend", so it may hold anything."""
+    if not isinstance(pairs, list):
+        return ""
+    if not all(isinstance(pair, list) and len(pair) == 2 for pair in pairs):
         return ""
     steps = ", ".join(f"{ratio} at {spread}" for spread, ratio in pairs)
     return f"the ratio grows with the spread (widest gap / narrowest): about {steps}"

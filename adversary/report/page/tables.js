@@ -25,7 +25,7 @@ function setUpTable(table) {
 }
 
 function leadingNumber(text) {
-  const match = /^(?:≥ |k=)?(?:(inf)|(\d+(?:\.\d+)?)(?:\/(\d+))?)/.exec(text);
+  const match = /^(?:[≥≤] |k=)?(?:(inf)|(\d+(?:\.\d+)?)(?:\/(\d+))?)/.exec(text);
   return !match ? NaN : match[1] ? Number.MAX_VALUE : match[2] / (match[3] ?? 1);
 }
 

@@ -72,6 +72,22 @@ def other_algorithms_table(rows: Sequence[RecordRow]) -> Table:
     return Table("Ratios for small k", table_rows, note + unchecked_note(rows))
 
 
+def other_layouts_table(rows: Sequence[RecordRow]) -> Table:
+    uneven = [row for row in rows if not row.problem.equidistant]
+    table_rows = [
+        {
+            "algorithm": row.label,
+            "servers": layout_text(row.problem),
+            "capacity": row.capacity_text,
+            "ratio": _known_ratio(row),
+            "published": _published_text(row),
+            "record": row.record,
+        }
+        for row in uneven
+    ]
+    return Table("Other layouts and metrics", table_rows, _HOW_TO_READ + unchecked_note(uneven))
+
+
 def sequences_table(rows: Sequence[RecordRow]) -> Table:
     table_rows = [
         {
@@ -136,8 +152,12 @@ def capacity_table(rows: Sequence[RecordRow]) -> Table:
 
 
 def _published_text(row: RecordRow) -> str:
-    bounds = (bound for bound in (row.published.lower, row.published.upper) if bound is not None)
-    return " to ".join(map(ratio_text, dict.fromkeys(bounds)))
+    lower, upper = row.published.lower, row.published.upper
+    if lower is None:
+        return "" if upper is None else f"≤ {ratio_text(upper)}"
+    if upper is None:
+        return f"≥ {ratio_text(lower)}"
+    return ratio_text(lower) if lower == upper else f"{ratio_text(lower)} to {ratio_text(upper)}"
 
 
 def _known_ratio(row: RecordRow) -> str:

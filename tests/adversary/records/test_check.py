@@ -114,7 +114,7 @@ def test_a_proof_that_the_checker_cannot_reach_is_marked_and_proved_on_request(c
     assert "not re-checked" in cli("verify r").out
     assert "not re-checked" in cli("explain r/false.json").out
     cli("report r")
-    assert re.search("not re-checked .*permutation at k=3", Path("r/README.md").read_text())
+    assert re.search("not re-checked.*: permutation at k=3", Path("r/README.md").read_text())
     assert cli("verify r --prove")[:2] == (
         1,
         'INVALID r/false.json: "supremum" says 3, but it is 4.\n',

@@ -60,7 +60,8 @@ def test_every_kind_plots_and_shows_itself(name):
     figure = record.plot()
     assert isinstance(figure, Figure) and figure.axes[0].lines
     assert figure._repr_png_()[0].startswith(b"\x89PNG")
-    assert "<svg" in record._repr_html_() and f"k={record.k}" in record._repr_html_()
+    summary, _, drawing = record._repr_html_().partition("<svg")
+    assert str(record.ratio) in summary and "</svg>" in drawing
 
 
 def test_names_stay_text_in_html():

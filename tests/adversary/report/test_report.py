@@ -31,6 +31,8 @@ def folder(tmp_path, write):
     write("results/false.json", json.dumps({**record, "ratio": "1234"}))
     write("results/torn.json", '{"format": 1, "kin')
     adversary.score("grdy", "hub,d,c", metric=STAR).save("results/star.json")
+    wide = adversary.score("random-mpfs:seed=10", "0.4999999,1.1234567,1", servers="0,1.5,3.25,17")
+    wide.save("results/random-mpfs/seed-10/a-row-with-long-cells.json")
     shutil.copy(RESULTS / "paper.csv", tmp_path / "results")
     return tmp_path / "results"
 
@@ -66,6 +68,7 @@ def test_the_readme_leads_with_the_worst_cases(cli, folder):
         *("Other algorithms", "The best possible ratio", "Full tables"),
     ]
     assert "| 64 | ≥ 251 | 251 |" in readme
+    assert re.search(r"\| grdy \| a finite metric .*\| ≤ 15 \| star.json \|", readme)
     assert all((folder / figure).exists() for figure in re.findall(r"\((figures/.*)\)", readme))
 
 
@@ -115,7 +118,7 @@ def test_the_page_in_a_browser(cli, folder):
             for part in ("#next", "#panels svg >> nth=0", "#panels svg >> nth=1"):
                 expect(page.locator(part)).to_be_in_viewport(ratio=1)
             assert page.evaluate("scrollY") == 0
-        assert page.locator("table").count() == 8
+        assert page.locator("table").count() == 9
         assert page.evaluate(CLIPPED_TABLES) == []
         assert not {"`", "†"} & set(page.inner_text("body"))
 
