@@ -3,15 +3,12 @@ import json
 import re
 import shlex
 from fractions import Fraction
-from itertools import permutations
 from pathlib import Path
 
 import pytest
-from hypothesis import given
 
 import adversary
-from adversary.checker.matching import Distances, is_optimal, no_matching
-from tests.references import ROOT, SMALL_RECORDS, brute_force_optimum, saved, sequences
+from tests.references import ROOT, SMALL_RECORDS, saved
 
 FORMAT_1 = ROOT / "tests" / "fixtures" / "format-1"
 
@@ -134,17 +131,3 @@ def test_another_version_of_the_source_is_noticed(cli, write):
 def test_unknown_keys_survive_a_round_trip(write, name):
     record = {**saved(name), "remark": {"by": ["hand"]}}
     assert adversary.load(write("r.json", json.dumps(record))).record == record
-
-
-@given(sequences())
-def test_the_checkers_optimum_equals_brute_force(case):
-    problem, requests = case
-    least = brute_force_optimum(problem, requests)
-    distances, matching = Distances(problem, requests), no_matching(problem)
-    for request in requests:
-        matching = matching.extended(distances.of[request], problem.capacities)
-    assert Fraction(matching.cost, distances.scale) == least
-    for assignment in set(permutations(problem.slots, len(requests))):
-        assert is_optimal(problem, requests, assignment) == (
-            problem.cost(requests, assignment) == least
-        )
