@@ -62,4 +62,4 @@ def test_each_coprime_part_uses_a_server_once_on_both_sides(online, generator):
 @pytest.mark.parametrize("statement", STATEMENTS, ids=lambda it: it.name)
 def test_each_statement_holds_and_its_check_can_fail(statement):
     assert statement.experiment().holds
-    assert not statement.controlled().holds
+    assert not statement.control_experiment().holds
