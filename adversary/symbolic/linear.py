@@ -245,7 +245,8 @@ class Linear:
             )
         return 1.0  # any number will do, since it is only printed
 
-    def __format__(self, _specification: str) -> str:
+    def __format__(self, specification: str) -> str:
+        format(0.0, specification)  # raises if a real request would
         return repr(self)
 
     @property  # type: ignore[misc]

@@ -3,10 +3,12 @@
 import math
 import numbers
 import operator
+import sys
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple, NoReturn
 
+from solvers.user.faults import is_library
 from solvers.user.floats import intended_fraction
 
 _FARTHEST = 2**70
@@ -115,7 +117,12 @@ class Rounded:
 
     @property  # type: ignore[misc]
     def __class__(self) -> type:
-        return int if type(self._factor) is type(self._offset) is int else Fraction
+        """What `isinstance` sees. With a real request, a fraction here might be a float."""
+        if type(self._factor) is type(self._offset) is int:
+            return int
+        if not is_library(sys._getframe(1).f_code.co_filename):
+            self._rounding.refuse("a test of type on a multiple of a rounded request")
+        return Fraction
 
     __radd__, __rmul__ = __add__, __mul__
     __index__, __int__, __float__ = (

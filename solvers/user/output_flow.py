@@ -14,6 +14,7 @@ from types import CodeType, FrameType, FunctionType
 from typing import Any
 
 from solvers.user.faults import is_generated, is_library
+from solvers.user.source_lookup import Definition
 from solvers.user.syntax import LOGGING_METHODS, FunctionSyntax
 
 _OUTPUT_METHODS = {"write", "writelines", *LOGGING_METHODS}
@@ -40,7 +41,7 @@ class OutputFlow:
         """`bindings` has, for a name, each value that the functions can reach by that name."""
         self._functions, self._bindings = functions, bindings
         self._owners = {code: function for function in functions for code in function.codes}
-        self._rebound = {name for function in functions for name in function.bound_names}
+        self._rebound = {name for function in functions for name, _ in function.binders}
         self._ends: dict[tuple[CodeType, int, str], set[str]] = {}
         self._under_way: set[tuple[ast.AST, str]] = set()
         # The frame that is inside `print`, if a profiler is set to note it.
@@ -144,8 +145,17 @@ class OutputFlow:
 
     def _is_output(self, call: ast.Call) -> bool:
         name = _callee(call)
-        if name in self._rebound or not self._has_usual_meaning("write"):
+        if not self._has_usual_meaning("write"):
             return False
+        if name in self._rebound:
+            return all(map(self._only_prints, self._bindings.get(name, ()))) and all(
+                isinstance(node, ast.FunctionDef)
+                and not node.decorator_list
+                and self._only_prints_arguments(node, function)
+                for function in self._functions
+                for bound, node in function.binders
+                if bound == name
+            )
         if values := self._bindings.get(name):
             return all(map(self._only_prints, values))
         return isinstance(call.func, ast.Attribute) and name in _OUTPUT_METHODS
@@ -154,10 +164,15 @@ class OutputFlow:
         if not (function := self._syntax(value)):
             is_logger = isinstance(getattr(value, "__self__", None), logging.Logger)
             return is_logger or any(value is printer for printer in _OUTPUT_FUNCTIONS)
-        arguments = inspect.getargs(function.code)
-        names = {*arguments.args, arguments.varargs, arguments.varkw} - {"self"}
         return bool(function.source) and all(
-            self._destinations_of_variable(name, function) <= {"output"} for name in names if name
+            self._only_prints_arguments(definition, function) for definition in function.definitions
+        )
+
+    def _only_prints_arguments(self, definition: Definition, function: FunctionSyntax) -> bool:
+        names = {node.arg for node in ast.walk(definition.args) if isinstance(node, ast.arg)}
+        return all(
+            self._destinations_of_variable(name, function) <= {"output"}
+            for name in names - {"self"}
         )
 
     def _syntax(self, value: object) -> FunctionSyntax | None:

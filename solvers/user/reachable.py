@@ -256,6 +256,8 @@ class Reachable:
                 yield from self._resolve(use, function.__globals__)
             if not INTROSPECTIVE_ATTRIBUTES.isdisjoint(syntax.names):
                 self._suspects.append((origin, INTROSPECTION))
+            if syntax.probes_special_methods:
+                self._suspects.append((origin, "a test of type by a special method's name"))
         elif function.__globals__.get(code.co_name) is function:
             return  # anything else may be a wrapper around the user's code
         origin = origin._replace(inside_library=not is_own)
@@ -330,7 +332,7 @@ class Reachable:
             is_foreign = spec and self._is_library(name, spec.origin or "")
             if not is_foreign or package_of(name) in TRUSTED_LIBRARIES:
                 return call_watched(importlib.import_module, name)
-            self._suspects.append((origin, hidden_input_of(spec, name) or f"the module {name}"))
+            self._suspects.append((origin, f"the module {name}, which is not a known library"))
         return _MISSING
 
     def _try_names_on_loose_modules(self, tried: set[tuple[ModuleType, str]]) -> None:
@@ -340,7 +342,7 @@ class Reachable:
                 # `.random()` may as well be a method of a seeded generator. A run will tell.
                 self.libraries.add(package)
             for syntax in self.functions.values():
-                for name in syntax.names:
+                for name in (*syntax.names, *syntax.strings):
                     if (module, name) in tried:
                         continue
                     tried.add((module, name))

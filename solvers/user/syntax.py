@@ -37,6 +37,8 @@ class FunctionSyntax:
         self.code, self.source = code, find_source(code)
         self.codes = list(nested_code(code))
         self.names = dict.fromkeys(name for inner in self.codes for name in inner.co_names)
+        constants = (value for inner in self.codes for value in inner.co_consts)
+        self.strings = [value for value in constants if isinstance(value, str)]
         self.definitions = self.source.definitions if self.source else ()
         self.nodes = [node for root in self.definitions for node in _body_nodes(root)]
         self.parents = {
@@ -78,12 +80,20 @@ class FunctionSyntax:
         return {name for node in declarations for name in node.names}
 
     @cached_property
-    def bound_names(self) -> set[str]:
-        """The variables and attributes that get a value at run time, other than by an import."""
+    def binders(self) -> list[tuple[str, ast.AST | None]]:
+        """Each variable or attribute that is bound at run time, except by import, and where."""
         if not self.source:
-            return {name for code in self.codes for name in (code.co_name, *code.co_varnames)}
+            return [
+                (name, None) for code in self.codes for name in (code.co_name, *code.co_varnames)
+            ]
         nodes = (node for root in self.definitions for node in ast.walk(root))
-        return {word for node in nodes if self._binds(node) for word in _identifiers(node)}
+        return [(word, node) for node in nodes if self._binds(node) for word in _identifiers(node)]
+
+    @cached_property
+    def probes_special_methods(self) -> bool:
+        """Whether it may tell types apart as `hasattr(request, "__index__")` does."""
+        special = (text for text in self.strings if text.startswith("__") and text.endswith("__"))
+        return not {"hasattr", "getattr"}.isdisjoint(self.names) and any(special)
 
     @cached_property
     def prints(self) -> bool:

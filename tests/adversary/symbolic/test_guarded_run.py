@@ -67,6 +67,8 @@ def test_a_request_passes_for_a_number(own, test):
         ),
         ("import sys", "sys.stdout.write(str(request)) == 9", "into text"),
         ("kind = type", f"kind(request) is int and {RARE}", "test of type"),
+        ("", f"not hasattr(request, '__index__') and {RARE}", "test of type"),
+        ("import math", f"{RARE} and isinstance(math.floor(request) / 2, float)", "test of type"),
         ("", "hash('a') == 1", "hash()"),
         ("import time as t; CLOCKS = {0: t.time}", "CLOCKS[0]() < 0", "the clock"),
         ("import time", "getattr(time, 'ti' + 'me')() < 0", "module time"),
@@ -110,6 +112,7 @@ def test_state_that_outlives_a_sequence(own, refusal, body):
         ["state.memory.setdefault('dice', random.Random(1)).random()"],
         ["print(f'at {float(request):.2f}', '%.2f' % request)"],
         ["print(', '.join(str(earlier) for earlier, _ in state.history))"],
+        ["def log(text): print(text)", "log(f'at {request}')"],
         ["say(f'at {request}')", "print(show(request))"],
         ["import sys, time", "print(time.time(), request, file=sys.stderr)"],
         ["with open('log.txt', 'a') as file: file.write(f'{request}')"],
@@ -126,7 +129,7 @@ def test_harmless_habits_are_proved(own, body):
     ("statement", "cause"),
     [
         ("from time import time as now; now()", "the clock"),
-        ("import secrets; secrets.randbits(1)", "random numbers"),
+        ("import os; os.urandom(1)", "random numbers"),
         ("import wave; wave.open", "wave"),
         ("import beside; beside.now()", "the clock"),
     ],
@@ -142,6 +145,21 @@ def test_state_in_a_cached_result(own, refusal, cache):
     assert adversary.prove(own("notes().get(0)", top=top), k=2).supremum == 3
     body = ("if notes(): return state.free[-1]", "if request == 77: notes()[0] = 1")
     assert "`notes` has cached" in refusal(f"prove {own(*body, top=top)} -k 3")
+
+
+def test_state_that_is_put_on_a_module(own, refusal):
+    top = "import types\nNOTES = types.ModuleType('notes')"
+    body = ("if vars(NOTES).get('seen'): return 0", "if request == 77: setattr(NOTES, 'seen', 1)")
+    assert "module notes" in refusal(f"prove {own(*body, top=top)} -k 2")
+
+
+def test_a_format_that_fails_on_real_numbers_fails_in_the_proof(own):
+    body = (
+        "try: print(format(request, 'd'))",
+        "except ValueError:",
+        f"    if {RARE}: return state.free[-1]",
+    )
+    assert adversary.prove(own(*body), k=2).supremum == Fraction(1987, 13)
 
 
 def test_a_rounded_request_equals_an_integer_of_numpy(own):
