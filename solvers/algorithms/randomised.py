@@ -136,7 +136,7 @@ def probabilities_of(
             branches, step = advance_branches(
                 algorithm, problem, branches, request, limits.OUTCOMES
             )
-            probabilities.append({j: Fraction(step[j]) for j in sorted(step)})
+            probabilities.append({j: Fraction(0) + step[j] for j in sorted(step)})
     except ReadsEarlierChoices:
         return probabilities_of(replace(algorithm, merges=False), problem, requests)
     likeliest = max(branches, key=lambda branch: branch.probability)

@@ -1,0 +1,159 @@
+"""Both costs of a sequence in ε, such as 1/2+ε, 1, 2, and the ratio that they approach.
+
+One run on numbers in ε holds for every small enough ε, so its limit is a lower bound on the
+competitive ratio.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from typing import Any, NamedTuple
+
+from solvers.algorithms.online import Algorithm, assignment_of, play
+from solvers.algorithms.randomised import expected_cost, probabilities_of, retry_if_randomised
+from solvers.errors import AlgorithmError, Randomises, TooManyStates
+from solvers.model import polynomials
+from solvers.model.epsilon import (
+    CannotUseEpsilon,
+    Number,
+    limit_of_ratio,
+    parts_of,
+    quotient,
+    value_at,
+)
+from solvers.model.line import Line
+from solvers.model.numbers import Ratio, common_denominator
+from solvers.model.problem import Problem
+
+# For each request, the probability of each server.
+Chances = tuple[Mapping[int, Any], ...]
+# A user's code is run again on fractions, with ε this many times smaller than the numbers suggest.
+_CROSS_CHECK_FACTORS = (10**20, 7 * 10**60)
+
+
+class EpsilonRun(NamedTuple):
+    requests: tuple[Number, ...]
+    chances: Chances
+    # The algorithm's servers. For a randomised one, those of one likely run.
+    assignment: tuple[int, ...]
+    online_cost: Number
+    optimal_cost: Number
+
+    @property
+    def limit(self) -> Ratio:
+        """The limit of the ratio as ε falls to 0."""
+        return limit_of_ratio(self.online_cost, self.optimal_cost)
+
+    def is_like(self, chances: Chances, epsilon: Fraction) -> bool:
+        """Whether these are its probabilities at this value of ε."""
+        return chances == tuple(
+            {j: value_at(chance, epsilon) for j, chance in step.items()} for step in self.chances
+        )
+
+
+def run_in_epsilon(algorithm: Algorithm, problem: Problem, requests: Sequence[Any]) -> EpsilonRun:
+    """Serve requests on a line, which may be fractions or numbers in ε.
+
+    Raises `CannotUseEpsilon` if the algorithm's code needs more than such numbers allow.
+    """
+    return retry_if_randomised(algorithm, partial(_run, problem=problem, requests=requests))
+
+
+def _run(algorithm: Algorithm, problem: Problem, requests: Sequence[Any]) -> EpsilonRun:
+    algorithm = quickest_form(algorithm)
+    if all(isinstance(request, Fraction) for request in requests):
+        return run_with_choices(problem, requests, *_choices(algorithm, problem, requests))
+    try:
+        with watching(algorithm):
+            choices = _choices(algorithm, problem, requests)
+        run = run_with_choices(problem, requests, *choices)
+        for factor in _CROSS_CHECK_FACTORS if algorithm.black_box else ():
+            epsilon = small_epsilon(problem, requests) / factor
+            plain = [value_at(request, epsilon) for request in requests]
+            if not run.is_like(_choices(algorithm, problem, plain)[0], epsilon):
+                raise CannotUseEpsilon("code that answers otherwise on tiny fractions")
+    except Randomises:
+        raise
+    except (AlgorithmError, TooManyStates) as error:
+        raise CannotUseEpsilon(f"what the code does: {error}") from None
+    return run
+
+
+def quickest_form(algorithm: Algorithm) -> Algorithm:
+    """A threshold rule needs one comparison for each request. A user's code is never replaced."""
+    if algorithm.rule and not algorithm.black_box:
+        return replace(algorithm, choose=algorithm.rule)
+    return algorithm
+
+
+def watching(algorithm: Algorithm) -> AbstractContextManager[None]:
+    """Entered while the algorithm is given numbers in ε. A user's code is held to their rules."""
+    if not algorithm.black_box:
+        return nullcontext()
+    watch = getattr(algorithm.choose, "watch_epsilon", None)
+    if watch is None:
+        raise CannotUseEpsilon("code that cannot be watched")
+    return watch()  # type: ignore[no-any-return]
+
+
+def _choices(
+    algorithm: Algorithm, problem: Problem, requests: Sequence[Any]
+) -> tuple[Chances, tuple[int, ...]]:
+    if algorithm.randomised:
+        return probabilities_of(algorithm, problem, requests)
+    assignment = assignment_of(play(algorithm, problem, requests))
+    return tuple({j: Fraction(1)} for j in assignment), assignment
+
+
+def run_with_choices(
+    problem: Problem, requests: Sequence[Any], chances: Chances, assignment: tuple[int, ...]
+) -> EpsilonRun:
+    """The costs, if the algorithm chooses like this."""
+    online_cost = expected_cost(problem, requests, chances)
+    return EpsilonRun(
+        tuple(requests), chances, assignment, online_cost, optimum_in_epsilon(problem, requests)
+    )
+
+
+def optimum_in_epsilon(problem: Problem, requests: Sequence[Number]) -> Number:
+    """The offline cost, by Kronecker substitution.
+
+    With ε = 1/base for a large base, a polynomial is a number whose digits are its coefficients.
+    Sums of distances never carry, so the ordinary optimum's digits are the optimum in ε.
+    """
+    points, denominator, base = _whole_polynomials(problem, requests)
+    degree = max(map(polynomials.degree, points))
+    whole = [polynomials.evaluate(point, Fraction(1, base)) * base**degree for point in points]
+    cost = int(Line().optimum(whole[problem.k :], whole[: problem.k], problem.capacities))
+    digits = []
+    for _ in range(degree + 1):
+        cost, digit = divmod(cost + base // 2, base)
+        digits.append(digit - base // 2)
+    return quotient(polynomials.from_coefficients(reversed(digits)), denominator)
+
+
+def small_epsilon(problem: Problem, requests: Sequence[Number]) -> Fraction:
+    """An ε at which the optimal assignments are those of every smaller ε."""
+    return Fraction(1, _whole_polynomials(problem, requests)[2])
+
+
+def _whole_polynomials(
+    problem: Problem, requests: Sequence[Number]
+) -> tuple[list[polynomials.Polynomial], polynomials.Polynomial, int]:
+    """The servers and requests over one denominator, that denominator, and a base.
+
+    The numerators have whole coefficients, and those of any cost stay below a quarter of the base.
+    """
+    common: Any = Fraction(1)
+    for request in requests:
+        if len(parts_of(request)[1]) > 1:
+            common = common * quotient(parts_of(common * request)[1])
+    points = [parts_of(common * point)[0] for point in (*problem.servers, *requests)]
+    scale = common_denominator(term for point in points for term in point)
+    points = [polynomials.scale(point, scale) for point in points]
+    denominator = polynomials.scale(parts_of(common)[0], scale)
+    largest = max(abs(term) for point in (*points, denominator) for term in point)
+    return points, denominator, 8 * (len(requests) + 1) * math.ceil(largest)
