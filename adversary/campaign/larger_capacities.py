@@ -11,7 +11,7 @@ from operator import le
 
 from adversary.campaign.cases import Case
 from adversary.records.kinds.sequence import Result
-from adversary.witness.replay import replay
+from adversary.witness.approach import replay_with_limit
 from solvers.errors import InputError
 from solvers.model.problem import Problem
 from solvers.user.watchdog import output_suppressed
@@ -31,14 +31,14 @@ def replay_at_larger_capacities(
             for result in same_layout
             if all(map(le, result.problem.capacities, problem.capacities))
         )
-        best = max(smaller, key=lambda result: result.ratio, default=own)
-        if best.ratio > own.ratio and own.supremum is None and not case.claim:
+        best = max(smaller, key=lambda result: result.lower_bound, default=own)
+        if best.lower_bound > own.lower_bound and own.supremum is None and not case.claim:
             on_servers = (problem.servers[j] for j in problem.filling(best.problem.capacities))
             requests = (*on_servers, *best.requests)
             origin = {"from_capacity": best.problem.capacity_text}
             with suppress(InputError), output_suppressed():
-                replayed = replay(case.setup(problem), problem, requests, lifted=origin)
-                if replayed.ratio > own.ratio:
+                replayed = replay_with_limit(case.setup(problem), problem, requests, lifted=origin)
+                if replayed.lower_bound > own.lower_bound:
                     own = replayed
                     yield case, replayed
         same_layout.append(own)

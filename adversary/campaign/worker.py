@@ -8,7 +8,6 @@ from adversary.clock import Clock
 from adversary.paper.bounds import published_bounds
 from adversary.records.contradictions import contradiction
 from adversary.records.kinds.sequence import Result
-from adversary.witness.sequence import least_ratio_close_to
 from solvers.algorithms.online import Algorithm
 from solvers.errors import InputError, excerpt
 
@@ -41,12 +40,14 @@ def run_case(case: Case) -> Outcome:
         found = run_search(algorithm, case.problem, case.budget, case.claim, Clock())
         if found.refuted and case.claim:
             return Outcome(
-                case.key, found.record, f"{found.ratio} refutes the claim {case.claim.formula}"
+                case.key,
+                found.record,
+                f"{found.lower_bound} refutes the claim {case.claim.formula}",
             )
         bounds = published_bounds(
             algorithm.name, case.problem, algorithm.identity.get("mpfs", False)
         )
-        complaint = bounds.contradicted_by(found.ratio)
+        complaint = bounds.contradicted_by(found.lower_bound)
         result = found
         if _should_prove(case, algorithm):
             result, against_proof = _add_proof(found, algorithm)
@@ -87,6 +88,6 @@ def _add_proof(found: Result, algorithm: Algorithm) -> tuple[Result, str | None]
     if reason := contradiction(proof, found):
         refused = {"complete": False, "refused": f"set aside: {reason}"}
         return found.with_details(proof=refused), reason
-    if found.ratio < least_ratio_close_to(proof.supremum):
+    if found.lower_bound < proof.lower_bound:
         return proof, None
     return replace(found, supremum=proof.supremum).with_details(proof=proof.details["proof"]), None

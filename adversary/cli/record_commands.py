@@ -48,7 +48,9 @@ def verify(
             print(one_line(f"INVALID {file}: {verdict.reason}"), flush=True)
             invalid += 1
         else:
-            remarks = [f"ratio {brief(verdict.ratio)}", *verdict.notes]
+            limit = getattr(record, "limit", None)
+            shown = f"approaches {brief(limit.ratio)}" if limit else f"ratio {brief(verdict.ratio)}"
+            remarks = [shown, *verdict.notes]
             print(one_line(f"valid   {file}: {'; '.join(remarks)}"), flush=True)
             true[str(file)] = record
     for name, reason in contradicted(true).items():

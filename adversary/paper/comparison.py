@@ -47,7 +47,7 @@ class Comparison:
             "k": str(result.problem.k),
             "layout": "equidistant" if result.problem.equidistant else layout_text(result.problem),
             "capacity": result.problem.capacity_text,
-            "found": brief(result.ratio),
+            "found": brief(result.lower_bound),
             "proved": "" if result.supremum is None else format_number(result.supremum),
             "construction": brief(paper.ratio) if paper else "",
             "formula": self.published.formula,
@@ -55,7 +55,7 @@ class Comparison:
             "same sequence": likeness(result, paper) if paper else "",
             "requests": str(len(result.requests)),
             "record": record_name,
-            "found exactly": format_number(result.ratio),
+            "found exactly": format_number(result.lower_bound),
         }
 
 

@@ -14,7 +14,7 @@ from functools import partial
 from adversary.symbolic.concolic import ConcolicOracle
 from adversary.symbolic.linear import INTO_TEXT, BranchOracle, CannotFollow, Linear
 from adversary.symbolic.requests import unknown_requests, variables_at
-from adversary.symbolic.tracing import is_printing, noting_calls_of_print, tracing
+from adversary.symbolic.tracing import noting_calls_of_print, tracing
 from solvers.algorithms.online import (
     Algorithm,
     assignment_of,
@@ -31,6 +31,7 @@ from solvers.user.cached_results import CachedResults
 from solvers.user.faults import place_of_exception, with_sequence
 from solvers.user.function import CheckedFunction, WrongNumbers, fits_floats, in_floats
 from solvers.user.libraries import CLOCK, RANDOMNESS
+from solvers.user.output_flow import is_printing
 from solvers.user.reachable import Reachable
 
 _FOLLOWS = (

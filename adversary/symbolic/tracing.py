@@ -13,17 +13,6 @@ from adversary.symbolic.linear import Linear
 from solvers.user.faults import is_library
 from solvers.user.libraries import RANDOMNESS, drew_since, shared_generator_states
 from solvers.user.output_flow import OutputFlow
-from solvers.user.watchdog import call_watched
-
-
-def is_printing(flow: OutputFlow) -> bool:
-    """Whether what the user's code is computing now is only printed. True outside that code."""
-    frames = []
-    frame: FrameType | None = sys._getframe()
-    while frame and frame.f_code is not call_watched.__code__:
-        frames.append(frame)
-        frame = frame.f_back
-    return frame is None or flow.is_printing(frames)
 
 
 @contextmanager

@@ -131,10 +131,11 @@ class EpsilonNumber:
     def __pow__(self, exponent: Any) -> Any:
         if not (isinstance(exponent, numbers.Rational) and exponent.denominator == 1):
             rules.get().refuse("a power that is not whole")
+        whole = int(exponent.numerator)
         power: Any = rules.get().constant(Fraction(1))
-        for _ in range(abs(exponent.numerator)):
+        for _ in range(abs(whole)):
             power = power * self
-        return power if exponent.numerator >= 0 else 1 / power
+        return power if whole >= 0 else 1 / power
 
     def __floor__(self) -> int:
         value = limit_of(self)
@@ -187,7 +188,8 @@ class EpsilonNumber:
         return formula_of(self)
 
     def __format__(self, _specification: str) -> str:
-        return repr(self)
+        rules.get().allow_inspection("turning a number into text")
+        return formula_of(self)
 
     @property  # type: ignore[misc]
     def __class__(self) -> type:

@@ -3,6 +3,7 @@
 import copy
 import sys
 from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -12,10 +13,12 @@ from typing import Any
 from solvers.algorithms.online import requests_of
 from solvers.algorithms.randomised import ReadsEarlierChoices, Weights
 from solvers.errors import AlgorithmError, Randomises
+from solvers.model.epsilon import CannotUseEpsilon
 from solvers.model.metric import FiniteMetric
 from solvers.model.problem import Point, Problem, Space
 from solvers.model.state import State, initial_state
 from solvers.user.answers import InvalidAnswer, checked_server, checked_weights
+from solvers.user.epsilon_rules import user_rules
 from solvers.user.faults import (
     describe_exception,
     is_about_types,
@@ -108,6 +111,12 @@ class CheckedFunction:
         self(initial_state(problem), problem.servers[0])
         now = Reachable(self.function)
         return now.changed_since(self._memo.setdefault("first request", now))
+
+    def watch_epsilon(self) -> AbstractContextManager[None]:
+        """To be entered while the function is given numbers in ε."""
+        if self.float_problem is not None:
+            raise CannotUseEpsilon("code that needs floats")
+        return user_rules(self.reachable, self._meets_floats)
 
     def __call__(self, state: State, request: Point) -> int:
         answer = self._answer(state, request)

@@ -8,6 +8,7 @@ import ast
 import inspect
 import logging
 import pprint
+import sys
 import warnings
 from collections.abc import Collection, Mapping
 from types import CodeType, FrameType, FunctionType
@@ -16,6 +17,7 @@ from typing import Any
 from solvers.user.faults import is_generated, is_library
 from solvers.user.source_lookup import Definition
 from solvers.user.syntax import LOGGING_METHODS, FunctionSyntax
+from solvers.user.watchdog import call_watched
 
 _OUTPUT_METHODS = {"write", "writelines", *LOGGING_METHODS}
 _OUTPUT_FUNCTIONS = (
@@ -205,3 +207,13 @@ def _running_nodes(frame: FrameType, function: FunctionSyntax) -> list[ast.AST]:
     # A method call that spans lines is placed from its name to its end.
     calls = [node for node in spans if isinstance(node, ast.Call)]
     return exact or [node for node in calls if spans[node][0] <= start and spans[node][1] == end]
+
+
+def is_printing(flow: OutputFlow) -> bool:
+    """Whether what the user's code is computing now is only printed. True outside that code."""
+    frames = []
+    frame: FrameType | None = sys._getframe()
+    while frame and frame.f_code is not call_watched.__code__:
+        frames.append(frame)
+        frame = frame.f_back
+    return frame is None or flow.is_printing(frames)

@@ -23,7 +23,7 @@ from adversary.engines.tune.worst_requests import search_worst_requests
 from adversary.inputs.algorithms import Setup
 from adversary.records.claims import Claim
 from adversary.records.kinds.sequence import Result
-from adversary.witness.replay import replay
+from adversary.witness.approach import replay_with_limit
 from adversary.workers import is_picklable
 from solvers import limits
 from solvers.model.problem import Problem
@@ -81,7 +81,8 @@ def run_layout_search(
         requests = run_proof(algorithm, problem, Clock(), claim=claim).requests
     else:
         requests = search_worst_requests(algorithm, problem, score.worst_plan, budget.seed, claim)
-    result = replay(algorithm, problem, requests, search=details)
+    above = claim.stop_above if claim else None
+    result = replay_with_limit(algorithm, problem, requests, above, search=details)
     if claim:
         return claim.judge(result, proving=False, uses_floats=algorithm.uses_floats)
     return result

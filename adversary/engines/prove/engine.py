@@ -27,8 +27,8 @@ from adversary.records.states import states_fields
 from adversary.records.supremum import memoryless_states
 from adversary.symbolic.guarded_run import GuardedRunner
 from adversary.symbolic.recognition import recognise_finite_state
+from adversary.witness.approach import replay_with_limit
 from adversary.witness.automaton_worst_case import AutomatonProgram
-from adversary.witness.replay import replay
 from adversary.witness.sequence import Witness, exact_ratio, least_ratio_close_to
 from adversary.witness.shrink import shrink
 from solvers import limits
@@ -113,9 +113,9 @@ def run_proof(
         details = {"proof": proof, **details}
         if conclusion.caveat:
             details["numbers"] = AS_MEANT
-        result = replay(algorithm, problem, witness.requests, **details)
+        result = replay_with_limit(algorithm, problem, witness.requests, above, **details)
     if conclusion.complete:
-        if result.ratio > conclusion.witness.limit:
+        if result.lower_bound > conclusion.witness.limit:
             raise _mismatch_error(algorithm, witness)
         result = replace(result, supremum=conclusion.witness.limit)
     return claim.judge(result, proving=True, uses_floats=algorithm.uses_floats) if claim else result

@@ -32,8 +32,8 @@ from adversary.engines.search.exploration import LOOKS_UNBOUNDED, Exploration, e
 from adversary.records.claims import Claim
 from adversary.records.kinds.sequence import Result
 from adversary.symbolic.recognition import recognise_finite_state
+from adversary.witness.approach import replay_with_limit
 from adversary.witness.automaton_worst_case import AutomatonProgram
-from adversary.witness.replay import replay
 from adversary.witness.sequence import Witness, exact_ratio
 from adversary.witness.shrink import shrink
 from solvers import limits
@@ -109,7 +109,9 @@ def _search(algorithm: Algorithm, task: _Task, recognise: bool) -> Result:
             second = _pass_on_fractions(algorithm, task, outcome.exploration.trials)
             outcome = second if second.ratio_reached >= outcome.ratio_reached else outcome
         section = _search_section(task.budget, outcome, stopped)
-        result = replay(algorithm, task.problem, outcome.witness.requests, search=section)
+        above = task.claim.stop_above if task.claim else None
+        requests = outcome.witness.requests
+        result = replay_with_limit(algorithm, task.problem, requests, above, search=section)
         if task.claim:
             return task.claim.judge(result, proving=False, uses_floats=algorithm.uses_floats)
         return result

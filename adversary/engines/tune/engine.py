@@ -31,7 +31,7 @@ from adversary.engines.tune.setting_scores import (
 from adversary.engines.tune.worst_requests import search_worst_requests
 from adversary.inputs.ranges import Tunable
 from adversary.records.kinds.sequence import Result
-from adversary.witness.replay import replay
+from adversary.witness.approach import replay_with_limit
 from adversary.workers import is_picklable
 from solvers import limits
 from solvers.algorithms.online import Algorithm
@@ -189,12 +189,14 @@ def _prove_best(
         progress(f"finding the exact ratio of {algorithm.name}")
         result = _exact_result(algorithm, settings.problem, settings.scores[best], budget, clock)
         results[best] = result
-        settings.scores[best] = Score(result.supremum or result.ratio, result.supremum is not None)
+        settings.scores[best] = Score(
+            result.supremum or result.lower_bound, result.supremum is not None
+        )
         _recheck_best(settings, clock)
     proved = [result for result in results.values() if result.supremum is not None]
     if best in results and (results[best].supremum is not None or not proved):
         return results[best]
-    return min(proved or results.values(), key=lambda result: result.supremum or result.ratio)
+    return min(proved or results.values(), key=lambda result: result.supremum or result.lower_bound)
 
 
 def _exact_result(
@@ -211,4 +213,4 @@ def _exact_result(
     if proof is not None and proof.supremum is not None:
         return proof
     requests = search_worst_requests(algorithm, problem, score.worst_plan, budget.seed)
-    return replay(algorithm, problem, requests)
+    return replay_with_limit(algorithm, problem, requests)

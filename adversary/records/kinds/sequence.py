@@ -18,6 +18,7 @@ from adversary.clock import INTERRUPTED
 from adversary.records import fields
 from adversary.records.coverage import Coverage
 from adversary.records.fields import Fields, digest, for_file_name
+from adversary.records.limit import Limit, read_limit
 from adversary.records.probabilities import chances_fields, describe_chances, read_chances
 from adversary.records.record import Bounds, Ending, Record, UncheckedSource
 from adversary.records.states import read_rows, read_states
@@ -32,6 +33,7 @@ from solvers.algorithms.catalogue import (
     parse_name,
     table_rule,
 )
+from solvers.algorithms.epsilon_run import EpsilonRun, run_in_epsilon, run_with_choices
 from solvers.algorithms.online import Algorithm, assignment_of, play
 from solvers.algorithms.randomised import (
     Probabilities,
@@ -39,7 +41,8 @@ from solvers.algorithms.randomised import (
     probabilities_of,
     retry_if_randomised,
 )
-from solvers.errors import InputError
+from solvers.errors import InputError, LimitError
+from solvers.model.epsilon import CannotUseEpsilon
 from solvers.model.numbers import Ratio, brief, format_number, ratio_of
 from solvers.model.problem import Point, Problem
 
@@ -55,7 +58,7 @@ class Result(Record):
     KIND = "sequence"
     KEYS = (
         *("algorithm", "requests", "assignment", "optimal_assignment"),
-        *("online_cost", "optimal_cost", "ratio", "supremum", "chances"),
+        *("online_cost", "optimal_cost", "ratio", "supremum", "chances", "limit"),
     )
 
     algorithm: str
@@ -66,6 +69,8 @@ class Result(Record):
     supremum: Ratio | None = None
     # Of a randomised algorithm. `assignment` is then one of its runs, and its cost an expectation.
     chances: Probabilities = field(default=(), hash=False)
+    # Requests in ε and the ratio that they approach, if these requests only come close to it.
+    limit: Limit | None = None
 
     @property
     def all_chances(self) -> Probabilities:
@@ -85,6 +90,23 @@ class Result(Record):
     @property
     def ratio(self) -> Ratio:
         return ratio_of(self.online_cost, self.optimal_cost)
+
+    @property
+    def lower_bound(self) -> Ratio:
+        """What the record shows of the competitive ratio: the limit, or else `ratio`."""
+        return self.limit.ratio if self.limit else self.ratio
+
+    @cached_property
+    def limit_run(self) -> EpsilonRun | None:
+        """The limit's choices and costs in ε, if they can be had without a user's code."""
+        if not self.limit:
+            return None
+        if algorithm := self.named_algorithm():
+            return run_in_epsilon(algorithm, self.problem, self.limit.requests)
+        chances = self.limit.chances if self.chances else self.all_chances
+        if chances and self.limit.has_instance(self.problem, self.requests):
+            return run_with_choices(self.problem, self.limit.requests, chances, self.assignment)
+        return None
 
     @property
     def coverage(self) -> Coverage:
@@ -109,6 +131,7 @@ class Result(Record):
             _read_assignment(record, "optimal_assignment", problem, len(requests)),
             fields.ratio_field(record, "supremum") if "supremum" in record else None,
             read_chances(record, problem) if "chances" in record else (),
+            read_limit(record, problem) if "limit" in record else None,
         )
         for key in ("online_cost", "optimal_cost", "ratio"):
             fields.require_equal(key, fields.ratio_field(record, key), getattr(result, key))
@@ -119,7 +142,8 @@ class Result(Record):
     def stated_bounds(cls, record: Fields) -> Bounds:
         subject = _algorithm_identity(fields.field(record, "algorithm", str), record)
         upper = fields.ratio_field(record, "supremum") if "supremum" in record else None
-        return Bounds(subject, fields.ratio_field(record), upper, _coverage(record).every_capacity)
+        shown = fields.field(record, "limit", dict) if "limit" in record else record
+        return Bounds(subject, fields.ratio_field(shown), upper, _coverage(record).every_capacity)
 
     def own_fields(self) -> dict[str, Any]:
         proved = {} if self.supremum is None else {"supremum": format_number(self.supremum)}
@@ -133,6 +157,7 @@ class Result(Record):
             "online_cost": format_number(self.online_cost),
             "optimal_cost": format_number(self.optimal_cost),
             "ratio": format_number(self.ratio),
+            **({"limit": self.limit.saved} if self.limit else {}),
             **proved,
         }
 
@@ -182,6 +207,8 @@ class Result(Record):
             )
         if not is_optimal(self.problem, self.requests, self.optimal_assignment):
             raise InputError(f'"optimal_assignment" costs {self.optimal_cost}, but one costs less.')
+        if self.limit:
+            notes += self._check_limit(self.limit, algorithm)
         if self.supremum is not None:
             self._check_near_supremum(self.supremum)
             every = self.bounds.every_capacity
@@ -213,6 +240,33 @@ class Result(Record):
             fields.require_equal("mpfs", self._details["mpfs"], is_mpfs)
         return notes
 
+    def _check_limit(self, limit: Limit, algorithm: Algorithm | None) -> list[str]:
+        """Replay the requests in ε: on `algorithm`, and on what the record itself names or says."""
+        if limit.ratio < self.ratio:
+            raise InputError(f'"limit" says {limit.ratio}, which is below "ratio".')
+        is_code = algorithm is not None and algorithm.black_box
+        try:
+            runs = [self.limit_run] if self.limit_run else []
+            if algorithm and (is_user_supplied(self.algorithm) or algorithm.name != self.algorithm):
+                runs.append(run_in_epsilon(algorithm, self.problem, limit.requests))
+        except CannotUseEpsilon as error:
+            kind = InputError if is_code else LimitError
+            raise kind(
+                f'"limit" cannot be replayed: numbers in eps do not allow {error}.'
+            ) from None
+        for run in runs:
+            if run.limit != limit.ratio:
+                raise InputError(
+                    f'"limit" says {limit.ratio}, but its requests approach {run.limit}.'
+                )
+            if limit.chances and limit.chances != run.chances:
+                raise InputError('the "chances" in "limit" are not those of the algorithm.')
+        if algorithm or self.carried_algorithm():
+            return []
+        if runs:
+            return ["the limit fits the saved decisions, but its requests were not replayed either"]
+        return ["the limit was not checked, since that needs the algorithm too"]
+
     def _chances_of(self, algorithm: Algorithm) -> Probabilities:
         if algorithm.randomised:
             return probabilities_of(algorithm, self.problem, self.requests)[0]
@@ -223,21 +277,23 @@ class Result(Record):
         if self.chances:
             raise InputError('a randomised algorithm can have no proved "supremum".')
         least = 1 / _APPROACH if supremum == math.inf else supremum * (1 - _APPROACH)
-        if not least <= self.ratio <= supremum:
+        if not least <= self.lower_bound <= supremum:
             raise InputError(
-                f'"supremum" says {supremum}, but the sequence has ratio {self.ratio}.'
+                f'"supremum" says {supremum}, but the sequence has ratio {self.lower_bound}.'
             )
 
     @property
     def bounds(self) -> Bounds:
         subject = _algorithm_identity(self.algorithm, self._details)
-        return Bounds(subject, self.ratio, self.supremum, self.coverage.every_capacity)
+        return Bounds(subject, self.lower_bound, self.supremum, self.coverage.every_capacity)
 
     @property
     def merit(self) -> tuple[Any, ...]:
         if "design" in self._details:  # the best rule is the one whose worst case is mildest
-            return (-(self.supremum or math.inf),)
-        return self.supremum is not None, self.ratio, -len(self.requests)
+            return -(self.supremum or math.inf), self.lower_bound == self.supremum
+        complexity = self.limit.complexity if self.limit else (len(self.requests),)
+        simplicity = tuple(-measure for measure in complexity)
+        return self.supremum is not None, self.lower_bound, self.limit is None, simplicity
 
     @property
     def folder_name(self) -> str:
@@ -265,7 +321,8 @@ class Result(Record):
     def __repr__(self) -> str:
         proved = "" if self.supremum is None else f", supremum {self.supremum}"
         proved += "" if self.rechecked else " (not re-checked)"
-        found = f"ratio {brief(self.ratio)} on {len(self.requests)} requests{proved}"
+        verb = "approaches" if self.lower_bound > self.ratio else "ratio"
+        found = f"{verb} {brief(self.lower_bound)} on {len(self.requests)} requests{proved}"
         return f"<Result: {self.algorithm}, k={self.problem.k}, {found}>"
 
 

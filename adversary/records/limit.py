@@ -1,0 +1,150 @@
+"""A sequence record's "limit": requests in ε, and the ratio that they approach."""
+
+import math
+import operator
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from adversary.records import fields
+from adversary.records.fields import Fields
+from adversary.records.formulas.parser import Expression, Formula, Operation, parse_formula
+from solvers import limits
+from solvers.algorithms.epsilon_run import Chances
+from solvers.errors import InputError, LimitError, excerpt
+from solvers.model.epsilon import (
+    EPSILON,
+    CannotUseEpsilon,
+    EpsilonNumber,
+    Number,
+    formula_of,
+    limit_of,
+    parts_of,
+)
+from solvers.model.numbers import Ratio, format_number, parse_whole
+from solvers.model.problem import Problem
+
+_HIGHEST_POWER = 16
+_ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
+# How far from its limit a record's request may be, in smallest gaps, to count as an instance.
+_NEAR = Fraction(1, 10**6)
+
+
+@dataclass(frozen=True)
+class Limit:
+    # Each is a fraction, or a number in ε that prints as `1/2+eps`.
+    requests: tuple[Number, ...]
+    ratio: Ratio
+    # In ε, for a user's randomised code, which cannot be run again to show its steps.
+    chances: Chances = field(default=(), hash=False, repr=False)
+
+    @property
+    def complexity(self) -> tuple[int, ...]:
+        return complexity_of(self.requests)
+
+    @property
+    def saved(self) -> dict[str, Any]:
+        chances = [{str(j): formula_of(step[j]) for j in step} for step in self.chances]
+        return {
+            "requests": list(map(formula_of, self.requests)),
+            "ratio": format_number(self.ratio),
+            **({"chances": chances} if chances else {}),
+        }
+
+    def has_instance(self, problem: Problem, requests: Sequence[Fraction]) -> bool:
+        """Whether each of these requests is near its own, and on the same side of its limit."""
+
+        def is_near(own: Any, request: Fraction) -> bool:
+            point = limit_of(own)
+            same_side = (own > point, own < point) == (request > point, request < point)
+            return same_side and abs(request - point) <= reach
+
+        reach = _NEAR * problem.smallest_gap
+        return len(requests) == len(self.requests) and all(map(is_near, self.requests, requests))
+
+
+def complexity_of(requests: Sequence[Number]) -> tuple[int, ...]:
+    """Smaller is simpler: few requests, low powers, few ε, small coefficients, short fractions."""
+    tops = [parts_of(request)[0] for request in requests]
+
+    def bits(terms: Sequence[Fraction]) -> int:
+        return sum((term.numerator * term.denominator).bit_length() for term in terms)
+
+    return (
+        len(requests),
+        max(map(len, tops), default=0),
+        sum(len(top) > 1 for top in tops),
+        sum(bits(top[1:]) for top in tops),
+        sum(top[0].denominator.bit_length() - 1 for top in tops if top),
+    )
+
+
+def read_limit(record: Fields, problem: Problem) -> Limit:
+    section = fields.field(record, "limit", dict)
+    try:
+        if not problem.on_line:
+            raise InputError("requests in eps need a line.")
+        formulas = fields.field(section, "requests", list)
+        problem.require_room_for(len(formulas))
+        requests = tuple(map(read_number, formulas))
+        _require_short_denominators(requests)
+        chances = _read_chances(section, problem, len(requests)) if "chances" in section else ()
+        return Limit(requests, fields.ratio_field(section), chances)
+    except CannotUseEpsilon as error:
+        raise LimitError(f'"limit": numbers in eps do not allow {error}.') from None
+    except InputError as error:
+        raise error.at('"limit"') from None
+
+
+def read_number(text: object) -> Number:
+    """A formula in eps, such as `1/2+eps`."""
+    try:
+        return _evaluate(parse_formula(str(text).replace("ε", "eps"), ("eps",)).tree)
+    except ZeroDivisionError:
+        raise InputError(f"{excerpt(text)}: it divides by zero.") from None
+    except InputError as error:
+        raise error.at(excerpt(text)) from None
+
+
+def _evaluate(expression: Expression) -> Number:
+    if not isinstance(expression, Operation):
+        return EPSILON if isinstance(expression, str) else expression
+    operands: list[Any] = list(map(_evaluate, expression.operands))
+    if not any(isinstance(operand, EpsilonNumber) for operand in operands):
+        constant = Formula("", Operation(expression.name, tuple(operands)), frozenset())
+        if (exact := constant.evaluate({}).exact) is None:
+            raise InputError("it has a part that is no fraction.")
+        return exact
+    if expression.name in _ARITHMETIC:
+        value: Number = _ARITHMETIC[expression.name](*operands)
+    elif expression.name == "^" and operands[1] in range(-_HIGHEST_POWER, _HIGHEST_POWER + 1):
+        value = operands[0] ** operands[1]
+    else:
+        raise InputError(f"eps allows only + - * / and whole powers up to {_HIGHEST_POWER}.")
+    if max(map(len, parts_of(value))) > _HIGHEST_POWER + 1:
+        raise InputError(f"it has a power of eps above {_HIGHEST_POWER}.")
+    return value
+
+
+def _require_short_denominators(requests: Sequence[Number]) -> None:
+    scale = 1
+    for denominator in {term.denominator for r in requests for term in sum(parts_of(r), ())}:
+        scale = math.lcm(scale, denominator)
+        limits.require_at_most(
+            scale.bit_length(), limits.SCALE_BITS, "bits in the requests' common denominator"
+        )
+
+
+def _read_chances(section: Fields, problem: Problem, length: int) -> Chances:
+    steps = fields.field(section, "chances", list)
+    if len(steps) != length or not all(isinstance(step, dict) for step in steps):
+        raise InputError('"chances" must hold one object for each request.')
+    chances: Chances = tuple(
+        {parse_whole(j, 'a server in "chances"', 0): read_number(step[j]) for j in step}
+        for step in steps
+    )
+    for number, step in enumerate(chances, 1):
+        if sum(step.values()) != 1 or min(step.values()) <= 0 or max(step) >= problem.k:
+            raise InputError(f'"chances" of request {number} are no probabilities of servers.')
+    return chances
