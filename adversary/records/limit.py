@@ -56,9 +56,9 @@ class Limit:
         """Whether each of these requests is near its own, and on the same side of its limit."""
 
         def is_near(own: Any, request: Fraction) -> bool:
-            point = limit_of(own)
+            point: Any = limit_of(own)
             same_side = (own > point, own < point) == (request > point, request < point)
-            return same_side and abs(request - point) <= reach
+            return same_side and bool(abs(request - point) <= reach)
 
         reach = _NEAR * problem.smallest_gap
         return len(requests) == len(self.requests) and all(map(is_near, self.requests, requests))

@@ -94,7 +94,7 @@ def _small_values(problem: Problem, run: EpsilonRun, above: Fraction | None) -> 
 
 def _find_run(algorithm: Algorithm, result: Result, clock: Clock) -> EpsilonRun | None:
     """The simplest requests with the highest limit, if they improve on the record's."""
-    problem, runs = result.problem, []
+    problem, runs = result.problem, list[EpsilonRun]()
     for ceiling, anchors in _promising_anchors(algorithm, result):
         for requests in _proposals(algorithm, result, anchors):
             if clock.expired or any(run.limit >= ceiling for run in runs):
