@@ -7,11 +7,13 @@ from typing import Annotated
 import typer
 
 from adversary.api.checking import examine
+from adversary.checker.real_root import RealRoot
 from adversary.cli import options
 from adversary.cli.terminal import tell, working
 from adversary.inputs.algorithms import locate
 from adversary.records.contradictions import contradicted
 from adversary.records.files import record_files
+from adversary.report.algebraic_notation import root_in_words
 from adversary.tables import Table, as_text, one_line
 from solvers.algorithms.catalogue import CATALOGUE
 from solvers.errors import InputError
@@ -51,6 +53,8 @@ def verify(
             limit = getattr(record, "limit", None)
             shown = f"approaches {brief(limit.ratio)}" if limit else f"ratio {brief(verdict.ratio)}"
             remarks = [shown, *verdict.notes]
+            if isinstance(exact := record.bounds.lower, RealRoot):
+                remarks.insert(1, f"in exact form, {root_in_words(exact)}")
             print(one_line(f"valid   {file}: {'; '.join(remarks)}"), flush=True)
             true[str(file)] = record
     for name, reason in contradicted(true).items():

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeVar
 
+from adversary.checker.real_root import LowerBound, RealRoot, count_roots, integer_multiple
 from adversary.records.fields import Fields, field, number_field, require_equal
+from adversary.records.formulas.algebraic_equality import is_shown_to_be_root
 from adversary.records.formulas.intervals import Interval
 from adversary.records.formulas.parser import Formula, parse_formula
 from adversary.records.record import Record
 from solvers.errors import InputError, excerpt
-from solvers.model.numbers import Ratio, format_number
+from solvers.model.numbers import decimal_above, format_number
 from solvers.model.problem import Problem
 
 AnyRecord = TypeVar("AnyRecord", bound=Record)
@@ -57,10 +59,10 @@ class Claim:
         """`stop_above`, with room for the rounding errors of an algorithm that uses floats."""
         return self.stop_above * (1 + _FLOAT_ERROR if uses_floats else 1)
 
-    def is_refuted_by(self, lower_bound: Ratio) -> bool:
+    def is_refuted_by(self, lower_bound: LowerBound) -> bool:
         return lower_bound > self.stop_above
 
-    def is_proved_by(self, upper_bound: Ratio) -> bool:
+    def is_proved_by(self, upper_bound: LowerBound) -> bool:
         return upper_bound <= self.proof_target
 
     def judge(self, record: AnyRecord, *, proving: bool, uses_floats: bool = False) -> AnyRecord:
@@ -85,7 +87,7 @@ def parse_claim(claim: object, problem: Problem, any_capacity: bool = False) -> 
                 "it depends on the capacity l, and --capacity any gives one ratio for every "
                 "capacity. Give a capacity, or a claim without l."
             )
-        return Claim(formula, formula.evaluate({"k": problem.k, "l": max(problem.capacities)}))
+        return Claim(formula, formula.evaluate(_variables(problem)))
     except InputError as error:
         raise error.at(f"the claim {excerpt(str(claim))}") from None
 
@@ -152,7 +154,27 @@ def _verdict(claim: Claim, record: Record, proving: bool) -> str:
         return "refuted"
     if upper is not None and claim.is_proved_by(upper):
         return "proved"
-    return "undecided" if proving or not claim.is_proved_by(lower) else "not refuted"
+    within = claim.is_proved_by(lower) or _equals(claim, record.problem, lower)
+    return "not refuted" if within and not proving else "undecided"
+
+
+def _variables(problem: Problem) -> dict[str, int]:
+    return {"k": problem.k, "l": max(problem.capacities)}
+
+
+def _equals(claim: Claim, problem: Problem, bound: LowerBound) -> bool:
+    """True only if the claim's value is exactly the bound."""
+    low, high = claim.value.low, claim.value.high
+    if not low <= bound <= high:
+        return False
+    if not isinstance(bound, RealRoot):
+        ratio = Fraction(bound)
+        coefficients: tuple[int, ...] = (-ratio.numerator, ratio.denominator)
+    elif count_roots(bound.polynomial, low, high) == 1:
+        coefficients = integer_multiple(bound.polynomial)
+    else:
+        return False
+    return is_shown_to_be_root(claim.parsed, _variables(problem), coefficients)
 
 
 def _verdict_section(claim: Claim, record: Record, proving: bool) -> dict[str, str]:
@@ -177,7 +199,15 @@ def _verdict_section(claim: Claim, record: Record, proving: bool) -> dict[str, s
 
 def _why_undecided(claim: Claim, record: Record) -> str:
     lower, upper = record.bounds.lower, record.bounds.upper
-    if any(bound and claim.value.low < bound <= claim.value.high for bound in (lower, upper)):
+    # `solve` has a strategy's lower bound beside its automaton.
+    forced = record.other_end.bounds.lower if record.other_end else None
+    if forced and upper and _equals(claim, record.problem, forced):
+        return (
+            "it equals the strategy's exact bound, so no algorithm does better than the claim. "
+            f"The automaton comes within {decimal_above(upper - claim.value.low, 7)} of it"
+        )
+    bounds = (lower, upper, forced)
+    if any(bound and claim.value.low < bound <= claim.value.high for bound in bounds):
         return (
             "its value is not known exactly, and is too close to the ratio to tell which is larger"
         )

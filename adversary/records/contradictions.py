@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Mapping
 from operator import le
 
+from adversary.checker.real_root import rational_below
 from adversary.records.record import DETERMINISTIC, RANDOMISED, Bounds, Record
 from solvers.model.numbers import brief
 
@@ -33,7 +34,8 @@ def contradiction(proof: Record, witness: Record) -> str:
     if not (applies or proved.every_capacity):
         return ""
     assert proved.upper and shown.lower
-    return f"it proves {brief(proved.upper)}, but {holder} has ratio {brief(shown.lower)} or more"
+    lower = brief(rational_below(shown.lower))
+    return f"it proves {brief(proved.upper)}, but {holder} has ratio {lower} or more"
 
 
 def contradicted(records: Mapping[str, Record]) -> dict[str, str]:

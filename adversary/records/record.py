@@ -9,6 +9,7 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any, ClassVar, Literal, NamedTuple, Self
 
+from adversary.checker.real_root import LowerBound
 from adversary.clock import INTERRUPTED
 from adversary.records import fields
 from adversary.records.fields import Fields
@@ -39,7 +40,7 @@ class Bounds(NamedTuple):
 
     # Whose ratio: DETERMINISTIC, RANDOMISED, or a value that identifies one algorithm.
     subject: Hashable
-    lower: Ratio | None = None
+    lower: LowerBound | None = None
     upper: Ratio | None = None
     # Whether `upper` holds at every capacity, and not only at the record's.
     every_capacity: bool = False

@@ -4,8 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from adversary.records.fields import field, point_text
-from solvers import limits
+from adversary.records.fields import field
 from solvers.errors import InputError, excerpt
 from solvers.model.problem import Point, Problem
 
@@ -42,12 +41,20 @@ def leaves(
             yield from leaves(child, (*nodes, node), (*replies, j))
 
 
-def tree_fields(node: Node) -> dict[str, Any]:
-    replies = {str(j): child and tree_fields(child) for j, child in sorted(node.replies.items())}
-    return {"request": point_text(node.request), "replies": replies}
+def tree_fields(node: Node, write_request: Callable[[Point], object]) -> dict[str, Any]:
+    replies = {
+        str(j): child and tree_fields(child, write_request)
+        for j, child in sorted(node.replies.items())
+    }
+    return {"request": write_request(node.request), "replies": replies}
 
 
-def read_tree(node: object, problem: Problem, replies: tuple[int, ...] = ()) -> Node:
+def read_tree(
+    node: object,
+    problem: Problem,
+    read_request: Callable[[object], Point],
+    replies: tuple[int, ...] = (),
+) -> Node:
     """Requires a reply for every free server, and for no other."""
     free = [j for j, room in enumerate(problem.capacities) if replies.count(j) < room]
     try:
@@ -55,7 +62,7 @@ def read_tree(node: object, problem: Problem, replies: tuple[int, ...] = ()) -> 
             raise InputError(f"{excerpt(node)} is neither a node nor null.")
         if not free:
             raise InputError("there is a request, but every server is full.")
-        request = problem.space.point(field(node, "request"), limits.RECORD_DIGITS)
+        request = read_request(field(node, "request"))
         given = field(node, "replies", dict)
         if missing := [j for j in free if str(j) not in given]:
             raise InputError(f"the reply for the free server {missing[0]} is missing.")
@@ -67,7 +74,7 @@ def read_tree(node: object, problem: Problem, replies: tuple[int, ...] = ()) -> 
     return Node(
         request,
         {
-            j: None if child is None else read_tree(child, problem, (*replies, j))
+            j: None if child is None else read_tree(child, problem, read_request, (*replies, j))
             for j, child in children.items()
         },
     )

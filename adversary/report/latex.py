@@ -1,9 +1,11 @@
 """Any text as LaTeX that needs no package, and an estimate of its width."""
 
+import re
 import unicodedata
 import warnings
 from collections.abc import Callable
 
+from adversary.report.algebraic_notation import SUPERSCRIPTS
 from adversary.tables import one_line
 from solvers.errors import Notice, excerpt
 
@@ -28,6 +30,7 @@ _COMMANDS = {
     **{letter: f"${letter}$" for letter in "<>|"},
     **{letter: f"$\\{name}$" for letter, name in _MATH_SYMBOLS.items()},
     **{letter: f"{{\\{name}}}" for letter, name in _NAMED_LETTERS.items()},
+    **{letter: f"$^{digit}$" for digit, letter in enumerate(SUPERSCRIPTS)},
     "^": r"\^{}",
     '"': "''",
     "\u2212": "$-$",
@@ -40,6 +43,10 @@ _ACCENTS = dict(
         "`'^~=u.\"rHvc",
         strict=True,
     )
+)
+# A whole word of digits, signs and c, that has a square root or a power of c.
+_FORMULA = re.compile(
+    rf"(?<!\S)(?=\S*(?:√|c[{SUPERSCRIPTS}]))((?:[-+/()0-9]|√[0-9]|c[{SUPERSCRIPTS}]*)+)(?!\S)"
 )
 
 # The widths of letters, in units of a digit's width.
@@ -81,7 +88,18 @@ def in_latex_letters(text: str) -> str:
 
 
 def latex_text(text: str) -> str:
-    return "".join(_latex_letter(letter) or "" for letter in in_latex_letters(text))
+    """Surds and polynomials in c are set as mathematics, and all else letter by letter."""
+    pieces = _FORMULA.split(in_latex_letters(text))
+    return "".join(
+        _latex_formula(piece) if index % 2 else "".join(filter(None, map(_latex_letter, piece)))
+        for index, piece in enumerate(pieces)
+    )
+
+
+def _latex_formula(formula: str) -> str:
+    formula = re.sub(r"√([0-9]+)", r"\\sqrt{\1}", formula)
+    formula = re.sub(f"[{SUPERSCRIPTS}]+", r"^{\g<0>}", formula)
+    return f"${formula.translate(str.maketrans(SUPERSCRIPTS, '0123456789'))}$"
 
 
 def width_in_digits(text: str) -> float:

@@ -12,7 +12,10 @@ from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
 
+from adversary.checker.algebraic import Algebraic, Exact, approximation, polynomial_of
+from adversary.checker.real_root import LowerBound, RealRoot, rational_below
 from adversary.records.kinds.sequence import Result
+from adversary.report.algebraic_notation import polynomial_text, root_in_words, root_text
 from adversary.tables import one_line
 from solvers.algorithms.randomised import expected_cost
 from solvers.model.numbers import (
@@ -27,12 +30,17 @@ from solvers.model.numbers import (
 from solvers.model.problem import Point
 
 _MAX_EXACT_LENGTH = 60
+_MAX_POLYNOMIAL_LENGTH = 30
 
 
 def point_label(point: Point, max_length: int | None = None) -> str:
     """A position or a point's name. A fraction that is too long becomes a decimal."""
     if isinstance(point, str):
         return one_line(point) if max_length is None else short_name(point, max_length)
+    if isinstance(point, Algebraic):
+        label = polynomial_text(polynomial_of(point))
+        fits = len(label) <= (max_length or _MAX_POLYNOMIAL_LENGTH)
+        return label if fits else cut_off(approximation(point), 4 if max_length else 10)
     label = readable(point)
     fits = max_length is None or len(label) <= max_length or point.denominator == 1
     return label if fits else cut_off(point, 4)
@@ -43,8 +51,8 @@ def short_name(name: str, max_length: int) -> str:
     return one_line(name if len(name) <= max_length else f"...{name[3 - max_length :]}")
 
 
-def cost_text(cost: Fraction) -> str:
-    return brief(cost)
+def cost_text(cost: Exact) -> str:
+    return point_label(cost) if isinstance(cost, Algebraic) else brief(cost)
 
 
 def ratio_text(ratio: Ratio) -> str:
@@ -52,8 +60,10 @@ def ratio_text(ratio: Ratio) -> str:
     return brief(ratio)
 
 
-def full_ratio_text(ratio: Ratio) -> str:
-    """The fraction and its decimal, as in "27/5 = 5.4": for sentences."""
+def full_ratio_text(ratio: LowerBound) -> str:
+    """The exact number and its decimal, as in "27/5 = 5.4": for sentences."""
+    if isinstance(ratio, RealRoot):
+        return root_in_words(ratio)
     exact = format_number(ratio)
     if exact == "inf":
         return "inf (unbounded)"
@@ -62,8 +72,14 @@ def full_ratio_text(ratio: Ratio) -> str:
     return exact if decimal_below(ratio) == exact else f"{exact} = {cut_off(Fraction(ratio), 6)}"
 
 
-def lower_bound_text(ratio: Ratio, places: int = 6) -> str:
-    return decimal_below(ratio, places)
+def lower_bound_text(ratio: LowerBound, places: int = 6) -> str:
+    return decimal_below(rational_below(ratio), places)
+
+
+def algebraic_text(ratio: LowerBound | None) -> str:
+    """A surd, or a root's polynomial: for tables. "" for a fraction, and where it is too long."""
+    text = root_text(ratio) if isinstance(ratio, RealRoot) else ""
+    return text if len(text) <= _MAX_EXACT_LENGTH else ""
 
 
 def upper_bound_text(ratio: Ratio) -> str:
@@ -78,9 +94,9 @@ def full_upper_bound_text(ratio: Ratio) -> str:
     return f"{exact} {'=' if Fraction(decimal) == ratio else '<'} {decimal}"
 
 
-def gap_text(lower: Ratio, upper: Ratio) -> str:
+def gap_text(lower: LowerBound, upper: Ratio) -> str:
     """By how many per cent `upper` exceeds `lower`, rounded up to two figures."""
-    if isinstance(gap := 100 * (upper / lower - 1), float) or gap == 0:
+    if isinstance(gap := 100 * (upper / rational_below(lower) - 1), float) or gap == 0:
         return "inf" if gap else "0"
     return decimal_above(gap, max(0, 1 - math.floor(math.log10(max(gap, 1e-5))))) + "%"
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
+from adversary.checker.real_root import rational_below
 from adversary.records.claims import claim_in_words
 from adversary.records.files import write_atomically
 from adversary.records.record import Record
@@ -94,8 +95,9 @@ class BoundView(View[_Record]):
 
     def row(self) -> RecordRow:
         record, bounds = self.record, self.record.bounds
-        ratio = bounds.upper or bounds.lower
-        assert ratio is not None
+        bound = bounds.upper or bounds.lower
+        assert bound is not None
+        ratio = rational_below(bound)
         return RecordRow(
             kind=record.KIND,
             algorithm="a saved automaton" if bounds.upper else str(bounds.subject),

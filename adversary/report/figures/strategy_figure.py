@@ -3,7 +3,7 @@
 from adversary.inputs.problems import problem_text
 from adversary.records.kinds.strategy import Strategy
 from adversary.report.figures.scene import LETTER_WIDTH, Label, Mark, Scene, Stroke
-from adversary.report.notation import lower_bound_text, point_label
+from adversary.report.notation import algebraic_text, full_ratio_text, lower_bound_text, point_label
 from adversary.report.text.case_analysis import Case, case_tree
 
 
@@ -12,7 +12,9 @@ def strategy_scene(strategy: Strategy, max_leaves: int) -> Scene:
     root, depth = case_tree(strategy), strategy.problem.total_capacity
     while depth > 1 and _leaf_count(root, depth) > max_leaves:
         depth -= 1
-    bound = lower_bound_text(strategy.ratio)
+    bound = lower_bound_text(strategy.lower_bound)
+    if c := strategy.algebraic_ratio:
+        bound = f"c = {full_ratio_text(c) if algebraic_text(c) else bound + '...'}"
     title = f"{problem_text(strategy.problem)}: every deterministic algorithm has ratio ≥ {bound}"
     scene = Scene(width=LETTER_WIDTH * len(title), height=1.0, labels=[Label((0.3, 0.35), title)])
     _draw_case(scene, root, 1.0, depth)
@@ -25,7 +27,8 @@ def _draw_case(scene: Scene, case: Case, x: float, depth: int) -> tuple[float, f
     if not (case.cases and depth):
         scene.height += 0.6
         scene.width = max(scene.width, x + 3.2)
-        text = ("ratio " if case.costs else "then at least ") + lower_bound_text(case.ratio, 4)
+        ratio = "c" if case.is_tight else lower_bound_text(case.ratio, 4)
+        text = ("ratio " if case.costs else "then at least ") + ratio
         scene.labels.append(Label((x + 0.1, scene.height), text, colour="offline"))
         return x, scene.height
     children = [_draw_case(scene, child, x + 2.1, depth - 1) for child in case.cases]

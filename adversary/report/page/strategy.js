@@ -6,8 +6,7 @@ function strategyBranch(view, node) {
     const costs = html("span", { class: "note" }, ` ALG ${node.costs[0]}, OPT ${node.costs[1]}${others}`);
     return html("p", { class: "leaf" }, `${reply}: `, html("b", {}, `ratio ${node.ratio}`), costs);
   }
-  const [numerator, denominator] = node.request.split("/");
-  const decimal = view.onLine && denominator > 10 ? ` ≈ ${(numerator / denominator).toFixed(3)}` : "";
+  const decimal = node.decimal ? ` = ${node.decimal}` : "";
   const summary = html(
     "summary", {}, reply ? `${reply}, then request ` : "Request ", html("b", {}, node.request), decimal,
     html("span", { class: "note" }, ` · forces ${node.ratio}`),

@@ -6,10 +6,17 @@ from collections.abc import Sequence
 from operator import le
 from typing import NamedTuple
 
+from adversary.checker.real_root import LowerBound
 from adversary.inputs.problems import layout_text
 from adversary.paper.bounds import ALL_ALGORITHMS
 from adversary.records.record import RANDOMISED
-from adversary.report.notation import gap_text, lower_bound_text, upper_bound_text
+from adversary.report.notation import (
+    algebraic_text,
+    full_ratio_text,
+    gap_text,
+    lower_bound_text,
+    upper_bound_text,
+)
 from adversary.report.summaries.notes import unchecked_note
 from adversary.report.summaries.rows import RecordRow
 from adversary.tables import Table
@@ -23,7 +30,7 @@ class Bracket(NamedTuple):
     problem: Problem
     every_capacity: bool
     # For deterministic algorithms.
-    lower: Ratio | None
+    lower: LowerBound | None
     best_automaton: RecordRow | None
     # The lower bound for randomised algorithms.
     randomised: Ratio | None
@@ -52,7 +59,7 @@ def brackets_of(rows: Sequence[RecordRow]) -> list[Bracket]:
             Bracket(
                 problem,
                 every,
-                max((row.ratio for row in lower), default=None),
+                max((row.algebraic_ratio or row.ratio for row in lower), default=None),
                 min(upper, key=lambda row: (row.ratio, not row.rechecked), default=None),
                 max((row.ratio for row in lower if row.algorithm == RANDOMISED), default=None),
             )
@@ -139,7 +146,7 @@ def certificates_table(rows: Sequence[RecordRow], folder_name: str) -> Table:
             "kind": row.kind,
             "shows": f"an algorithm has ratio at most {upper_bound_text(row.ratio)}"
             if row.status == "upper bound"
-            else f"{row.algorithm} has ratio at least {lower_bound_text(row.ratio)}",
+            else f"{row.algorithm} has ratio at least {_lower_bound_in_words(row)}",
             "check": f"adversary verify {shlex.quote(f'{folder_name}/{row.record}')}",
         }
         for row in rows
@@ -147,16 +154,22 @@ def certificates_table(rows: Sequence[RecordRow], folder_name: str) -> Table:
     return Table("Bounds on the best possible ratio", table_rows, unchecked_note(rows).strip())
 
 
+def _lower_bound_in_words(row: RecordRow) -> str:
+    bound = row.algebraic_ratio or row.ratio
+    return full_ratio_text(bound) if algebraic_text(bound) else lower_bound_text(bound)
+
+
 def _bound_cells(bracket: Bracket) -> dict[str, str]:
     lower, upper = bracket.lower, bracket.upper
     return {
         "lower bound": _lower_bound_cell(lower),
+        "its exact form": algebraic_text(lower),
         "upper bound": upper_bound_text(upper) if upper else "",
         "gap": gap_text(lower, upper) if lower and upper else "",
     }
 
 
-def _lower_bound_cell(bound: Ratio | None) -> str:
+def _lower_bound_cell(bound: LowerBound | None) -> str:
     return lower_bound_text(bound) if bound else ""
 
 

@@ -6,8 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from adversary.checker.real_root import RealRoot
 from adversary.inputs.problems import layout_text
 from adversary.paper.bounds import Published, catalogue_name
+from adversary.report.notation import algebraic_text
 from solvers.model.numbers import Ratio
 from solvers.model.problem import Problem
 
@@ -30,6 +32,9 @@ class RecordRow:
     rechecked: bool
     # True for a record that has no capacities of its own, and holds for all.
     any_capacity: bool = False
+
+    # Only a strategy has this: the irrational ratio of its exact form, which exceeds `ratio`.
+    algebraic_ratio: RealRoot | None = None
 
     # Only a sequence has these.
     proved: Ratio | None = None
@@ -75,6 +80,7 @@ def data_frame(rows: Sequence[RecordRow]) -> Any:
         "layout": ("str", [layout_text(row.problem) for row in rows]),
         "capacities": ("str", [row.capacity_text for row in rows]),
         "exact_ratio": ("object", [row.ratio for row in rows]),
+        "algebraic_ratio": ("str", [algebraic_text(row.algebraic_ratio) for row in rows]),
         "exact_proved": ("object", [row.proved for row in rows]),
         "version": ("str", [row.version for row in rows]),
         "record": ("str", [row.record for row in rows]),

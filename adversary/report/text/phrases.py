@@ -3,7 +3,14 @@
 from collections.abc import Iterable
 from itertools import groupby
 
-from adversary.report.notation import full_ratio_text, gap_text, lower_bound_text, upper_bound_text
+from adversary.checker.real_root import LowerBound
+from adversary.report.notation import (
+    algebraic_text,
+    full_ratio_text,
+    gap_text,
+    lower_bound_text,
+    upper_bound_text,
+)
 from solvers.model.numbers import Ratio
 
 
@@ -20,8 +27,9 @@ def as_ranges(numbers: Iterable[int]) -> str:
     return ",".join(str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)
 
 
-def best_possible_text(lower: Ratio, upper: Ratio) -> str:
+def best_possible_text(lower: LowerBound, upper: Ratio) -> str:
     if lower == upper:
         return f"the best possible ratio is exactly {full_ratio_text(lower)}"
-    bounds = f"{lower_bound_text(lower)} and {upper_bound_text(upper)}"
+    exact = f" ({text})" if (text := algebraic_text(lower)) else ""
+    bounds = f"{lower_bound_text(lower)}{exact} and {upper_bound_text(upper)}"
     return f"the best possible ratio lies between {bounds} (gap {gap_text(lower, upper)})"

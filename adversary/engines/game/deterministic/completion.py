@@ -6,19 +6,26 @@ keeps the algorithm's extra cost at least the matching distance between the real
 the planned ones, as in the proof of Lemma 6.1. A branch ends once it has reached the ratio.
 """
 
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
+from typing import Any
 
 from adversary.records.tree import Node
-from solvers.model.numbers import Ratio, ratio_of
 from solvers.model.problem import Point, Problem
+from solvers.model.state import State, initial_state, state_after, surrounding
 
 # Each server's index, once for each request that it can still take.
 _Slots = tuple[int, ...]
 
 
-def add_missing_replies(problem: Problem, tree: Node, ratio: Ratio) -> Node:
-    """A tree that forces `ratio` against every reply, from one that does against its own."""
+def add_missing_replies(
+    problem: Problem, tree: Node, is_enough: Callable[[Any, Any], bool]
+) -> Node:
+    """A tree that forces a ratio against every reply, from one that does against its own.
+
+    `is_enough` says whether the algorithm's cost and the optimum's have reached that ratio.
+    """
     optimum = cache(problem.optimum)
 
     @cache
@@ -35,7 +42,7 @@ def add_missing_replies(problem: Problem, tree: Node, ratio: Ratio) -> Node:
         }
         replies: dict[int, Node | None] = dict.fromkeys(real)
         for server in replies:
-            if ratio_of(paid + costs[server], optimum(requests)) >= ratio:
+            if is_enough(paid + costs[server], optimum(requests)):
                 continue
             real_after = _without(real, server)
             _, planned_reply = min(
@@ -52,6 +59,19 @@ def add_missing_replies(problem: Problem, tree: Node, ratio: Ratio) -> Node:
         return Node(node.request, replies)
 
     return complete(tree, (), tuple(problem.slots), tuple(problem.slots), Fraction(0))
+
+
+def nearest_replies_only(problem: Problem, tree: Node) -> Node:
+    """A full tree on a line, cut back to the replies that the search plans for."""
+
+    def cut_back(node: Node, state: State) -> Node:
+        replies = {}
+        for server in surrounding(state, node.request):
+            child = node.replies[server]
+            replies[server] = child and cut_back(child, state_after(state, node.request, server))
+        return Node(node.request, replies)
+
+    return cut_back(tree, initial_state(problem))
 
 
 def _without(slots: _Slots, server: int) -> _Slots:

@@ -5,8 +5,9 @@ the adversary can force ALG > c * OPT is decided by alpha-beta search (alpha_bet
 the values of three relaxed games (value_bounds.py); grid_game.py sets up one such game and reads
 off the winning tree. A linear program then moves the tree's requests off the grid (off_grid.py),
 and forced_ratio.py gives its exact ratio. game_schedule.py chooses the grids and the targets c,
-on the whole problem and on parts of it (subproblems.py). Last, completion.py adds the replies
-that the search skipped, and the checker confirms the result.
+on the whole problem and on parts of it (subproblems.py). Then completion.py adds the replies
+that the search skipped, and the checker confirms the result. Last, exact_ratio.py looks for the
+algebraic number that the tree's ratio comes close to.
 """
 
 from dataclasses import replace
@@ -14,6 +15,7 @@ from fractions import Fraction
 
 from adversary.clock import Clock, Progress, no_progress
 from adversary.engines.game.deterministic.completion import add_missing_replies
+from adversary.engines.game.deterministic.exact_ratio import with_exact_form
 from adversary.engines.game.deterministic.forced_ratio import forced_ratio
 from adversary.engines.game.deterministic.game_schedule import GameSchedule
 from adversary.engines.game.deterministic.grid_game import GridGame
@@ -22,6 +24,7 @@ from adversary.records.check import check
 from adversary.records.kinds.strategy import Strategy
 from adversary.records.tree import Node
 from solvers import limits
+from solvers.model.numbers import ratio_of
 from solvers.model.problem import Problem
 
 DEFAULT_SECONDS = 15.0
@@ -45,7 +48,9 @@ def run_game(
     schedule.run(clock)
     stopped = "no grid that was tried improves on it" if schedule.is_done else clock.why_it_ended
     progress("adding a reply for every free server")
-    return replace(certify_strategy(problem, schedule.tree), stopped=stopped)
+    strategy = certify_strategy(problem, schedule.tree)
+    progress("looking for the ratio's exact form")
+    return replace(with_exact_form(strategy, clock), stopped=stopped)
 
 
 def certify_strategy(problem: Problem, tree: Node | None) -> Strategy:
@@ -58,7 +63,7 @@ def certify_strategy(problem: Problem, tree: Node | None) -> Strategy:
     ratio = forced_ratio(problem, tree)
     if problem.on_line:
         tree = simplify_requests(problem, tree, ratio)
-    tree = add_missing_replies(problem, tree, ratio)
+    tree = add_missing_replies(problem, tree, lambda *costs: ratio_of(*costs) >= ratio)
     strategy = Strategy(problem, forced_ratio(problem, tree), tree)
     if strategy.ratio < ratio or not check(strategy.record)[1]:
         raise RuntimeError(f"a strategy for {ratio} did not pass the checker")
