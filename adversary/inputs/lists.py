@@ -15,7 +15,6 @@ from adversary.inputs.columns import (
     names_values,
     value_column,
 )
-from adversary.inputs.grids import padded, read_rows
 from adversary.inputs.objects import (
     entries,
     is_collection,
@@ -25,6 +24,7 @@ from adversary.inputs.objects import (
     typed_cells,
 )
 from adversary.inputs.sheets import Sheet, is_note, sheet_of, words
+from adversary.inputs.splitting import padded, read_rows
 from adversary.records.documents import is_json
 from solvers import limits
 from solvers.errors import InputError, excerpt

@@ -5,10 +5,10 @@ from fractions import Fraction
 from itertools import combinations
 
 from adversary.inputs.cells import Cell, Row, at, counts_up
-from adversary.inputs.graphs import shortest_paths
-from adversary.inputs.grids import padded
+from adversary.inputs.edges import shortest_paths
 from adversary.inputs.objects import typed_cells
 from adversary.inputs.sheets import TOTAL, Sheet
+from adversary.inputs.splitting import padded
 from solvers import limits
 from solvers.errors import InputError, excerpt
 from solvers.model.metric import FiniteMetric, checked_metric

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from adversary.inputs.cells import Row
-from adversary.inputs.graphs import from_edge_table, names_edges, with_plain_lengths
-from adversary.inputs.grids import read_rows, without_empty_columns
+from adversary.inputs.edges import from_edge_table, names_edges, with_plain_lengths
 from adversary.inputs.lists import Columns
 from adversary.inputs.matrices import from_matrix, matrix_in, without_margins
 from adversary.inputs.objects import entries, is_collection, read_document, rows_of, typed_cells
 from adversary.inputs.sheets import Sheet, is_note
+from adversary.inputs.splitting import read_rows, without_empty_columns
 from adversary.inputs.tsplib import is_tsplib, tsplib_rows
 from adversary.records.documents import is_json
 from solvers.errors import InputError, excerpt

@@ -5,7 +5,7 @@ from itertools import islice
 from typing import Any
 
 from adversary.inputs.cells import Cell, Row, cleaned
-from adversary.inputs.grids import read_rows
+from adversary.inputs.splitting import read_rows
 from adversary.records.documents import parse_json
 from solvers import limits
 from solvers.errors import InputError

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from adversary.inputs.cells import Cell, Row, counts_up
-from adversary.inputs.grids import padded
+from adversary.inputs.splitting import padded
 from solvers.errors import InputError, Notice, excerpt
 
 # Says what each file was understood to hold. The command line prints it.
