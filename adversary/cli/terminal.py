@@ -8,7 +8,7 @@ from contextlib import contextmanager, redirect_stdout
 from functools import cache
 
 from adversary.clock import Progress
-from adversary.inputs.sheets import LOG
+from adversary.inputs.readings import LOG
 from adversary.tables import one_line
 
 _SECONDS_BETWEEN_LINES = 2.0

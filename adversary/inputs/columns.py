@@ -1,88 +1,88 @@
-"""Which column of a table holds the positions, and which the capacities."""
+"""Which column of a table holds the points, and which the capacities, going by their headings."""
 
-from collections.abc import Callable
-
-from adversary.inputs.cells import Cell, counts_up
-from adversary.inputs.sheets import LENGTH_UNITS, Sheet, words
+from adversary.inputs.cells import LENGTH_UNITS, Cell, counts_up
+from adversary.inputs.sheets import Sheet, words
 from solvers.errors import InputError
 
-POSITION = {"position", "pos", "location", "coordinate", "coord", "x"}
 CAPACITY = {"capacity", "capacities", "cap", "room", "slot", "kapazität", "capacité", "capacidad"}
+_POSITION = {"position", "pos", "location", "coordinate", "coord", "x"}
 # These may head positions, or only number the rows.
 _THINGS = {"server", "request", "point"}
 _LABEL = {"id", "index", "no", "nr", "number", "num", "name", "label", "code", "unnamed", "row"}
 _ORDER = {"step", "time", "t", "order", "arrival", "seq", "timestamp", "date"}
 _DISTANCE = {*LENGTH_UNITS, "distance", "offset"}
 _SECOND_AXIS = {"y", "z", "lat", "latitude", "lon", "lng", "longitude", "northing"}
+_POINT_WORDS = {word.removesuffix("s") for word in (*_POSITION, *_THINGS, *_DISTANCE, "in")}
 
 
-def names_values(cell: Cell) -> bool:
-    """A heading and no title: every word of it is one that headings have."""
-    own = {it.removesuffix("s") for it in words(cell)}
-    known = {it.removesuffix("s") for it in (*POSITION, *_THINGS, *_DISTANCE, "in")}
-    return bool(own) and own <= known and not any(map(str.isdigit, cell.text))
+def heads_points(cell: Cell) -> bool:
+    """Whether it is a heading such as `Position in km`, with no word that only a title has."""
+    own = {word.removesuffix("s") for word in words(cell)}
+    return bool(own) and own <= _POINT_WORDS and not any(map(str.isdigit, cell.text))
 
 
-def names_a_column(cell: Cell) -> bool:
-    return not cell.text or names_values(cell) or cell.word in _LABEL | _ORDER | _SECOND_AXIS
+def heads_a_column(cell: Cell) -> bool:
+    return not cell.text or heads_points(cell) or cell.lower in _LABEL | _ORDER | _SECOND_AXIS
 
 
 def capacity_column(sheet: Sheet) -> int | None:
-    named = [n for n, it in enumerate(sheet.heading) if words(it) & CAPACITY]
-    exact = [n for n in named if sheet.heading[n].word in ("capacity", "capacities", "cap")]
-    filled = [
-        n for n in named if any(it.numeric for it in sheet.column(n)) and not _is_label(sheet, n)
+    named = sheet.headed(CAPACITY, list(range(sheet.width)))
+    exact = [n for n in named if sheet.heading[n].lower in ("capacity", "capacities", "cap")]
+    numeric = [n for n in named if any(cell.is_number for cell in sheet.column(n))]
+    options = exact or [n for n in numeric if not _is_label(sheet, n)]
+    return _only_column(sheet, options, "capacity") if options else None
+
+
+def name_column(sheet: Sheet, thing: str, filled: list[int]) -> int:
+    """In a finite metric. `filled` are the columns that name its points, `thing` what they are."""
+    titled = [
+        n
+        for n in filled
+        if n < len(sheet.heading) and words(sheet.heading[n]) - _ORDER - {"unnamed", "index"}
     ]
-    return _the_one(sheet, exact or filled, "capacity") if exact or filled else None
+    named = (sheet.headed(names, filled) for names in (_POSITION, {thing}, _THINGS))
+    return _only_column(sheet, next(filter(None, named), titled or filled or [0]), "point")
 
 
-def value_column(
-    sheet: Sheet, what: str, room: int | None, is_value: Callable[[Cell], bool], on_line: bool
-) -> int:
-    """`what` is "server" or "request"."""
-    columns = [n for n in range(sheet.width) if n != room]
-    heading = {n: words(it) for n, it in enumerate(sheet.heading)}
-
-    def headed(names: set[str], among: list[int]) -> list[int]:
-        return [n for n in among if heading.get(n, set()) & names]
-
-    filled = [n for n in columns if any(map(is_value, sheet.column(n)))]
+def position_column(sheet: Sheet, thing: str, columns: list[int]) -> int:
+    """On a line, among `columns`. `thing` is "server" or "request"."""
+    headed = sheet.headed
+    filled = [n for n in columns if any(cell.is_number for cell in sheet.column(n))]
     unlabelled = [n for n in filled if not _is_label(sheet, n)]
-    if not on_line:
-        whole = [n for n in filled if all(map(is_value, sheet.column(n)))] or filled
-        titled = [n for n in whole if heading.get(n, set()) - {"unnamed", "index"} - _ORDER]
-        named = headed(POSITION, whole) or headed({what}, whole) or headed(_THINGS, whole)
-        return _the_one(sheet, named or titled or whole or columns[:1], "point")
-    stated = [n for n in columns if heading.get(n, set()) - {"positions"} == {"position"}]
-    if positions := stated or headed(POSITION, unlabelled):
-        chosen = _the_one(sheet, headed({what}, positions) or positions, "position")
-    elif things := headed({what}, unlabelled) or headed(_THINGS, unlabelled):
+    exact = [
+        n
+        for n in headed({"position"}, columns)
+        if words(sheet.heading[n]) <= {"position", "positions"}
+    ]
+    if positions := exact or headed(_POSITION, unlabelled):
+        options = headed({thing}, positions) or positions
+    elif things := headed({thing}, unlabelled) or headed(_THINGS, unlabelled):
         others = [n for n in unlabelled if n not in headed(_THINGS, unlabelled)]
         distances = headed(_DISTANCE, others)
-        if counts_up(sheet.column(things[0])):
-            chosen = _the_one(sheet, distances or things + others, "position")
-        else:
-            chosen = _the_one(sheet, things + distances, "position")
+        numbers_rows = counts_up(sheet.column(things[0]))
+        options = (distances or things + others) if numbers_rows else things + distances
     else:
-        # A lone column holds the positions, whatever it is called.
-        titled = [n for n in range(sheet.width) if heading.get(n)]
-        lone = [n for n in titled if len(titled) == 1 and not counts_up(sheet.column(n))]
         uncounted = [n for n in unlabelled if not counts_up(sheet.column(n))]
-        lengths = headed(_DISTANCE, unlabelled) if len(uncounted) < 2 else []
-        last_resort = headed(POSITION | _THINGS | _DISTANCE, columns)[-1:] if not filled else []
-        lone = lone if room is None else []
-        chosen = _the_one(sheet, lengths or unlabelled or lone or last_resort, "position")
-    axes = headed(_SECOND_AXIS, [n for n in filled if n != chosen])
-    if not stated and (plane := [n for n in axes if len({it.text for it in sheet.column(n)}) > 1]):
-        raise InputError(
-            f"{sheet.source}: {sheet.name(chosen)} and {sheet.name(plane[0])} place points in a "
-            'plane. Give their distances with --metric, or head one column "position".'
-        )
+        distances = headed(_DISTANCE, unlabelled) if len(uncounted) < 2 else []
+        # The only column with a heading holds the positions, whatever it is called.
+        titled = [n for n, cell in enumerate(sheet.heading) if words(cell)]
+        alone = len(titled) == 1 and titled[0] in columns and not counts_up(sheet.column(titled[0]))
+        # With no number anywhere, the likeliest column is read, to show its first bad cell.
+        likeliest = [] if filled else headed(_POSITION | _THINGS | _DISTANCE, columns)[-1:]
+        options = distances or unlabelled or titled * alone or likeliest
+    chosen = _only_column(sheet, options, "position")
+    for axis in [] if exact else headed(_SECOND_AXIS, filled):
+        if axis != chosen and len({cell.text for cell in sheet.column(axis)}) > 1:
+            raise InputError(
+                f"{sheet.source.name}: {sheet.column_name(chosen)} and {sheet.column_name(axis)} "
+                "place points in a plane. Give their distances with --metric, or head one column "
+                '"position".'
+            )
     return chosen
 
 
 def _is_label(sheet: Sheet, n: int) -> bool:
-    """Numbers that only name or order the rows. pandas and R leave their heading empty."""
+    """Whether the column only names or orders the rows. pandas and R leave its heading empty."""
     if n >= len(sheet.heading):
         return False
     own = words(sheet.heading[n])
@@ -91,17 +91,18 @@ def _is_label(sheet: Sheet, n: int) -> bool:
     )
 
 
-def _the_one(sheet: Sheet, options: list[int], heading: str) -> int:
+def _only_column(sheet: Sheet, options: list[int], heading: str) -> int:
+    """The one option. Several with the same cells count as one."""
     if not options:
-        raise InputError(f'{sheet.source}: no column holds {heading}s. Head one "{heading}".')
-    if len({tuple(it.text for it in sheet.column(n)) for n in options}) == 1:
+        raise InputError(f'{sheet.source.name}: no column holds {heading}s. Head one "{heading}".')
+    if len({tuple(cell.text for cell in sheet.column(n)) for n in options}) == 1:
         return options[0]
-    if not any(it.text for it in sheet.heading):
-        raise InputError(
-            f"{sheet.body[0][0].place}: there are several rows and several columns. Give one row, "
-            'one column, or a heading row with "position" and perhaps "capacity".'
+    if not any(cell.text for cell in sheet.heading):
+        raise sheet.body[0][0].error(
+            "there are several rows and several columns. Give one row, one column, or a heading "
+            'row with "position" and perhaps "capacity".'
         )
     raise InputError(
-        f"{sheet.source}: {' or '.join(map(sheet.name, options[:4]))} could hold the {heading} of "
-        f'each row. Head just one "{heading}".'
+        f"{sheet.source.name}: {' or '.join(map(sheet.column_name, options[:4]))} could hold the "
+        f'{heading} of each row. Head just one "{heading}".'
     )

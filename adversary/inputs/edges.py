@@ -1,183 +1,228 @@
-"""A list of edges, whose shortest paths are the distances."""
+"""The shapes of a list of edges, whose shortest paths are the distances."""
 
 import heapq
 import re
 from collections import Counter
-from collections.abc import Sequence
 from fractions import Fraction
 
-from adversary.inputs.cells import Cell, Row, counts_up
-from adversary.inputs.sheets import LENGTH_UNITS, Sheet, sheet_of, words
+from adversary.inputs.cells import (
+    LENGTH_UNITS,
+    NUMPY_SCALAR,
+    Row,
+    Source,
+    SourceLine,
+    counts_up,
+    without_unit,
+)
+from adversary.inputs.readings import Reading, warn_of_lines
+from adversary.inputs.sheets import Sheet, find_sheet, words
 from solvers import limits
 from solvers.errors import InputError, excerpt
 from solvers.model.metric import FiniteMetric, checked_metric
 from solvers.model.numbers import common_denominator
 
-FROM = {"from", "source", "src", "u", "origin", "start", "tail"}
-TO = {"to", "target", "dst", "v", "destination", "dest", "end", "head"}
-LENGTH = {"weight", "distance", "length", "dist", "w", *LENGTH_UNITS}
+_FROM = {"from", "source", "src", "u", "origin", "start", "tail"}
+_TO = {"to", "target", "dst", "v", "destination", "dest", "end", "head"}
+_LENGTH = {"weight", "distance", "length", "dist", "w", *LENGTH_UNITS}
+_ROW_LABEL = {"unnamed", "id", "index", "edge", "key"}
+_ATTRIBUTES = re.compile(r'"?(\{[^{}]*\})"?\s*$')
+_WEIGHT = re.compile(r"'(?:weight|length|distance)': ([^,}]*)")
 
 Edge = tuple[int, int, Fraction]
 
 
-def with_plain_lengths(text: str) -> str:
-    """networkx ends each edge with a dict, which is empty if the graph has no weights."""
-    if (unweighted := re.subn(r"(?m)\{\}\s*?$", "1", text))[1] and not re.search(r"\{'", text):
-        return unweighted[0]
-    weight = r"\{.*'(?:weight|length|distance)': (?:np\.\w+\()?([^,})]*).*\}"
-    return re.sub(rf'(?m)"?{weight}"?[ \t]*$', r"\1", text)
+def with_plain_lengths(lines: list[SourceLine]) -> list[SourceLine]:
+    """Replace the dict that networkx writes after each edge by its weight, or 1 if none has one."""
+    weighted = any("{'" in line.text for line in lines)
+    plain, with_more = [], []
+    for line in lines:
+        if found := _ATTRIBUTES.search(line.text):
+            attributes = NUMPY_SCALAR.sub(r"\1", found[1])
+            weight = _WEIGHT.search(attributes)
+            with_more += [line] * bool(re.search(r"\d", _WEIGHT.sub("", attributes, count=1)))
+            length = weight[1] if weight else found[1] if weighted else "1"
+            line = line._replace(text=line.text[: found.start()] + length)
+        plain.append(line)
+    warn_of_lines(
+        [line._replace(label=f"the other attributes of {line.label}") for line in with_more]
+    )
+    return plain
 
 
-def names_edges(row: Row) -> bool:
-    ends = [[it for it in row if words(it) & keys] for keys in (FROM, TO)]
-    return not any(it.numeric for it in row) and all(ends) and ends[0] != ends[1]
+def heads_edges(row: Row) -> bool:
+    if any(cell.is_number for cell in row):
+        return False
+    ends = [[cell for cell in row if words(cell) & names] for names in (_FROM, _TO)]
+    return all(ends) and ends[0] != ends[1]
 
 
-def from_edge_table(rows: list[Row], source: str, points: Row) -> FiniteMetric:
-    """`points` are those that the file lists apart from its edges."""
-    limits.require_at_most(len(rows) - 1, limits.EDGES, "edges")
-    mentions = Counter(word for row in rows for word in {it.word for it in row[:2] if it.text})
+def read_dimacs(rows: list[Row], source: Source) -> Reading[FiniteMetric] | None:
+    """A line `p sp POINTS EDGES`, then `a FROM TO LENGTH` or `e FROM TO`. `c` begins a comment."""
+    header, *lines = [row for row in rows if row[0].text != "c"] or [[]]
+    if len(header) != 4 or header[0].text != "p" or not header[2].text.isdecimal():
+        return None
+    body = [row[1:] if row[0].text in ("a", "e") and row[1:] else row for row in lines]
+    if header[3].text != str(len(body)) or not body:
+        raise header[0].error(f"this DIMACS file has {len(body)} edges, not {header[3].text}.")
+    marks = header + [row[0] for row in lines]
+    return read_edges(Sheet(source, rows, [], body), [], also_used=marks)
 
-    width = max(3, *map(len, rows[len(rows) // 2 :]), 0)
+
+def read_edge_table(rows: list[Row], source: Source) -> Reading[FiniteMetric]:
+    """Rows of two points and perhaps a length, with or without a heading."""
+    unheaded = (row for row in rows if not heads_edges(row))
+    mentions = Counter(key for row in unheaded for key in {cell.key for cell in row[:2]} if key)
+
+    def is_heading(row: Row) -> bool:
+        """Where other edges lead to u or v, `u v` is an edge too."""
+        return heads_edges(row) and not (len(row) == 2 and any(mentions[x.key] for x in row))
 
     def is_edge(row: Row) -> bool:
         """One with a mistyped length is no title: it shares a point with another edge."""
-        shares = any(mentions[it.word] > 1 for it in row[:2]) and not names_edges(row)
-        return len(row) > 1 and (shares or (len(row) > 2 and any(x.numeric for x in row[:width])))
+        if heads_edges(row) or len(row) < 2:
+            return heads_edges(row) and not is_heading(row)
+        numbers = sum(cell.is_number for cell in row)
+        return any(mentions[cell.key] > 1 for cell in row[:2]) or numbers > (len(row) == 2)
 
-    counts = _count_line(rows, source)
-    sheet = sheet_of([row for row in rows if row is not counts], source, is_edge, names_edges)
-    if counts:
-        sheet.warn(f"{counts[0].place.removeprefix(source + ', ')} counts the edges, and is none.")
+    sheet = find_sheet(rows[_begins_with_counts(rows) :], source, is_edge, is_heading)
     if not sheet.body:
-        raise InputError(f"{source} holds neither a distance matrix nor a list of edges.")
-    first, second, length = _columns(sheet)
-    ones = [row[0]._replace(text="1") for row in sheet.body]
-    lengths = ones if length is None else sheet.column(length)
-    metric = _from_edges(sheet, _names(sheet.column(first), sheet.column(second)), lengths, points)
-    sheet.leave_out({first, second, length})
-    how = "each of length 1" if length is None else f"with lengths from {sheet.name(length)}"
-    sheet.understood(f"{len(metric.names)} points and {len(lengths)} edges, {how}")
-    return metric
-
-
-def _count_line(rows: list[Row], source: str) -> Row | None:
-    """OR-Library opens with the numbers of points and edges, and perhaps a third."""
-    if len(rows) < 2 or len(rows[0]) > 3 or not all(it.text.isdecimal() for it in rows[0]):
-        return None
-    first, points = rows[0], {it.text for row in rows[1:] for it in row[:2]}
-    stated, edges = [it.text for it in first[:2]], str(len(rows) - 1)
-    if len(first) == 1 or any(len(row) != 3 for row in rows[1:]):
-        return first if stated in ([str(len(points))], [edges]) else None
-    if stated != [str(len(points)), edges]:
-        return None
-    if len(first) == 3 and len(rows) - 1 <= len(points) + 1:
-        raise InputError(
-            f"{first[0].place}: this could be an edge, or the counts of {len(points)} points and "
-            f'{edges} edges. Put # before it, or the heading "from to length" above it.'
-        )
-    return first
-
-
-def _columns(sheet: Sheet) -> tuple[int, int, int | None]:
-    heading = [words(it) for it in sheet.heading]
-
-    def headed(keys: set[str], among: Sequence[int]) -> list[int]:
-        return [n for n in among if n < len(heading) and heading[n] & keys]
-
-    columns = [n for n in range(sheet.width) if any(it.text for it in sheet.column(n))]
-    axes = headed({"x", "y", "lat", "latitude", "lon", "longitude"}, columns)
-    if len(axes) > 1 and not headed(LENGTH, columns):
-        raise InputError(f"{sheet.source} holds coordinates. Give distances, or edges.")
+        raise InputError(f"{source.name} holds neither a distance matrix nor a list of edges.")
+    heading = sheet.heading
     if len(heading) == sheet.width - 1 > 2 and counts_up(sheet.column(0)):  # R's row names
-        sheet.heading.insert(0, Cell("", ""))
-        heading.insert(0, set())
-    if len(columns) > 3 and heading and heading[0] <= {"unnamed", "id", "index", "edge"}:
-        columns = columns[1:]
-    if not names_edges(sheet.heading):
-        if wrong := [row for row in sheet.body if len(row) != columns[-1] + 1 or len(columns) != 3]:
-            odd = [row for row in wrong if len(row) != 3] or wrong
+        heading = [heading[0].with_text(""), *heading]
+    return read_edges(sheet._replace(rows=rows, heading=heading), [], also_used=[])
+
+
+def _begins_with_counts(rows: list[Row]) -> bool:
+    """OR-Library opens with the numbers of points and edges, and perhaps a third."""
+    if len(rows) < 2 or len(rows[0]) > 3 or not all(cell.text.isdecimal() for cell in rows[0]):
+        return False
+    first, edges = rows[0], rows[1:]
+    points = {cell.text for row in edges for cell in row[:2]}
+    stated, counts = [cell.text for cell in first[:2]], [str(len(points)), str(len(edges))]
+    if stated != counts:
+        return len(first) == 1 and stated[0] in counts
+    if len(first) == len(edges[0]) and (len(first) == 2 or len(edges) <= len(points) + 1):
+        raise first[0].error(
+            f"this could be an edge, or the counts of {len(points)} points and {len(edges)} edges. "
+            'Put # before it, or the heading "from to length" above it.'
+        )
+    return True
+
+
+def _edge_columns(sheet: Sheet) -> tuple[int, int, int | None]:
+    """The columns of the two ends, and of the length if there is one."""
+    heading, headed, name = sheet.heading, sheet.headed, sheet.source.name
+    every = list(range(sheet.width))
+    filled = [n for n in every if any(cell.text for cell in sheet.column(n))]
+    axes = headed({"x", "y", "lat", "latitude", "lon", "longitude"}, filled)
+    if len(axes) > 1 and not headed(_LENGTH, filled):
+        raise InputError(f"{name} holds coordinates. Give distances, or edges.")
+    if heads_edges(heading):
+        if len(widest := max(sheet.body, key=len)) > len(heading):
+            raise widest[0].error(f"{len(widest)} cells under {len(heading)} headings.")
+        ends = [headed(names, every)[0] for names in (_FROM, _TO)]
+        rest = [n for n in every if n not in ends]
+        numeric = [n for n in rest if any(cell.is_number for cell in sheet.column(n))]
+        unlabelled = [n for n in numeric if words(heading[n]) - _ROW_LABEL]
+        lengths = headed(_LENGTH, numeric) or headed(_LENGTH, rest) or unlabelled
+        if len({tuple(cell.text for cell in sheet.column(n)) for n in lengths}) > 1:
             raise InputError(
-                f"{odd[0][0].place}: an edge is two points and a length. With more columns, head "
-                'them "from", "to" and "length". For a matrix, name the same points above the '
-                "columns and before the rows."
+                f"{name}: {' or '.join(map(sheet.column_name, lengths[:4]))} could hold the "
+                'lengths. Keep one, and head it "length".'
             )
-        lengths = headed(LENGTH, columns) if len(heading) == sheet.width else []
-        length = lengths[0] if len(lengths) == 1 else columns[2]
-        first, second = (n for n in columns if n != length)
-        return first, second, length
-    first, second = (headed(keys, range(len(heading)))[0] for keys in (FROM, TO))
-    rest = [n for n in range(sheet.width) if n not in (first, second)]
-    if sheet.width > len(heading):
-        widest = max(sheet.body, key=len)
-        raise InputError(f"{widest[0].place}: {len(widest)} cells under {len(heading)} headings.")
-    numbers = [n for n in rest if n in columns and any(it.numeric for it in sheet.column(n))]
-    lengths = (
-        headed(LENGTH, numbers)
-        or headed(LENGTH, rest)
-        or [n for n in numbers if heading[n] - {"key", "id", "index", "unnamed"}]
+        return ends[0], ends[1], next(iter(lengths), None)
+    if len(filled) > 3 and heading and words(heading[0]) <= _ROW_LABEL:
+        numbered = heading[0].text or all(cell.is_number for cell in sheet.column(0))
+        filled = filled[1:] if numbered else filled
+    # Two columns are edges of length 1, unless they may be points and lengths.
+    kinds = {
+        cell.text.isdecimal() or (cell.is_number and ".") for row in sheet.body for cell in row
+    }
+    if (
+        all(len(row) == 2 for row in sheet.body)
+        and kinds in ({True}, {False})
+        and len(heading) not in (2, 3)
+    ):
+        return 0, 1, None
+    if wrong := [row for row in sheet.body if len(filled) != 3 or len(row) != filled[-1] + 1]:
+        raise next((row for row in wrong if len(row) != 3), wrong[0])[0].error(
+            'an edge is two points and a length. With other columns, head them "from", "to" and '
+            '"length". For a matrix, name the same points above the columns and before the rows.'
+        )
+    lengths = headed(_LENGTH, filled) if len(heading) == sheet.width else []
+    length = lengths[0] if len(lengths) == 1 else filled[2]
+    first, second = (n for n in filled if n != length)
+    return first, second, length
+
+
+def read_edges(sheet: Sheet, nodes: Row, also_used: Row) -> Reading[FiniteMetric]:
+    """The metric of the sheet's edges. `nodes` are the points that are listed apart from them."""
+    limits.require_at_most(len(sheet.body), limits.EDGES, "edges")
+    first, second, length_column = _edge_columns(sheet)
+    ends = [
+        cell
+        for pair in zip(sheet.column(first), sheet.column(second), strict=True)
+        for cell in pair
+    ]
+    cells = [] if length_column is None else sheet.column(length_column)
+    names, indices, notices = _number_points(ends, nodes)
+    lengths = [cell.number() for cell in without_unit(cells)] or [Fraction(1)] * len(sheet.body)
+    edges = []
+    for row, a, b, length in zip(sheet.body, indices[::2], indices[1::2], lengths, strict=True):
+        if length <= 0 and (a != b or length):
+            raise row[0].error(f"the edge from {names[a]} to {names[b]} must have positive length.")
+        edges.append((min(a, b), max(a, b), length))
+    if len({edge[:2] for edge in edges}) < len(set(edges)):
+        notices.append("two edges join the same points. The shorter counts, in both directions.")
+    paths = shortest_paths(len(names), edges)
+    if cut_off := [name for n, name in enumerate(names) if n not in paths[0]]:
+        raise InputError(
+            f"{sheet.source.name}: no path joins {excerpt(names[0])} and {excerpt(cut_off[0])}."
+        )
+    metric = checked_metric(names, [[row[n] for n in range(len(names))] for row in paths])
+    how = (
+        "of length 1"
+        if length_column is None
+        else f"with lengths from {sheet.column_name(length_column)}"
     )
-    if len({tuple(sheet.column(n)) for n in lengths}) > 1:
-        raise InputError(
-            f"{sheet.source}: {' or '.join(map(sheet.name, lengths[:4]))} could hold the lengths. "
-            'Keep one, and head it "length".'
-        )
-    return first, second, next(iter(lengths), None)
+    summary = f"{len(names)} points and {len(edges)} edges {how}"
+    return Reading(metric, summary, sheet, ends + cells + also_used, notices)
 
 
-def _names(firsts: Row, seconds: Row) -> list[tuple[Cell, Cell]]:
-    """An array holds the point 3 as 3.0."""
-    ends = firsts + seconds
-    if all(re.fullmatch(r"\d+(\.0*|\.\d{18}e\+\d\d)?", it.text) for it in ends):
-        ends = [it._replace(text=str(it.number())) if "." in it.text else it for it in ends]
-    return list(zip(ends[: len(firsts)], ends[len(firsts) :], strict=True))
-
-
-def _from_edges(
-    sheet: Sheet, ends: list[tuple[Cell, Cell]], lengths: Row, points: Row
-) -> FiniteMetric:
-    """Names that differ only in letter case are one point."""
+def _number_points(ends: Row, nodes: Row) -> tuple[list[str], list[int], list[str]]:
+    """The points' names in order of appearance, the index of each end, and notices."""
+    if not nodes and all(re.fullmatch(r"\d+(\.0*|\.\d{18}e\+\d\d)?", cell.text) for cell in ends):
+        # An array holds the point 3 as 3.0.
+        ends = [cell.with_text(str(cell.number())) if "." in cell.text else cell for cell in ends]
     names: dict[str, str] = {}
-    for cell in (*(it for pair in ends for it in pair), *points):
+    for cell in ends + nodes:
         if not cell.text:
-            raise InputError(f"{cell.place}: an edge is two points and a length.")
-        names.setdefault(cell.word, cell.text)
+            raise cell.error("an edge is two points and a length.")
+        names.setdefault(cell.key, cell.text)
     limits.require_at_most(len(names), limits.METRIC_POINTS, "points in the metric")
-    number = {word: n for n, word in enumerate(names)}
-    edges: list[Edge] = []
-    for (a, b), cell in zip(ends, lengths, strict=True):
-        if (length := cell.number()) <= 0 and (a.word != b.word or length):
-            raise InputError(
-                f"{cell.place}: the edge from {a.text} to {b.text} must have positive length."
-            )
-        low, high = sorted((number[a.word], number[b.word]))
-        edges.append((low, high, length))
-    if len({it[:2] for it in edges}) < len(set(edges)):
-        sheet.warn("two edges join the same points. The shorter counts, in both directions.")
-    listed, distances = list(names.values()), shortest_paths(len(names), edges)
-    if cut_off := [name for n, name in enumerate(listed) if n not in distances[0]]:
-        raise InputError(
-            f"{sheet.source}: no path joins {excerpt(listed[0])} and {excerpt(cut_off[0])}."
-        )
-    return checked_metric(listed, [[row[n] for n in range(len(listed))] for row in distances])
+    merged = {cell.text: names[cell.key] for cell in ends if cell.text != names[cell.key]}
+    notices = [f"{excerpt(text)} is read as {excerpt(name)}." for text, name in merged.items()]
+    index = {key: n for n, key in enumerate(names)}
+    return list(names.values()), [index[cell.key] for cell in ends], notices
 
 
 def shortest_paths(size: int, edges: list[Edge]) -> list[dict[int, Fraction]]:
-    """From each point, the distance to every point that can be reached."""
-    scale = common_denominator(edge[2] for edge in edges)
-    around: list[list[tuple[int, int]]] = [[] for _ in range(size)]
+    """From each point, the distance to each that it can reach: Dijkstra's method, in integers."""
+    scale = common_denominator(length for _, _, length in edges)
+    neighbours: list[list[tuple[int, int]]] = [[] for _ in range(size)]
     for a, b, length in edges:
-        around[a].append((int(length * scale), b))
-        around[b].append((int(length * scale), a))
+        neighbours[a].append((int(length * scale), b))
+        neighbours[b].append((int(length * scale), a))
 
     def from_point(start: int) -> dict[int, Fraction]:
         reached, waiting = {start: 0}, [(0, start)]
         while waiting:
             distance, point = heapq.heappop(waiting)
-            for length, other in around[point] if distance == reached[point] else ():
+            for length, other in neighbours[point] if distance == reached[point] else ():
                 if other not in reached or distance + length < reached[other]:
                     reached[other] = distance + length
                     heapq.heappush(waiting, (distance + length, other))
-        return {point: Fraction(it, scale) for point, it in reached.items()}
+        return {point: Fraction(distance, scale) for point, distance in reached.items()}
 
     return list(map(from_point, range(size)))

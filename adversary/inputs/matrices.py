@@ -1,78 +1,65 @@
-"""A distance matrix: whole or one triangle, with or without names, perhaps rounded."""
+"""The shapes of a distance matrix: whole or one triangle, with or without names."""
 
 from decimal import Decimal
 from fractions import Fraction
 from itertools import combinations
+from typing import NamedTuple
 
-from adversary.inputs.cells import Cell, Row, at, counts_up
-from adversary.inputs.edges import shortest_paths
-from adversary.inputs.objects import typed_cells
-from adversary.inputs.sheets import TOTAL, Sheet
-from adversary.inputs.splitting import padded
+from adversary.inputs.cells import Cell, Row, counts_up, pad, without_unit
+from adversary.inputs.edges import heads_edges, shortest_paths
+from adversary.inputs.readings import Reading
+from adversary.inputs.sheets import TOTAL, Sheet, is_note
 from solvers import limits
-from solvers.errors import InputError, excerpt
+from solvers.errors import InputError
 from solvers.model.metric import FiniteMetric, checked_metric
 from solvers.model.numbers import power_of_ten_below
 
-Matrix = list[list[Fraction]]
-
+_MOST_TITLES = 20
 # Whole numbers below this were more likely typed than rounded.
 _LEAST_ROUNDED = 10
 _FLOAT_ERROR = Fraction(1, 2**48)
 
 
-def matrix_in(rows: list[Row]) -> tuple[Row, list[Row]] | None:
-    """The names and the rows of distances, if the table has the shape of a matrix."""
-    first, below = rows[0], rows[1:]
-    bare = _has_zero_diagonal(rows) and all(it.numeric or it.missing for it in first)
-    if bare and len(first) in (1, len(rows)):
-        return typed_cells(range(len(rows)), first[0].place), rows
-    names = first[-len(below) :] if below else []
-    order, labels = [it.word for it in names], [row[0].word for row in below]
-    if below and len(first) <= len(rows) and sorted(order) == sorted(labels):
-        body = [row[1:] for row in sorted(below, key=lambda it: order.index(it[0].word))]
-        three_edges = len(first) == len(rows) == 3 and all(it.numeric for it in first)
-        return None if three_edges and not _has_zero_diagonal(body) else (names, body)
-    if len(first) == len(below) and _has_zero_diagonal(below) and len(below[0]) in (1, len(below)):
-        return first, below
-    inner, sides = [row[1:] for row in below], (names, [row[0] for row in below])
-    if len(first) == len(rows) and _has_zero_diagonal(inner) and not {*order} & {*labels}:
-        for named, numbered in (sides, sides[::-1]):  # R and pandas number a side without names
-            if counts_up([it._replace(text=it.text.lstrip("VX")) for it in numbered]):
-                return (named if named[0].text != "V1" else numbered), inner
-    if _has_zero_diagonal([row[1:] for row in rows]) and not first[0].numeric:
-        return [row[0] for row in rows], [row[1:] for row in rows]
-    if len(first) == len(rows) > 2 and order[1:] == labels[:-1] and not first[0].text:
-        return [*names, below[-1][0]], [[], *inner]  # as R prints `dist`
-    return None
+class Matrix(NamedTuple):
+    """A matrix as cells. A triangle has short rows: one is empty if it has no diagonal."""
+
+    names: Row
+    rows: list[Row]
+    # The cells that name the points again, on the other side.
+    labels: Row = []  # noqa: RUF012
 
 
-def without_margins(rows: list[Row], sheet: Sheet) -> list[Row]:
-    """A matrix with names on both sides, less its units, totals and remarks. Else the same rows."""
-    heading, width = rows[0], max(map(len, rows))
-    names = {it.word for it in heading if it.text and not TOTAL.fullmatch(it.text)}
-    table = [padded(row, width) for row in rows]
-    for side in (0, width - 1):
-        body = [row for row in table[1:] if row[side].word in names]
-        labels = {row[side].word for row in body}
-        kept = [n for n, it in enumerate(table[0]) if it.word in labels and n != side]
-        other_rows = [row for row in table[1:] if row[side].word not in names]
-        other_columns = [n for n in range(width) if n != side and n not in kept]
-        if len(kept) == len(body) > 1 and not table[0][side].numeric and not heading[0].numeric:
-            margins = [[row[n] for row in (table[0], *body)] for n in other_columns]
-            margins += [[row[side], *(row[n] for n in kept)] for row in other_rows]
-            if all(TOTAL.fullmatch(it[0].text) or not any(x.numeric for x in it) for it in margins):
-                sheet.passed += [f"the column {excerpt(table[0][n].text)}" for n in other_columns]
-                for row in other_rows:
-                    sheet.pass_over(row)
-                lines = [[row[n] for n in (side, *kept)] for row in (table[0], *body)]
-                return lines if margins or side else rows
-    return rows
+def find_matrices(rows: list[Row]) -> list[Matrix]:
+    """Each shape that fits the rows, below as few titles as possible."""
+    end = len(rows)
+    while end and is_note(rows[end - 1], len(rows), _is_mostly_numbers):
+        end -= 1
+    for start, first in enumerate(
+        rows[: min(end, _MOST_TITLES)] if end < 2 * limits.METRIC_POINTS else []
+    ):
+        table = _without_margins(rows[start:end])
+        if found := [matrix for shape in _SHAPES if (matrix := shape(table[0], table[1:]))]:
+            return [matrix for matrix in found if len(matrix.names) > 1 or not start]
+        numbers = [cell.text for cell in first if cell.is_number]
+        if len(first) == len(table) > 3 and _is_mostly_numbers(first):
+            return [_numbered(table)]  # it will be refused, with the cell that is wrong
+        # A title may be a count such as `3` or `3 3`, or hold a number, as in `Year,2024`.
+        if (
+            heads_edges(first)
+            or len(set(numbers)) > 1
+            or (numbers and 2 < len(first) <= len(table[-1]))
+        ):
+            break
+    return []
 
 
-def _has_zero_diagonal(rows: list[Row]) -> bool:
+def _is_mostly_numbers(row: Row) -> bool:
+    return 2 * sum(cell.is_number for cell in row) >= len(row)
+
+
+def has_zero_diagonal(rows: list[Row]) -> bool:
     def is_zero(cell: Cell) -> bool:
-        return cell.numeric and not cell.text.lower().partition("e")[0].strip("0.,+-")
+        return cell.is_number and not cell.lower.partition("e")[0].strip("0.,+-")
 
     size = len(rows)
     if size > 1 and [len(row) for row in rows] == list(range(size, 0, -1)):
@@ -80,78 +67,187 @@ def _has_zero_diagonal(rows: list[Row]) -> bool:
     return size > 0 and all(n < len(row) <= size and is_zero(row[n]) for n, row in enumerate(rows))
 
 
-def from_matrix(names: Row, rows: list[Row], sheet: Sheet) -> FiniteMetric:
-    size = len(names)
-    limits.require_at_most(size, limits.METRIC_POINTS, "points in the metric")
-    if len(rows) != size:
-        raise InputError(f"{sheet.source}: the matrix has {len(rows)} rows for {size} points.")
-    distances, listed = _distances(rows, sheet.source), [it.text for it in names]
-    with at(Cell("", sheet.source)):
-        try:
-            metric = checked_metric(listed, distances)
-        except InputError:
-            if not (mended := _within_rounding(distances)):
-                raise
-            metric = checked_metric(listed, mended)
-            cuts = [
-                a - b
-                for it in zip(distances, mended, strict=True)
-                for a, b in zip(*it, strict=True)
-            ]
-            sheet.warn(
-                "rounding keeps the matrix from being a metric. Distances were lowered to "
-                f"shortest paths, by at most {float(max(cuts)):.3g}; ratios are for those."
-            )
-    sheet.understood(f"a matrix of {size} points, {listed[0]} to {listed[-1]}")
-    return metric
+def _is_triangle(rows: list[Row]) -> bool:
+    """Whether they are a triangle of three points or more, without its diagonal."""
+    rising = list(range(len(rows)))
+    fits = len(rows) > 2 and [len(row) for row in rows] in (rising, rising[::-1])
+    return fits and not has_zero_diagonal(list(filter(None, rows)))
 
 
-def _distances(rows: list[Row], source: str) -> Matrix:
-    """A triangle that is empty, or all zeros, mirrors the other."""
-    size, widths = len(rows), [len(row) for row in rows]
-    empty = Cell("", source)
+def _with_empty_row(rows: list[Row]) -> list[Row]:
+    return [[], *rows] if len(rows[0]) == 1 else [*rows, []]
+
+
+def _numbered(rows: list[Row]) -> Matrix:
+    cell = (rows[0] or rows[1])[0]
+    return Matrix([cell.with_text(str(n)) for n in range(len(rows))], rows)
+
+
+def _without_names(first: Row, below: list[Row]) -> Matrix | None:
+    rows = [first, *below]
+    if not all(cell.is_number or cell.is_missing for cell in first):
+        return None
+    if has_zero_diagonal(rows) and len(first) in (1, len(rows)):
+        return _numbered(rows)
+    triangle = _with_empty_row(rows)
+    return _numbered(triangle) if _is_triangle(triangle) and rows[-1][0].is_number else None
+
+
+def _names_above(first: Row, below: list[Row]) -> Matrix | None:
+    if len(first) == len(below) and has_zero_diagonal(below) and len(below[0]) in (1, len(below)):
+        return Matrix(first, below)
+    if len(first) != len(below) + 1 or not below or any(cell.is_number for cell in first):
+        return None
+    return Matrix(first, _with_empty_row(below)) if _is_triangle(_with_empty_row(below)) else None
+
+
+def _names_before(first: Row, below: list[Row]) -> Matrix | None:
+    """As in PHYLIP's files."""
+    labels, inner = [row[0] for row in (first, *below)], [row[1:] for row in (first, *below)]
+    named = not first[0].is_number or (len(labels) > 2 and counts_up(labels))
+    return (
+        Matrix(labels, inner)
+        if named and (has_zero_diagonal(inner) or _is_triangle(inner))
+        else None
+    )
+
+
+def _names_on_both_sides(first: Row, below: list[Row]) -> Matrix | None:
+    """The heading may have a cell in the corner, and the rows may be in another order."""
+    if not below or len(first) - len(below) not in (0, 1):
+        return None
+    names, labels, inner = (
+        first[-len(below) :],
+        [row[0] for row in below],
+        [row[1:] for row in below],
+    )
+    above, before = ([cell.key for cell in side] for side in (names, labels))
+    numeric = all(cell.is_number for cell in first)
+    if (
+        numeric
+        and len(first) > len(below)
+        and (len(first) == 2 or has_zero_diagonal([first, *below]))
+    ):
+        return None  # the heading is itself an edge, or a row of distances
+    if sorted(above) == sorted(before):
+        ordered = [row[1:] for row in sorted(below, key=lambda row: above.index(row[0].key))]
+        like_edges = numeric and all(len(row) == len(first) <= 3 for row in below)
+        return (
+            None
+            if like_edges and not has_zero_diagonal(ordered)
+            else Matrix(names, ordered, labels + first)
+        )
+    if (
+        above[1:] == before[:-1]
+        and len(below) > 1
+        and (not first[0].text or _is_triangle([[], *inner]))
+    ):
+        return Matrix([*names, labels[-1]], [[], *inner], labels)  # as R prints a `dist`
+    if len(first) > len(below) > 1 and has_zero_diagonal(inner) and not {*above} & {*before}:
+        for named, numbered in ((names, labels), (labels, names)):  # R and pandas number a side
+            if counts_up([cell.with_text(cell.text.lstrip("VX")) for cell in numbered]):
+                return Matrix(numbered if named[0].text == "V1" else named, inner, names + labels)
+    return None
+
+
+_SHAPES = (_names_on_both_sides, _names_above, _without_names, _names_before)
+
+
+def _without_margins(rows: list[Row]) -> list[Row]:
+    """A matrix with names above and at either side, less units, totals and remarks around it."""
+    width = max(map(len, rows))
+    heading, *below = (pad(row, width) for row in rows)
+    names = {cell.key for cell in heading if cell.text and not TOTAL.fullmatch(cell.text)}
+    for side in (0, width - 1):
+        body = [row for row in below if row[side].key in names]
+        labels = {row[side].key for row in body}
+        kept = [side, *(n for n, cell in enumerate(heading) if cell.key in labels and n != side)]
+        margins = [[row[n] for row in (heading, *body)] for n in set(range(width)) - set(kept)]
+        margins += [[row[n] for n in kept] for row in below if row[side].key not in names]
+        harmless = all(
+            TOTAL.fullmatch(margin[0].text) or not any(cell.is_number for cell in margin)
+            for margin in margins
+        )
+        if (
+            len(kept) - 1 == len(body) > 1
+            and harmless
+            and not (heading[side].is_number or heading[0].is_number)
+        ):
+            return [[row[n] for n in kept] for row in (heading, *body)] if margins or side else rows
+    return rows
+
+
+def read_matrix(matrix: Matrix, sheet: Sheet) -> Reading[FiniteMetric]:
+    names, source = [cell.text for cell in matrix.names], sheet.source.name
+    limits.require_at_most(len(names), limits.METRIC_POINTS, "points in the metric")
+    if len(matrix.rows) != len(names) or not names:
+        raise InputError(
+            f"{source}: the matrix has {len(matrix.rows)} rows for {len(names)} points."
+        )
+    distances, notices = _distances(matrix), []
+    try:
+        metric = checked_metric(names, distances)
+    except InputError as error:
+        if not (lowered := _undo_rounding(distances)) or len(set(names)) < len(names):
+            raise error.at(source) from None
+        metric = checked_metric(names, lowered)
+        most = max(
+            a - b
+            for rows in zip(distances, lowered, strict=True)
+            for a, b in zip(*rows, strict=True)
+        )
+        notices.append(
+            "rounding keeps the matrix from being a metric. Distances were lowered to "
+            f"shortest paths, by at most {float(most):.3g}; ratios are for those."
+        )
+    used = [cell for row in (matrix.names, matrix.labels, *matrix.rows) for cell in row]
+    summary = f"a matrix of {len(names)} points, {names[0]} to {names[-1]}"
+    return Reading(metric, summary, sheet, used, notices)
+
+
+def _distances(matrix: Matrix) -> list[list[Fraction]]:
+    """The full square. A triangle that is empty, or all zeros, mirrors the other."""
+    rows, size, empty = matrix.rows, len(matrix.rows), matrix.names[0].with_text("")
+    widths = [len(row) for row in rows]
     if size > 1 and widths in (list(range(size, 0, -1)), list(range(size - 1, -1, -1))):
         rows = [[empty] * (size - len(row)) + row for row in rows]
-    cells = [padded(row or [empty], size) for row in rows]
+    cells = [pad(without_unit(row) or [empty], size) for row in rows]
+    without_unit([cell for row in rows for cell in row])  # one unit in all rows
     pairs = list(combinations(range(size), 2))
     for half in (pairs, [(b, a) for a, b in pairs]):
-        if all(cells[a][b].missing or cells[a][b].number() == 0 for a, b in half):
+        if all(cells[a][b].is_missing or cells[a][b].number() == 0 for a, b in half):
             for a, b in half:
                 cells[a][b] = cells[b][a]
-            widths = [max(it, size) for it in widths]
+            widths = [max(width, size) for width in widths]
     for row, width in zip(cells, widths, strict=True):
         if width > size or (width < size and not (row is cells[-1] and width == size - 1)):
-            raise InputError(f"{row[0].place}: {width} distances for {size} points.")
+            raise row[0].error(f"{width} distances for {size} points.")
     return [
-        [Fraction(0) if a == b and it.missing else it.number() for b, it in enumerate(row)]
+        [Fraction(0) if a == b and cell.is_missing else cell.number() for b, cell in enumerate(row)]
         for a, row in enumerate(cells)
     ]
 
 
-def _within_rounding(matrix: Matrix) -> Matrix | None:
-    """The shortest paths, if some metric rounds to the matrix."""
-    size, values = len(matrix), {it for row in matrix for it in row if it}
+def _undo_rounding(matrix: list[list[Fraction]]) -> list[list[Fraction]] | None:
+    """The matrix of shortest paths, if some metric rounds to this one. Otherwise None."""
+    size, values = len(matrix), {value for row in matrix for value in row if value}
     pairs = list(combinations(range(size), 2))
-    if any(matrix[a][a] for a in range(size)) or not all(matrix[a][b] > 0 for a, b in pairs):
+    edges = [(a, b, min(matrix[a][b], matrix[b][a])) for a, b in pairs]
+    if any(matrix[a][a] for a in range(size)) or not edges or min(edge[2] for edge in edges) <= 0:
         return None
-    if not values or min(values) < 0 or any(10**limits.DIGITS % it.denominator for it in values):
+    if any(10**limits.DIGITS % value.denominator for value in values):  # 1/3 was not rounded
         return None
-    spelled = [(Decimal(it.numerator) / it.denominator).normalize().as_tuple() for it in values]
-    last_place = Fraction(10) ** min(0, *(int(it.exponent) for it in spelled))
+    decimals = [(Decimal(x.numerator) / x.denominator).normalize().as_tuple() for x in values]
+    last_place = Fraction(10) ** min(0, *(int(decimal.exponent) for decimal in decimals))
     if last_place == 1 and max(values) < _LEAST_ROUNDED:
         return None
     # Rounding keeps a number of decimals, or a number of digits.
-    digits = max(len(it.digits) + max(0, int(it.exponent)) for it in spelled)
+    digits = max(len(decimal.digits) + max(0, int(decimal.exponent)) for decimal in decimals)
     noise = max(values) * _FLOAT_ERROR
     slack = {
-        it: max(last_place, power_of_ten_below(it) / 10 ** (digits - 1)) / 2 + noise
-        for it in values
+        x: max(last_place, power_of_ten_below(x) / 10 ** (digits - 1)) / 2 + noise for x in values
     }
-    least = [(a, b, min(matrix[a][b], matrix[b][a])) for a, b in pairs]
-    if not all(it for _, _, it in least):
+    longest = shortest_paths(size, [(a, b, length + slack[length]) for a, b, length in edges])
+    if any(x - slack[x] > longest[a][b] for a, b in pairs for x in (matrix[a][b], matrix[b][a])):
         return None
-    longest = shortest_paths(size, [(a, b, it + slack[it]) for a, b, it in least])
-    for a, b in pairs:
-        if any(it - slack[it] > longest[a][b] for it in (matrix[a][b], matrix[b][a])):
-            return None
-    return [[row[n] for n in range(size)] for row in shortest_paths(size, least)]
+    return [[row[n] for n in range(size)] for row in shortest_paths(size, edges)]

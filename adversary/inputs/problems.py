@@ -3,11 +3,14 @@
 import os
 import shlex
 import warnings
+from collections import Counter
 from collections.abc import Iterable
 
-from adversary.inputs.lists import Columns, Listing, point_in, read_list
+from adversary.inputs.cells import Source
+from adversary.inputs.list_shapes import point_in
+from adversary.inputs.lists import SERVERS, Listing, read_list
 from adversary.inputs.metrics import Distances, read_metric
-from adversary.inputs.objects import typed_cells
+from adversary.inputs.objects import listed_cells
 from solvers import limits
 from solvers.errors import InputError, Notice
 from solvers.model.line import Line
@@ -26,31 +29,28 @@ def build_problem(
 ) -> Problem:
     if (k is None) == (servers is None and metric is None):
         raise InputError("give exactly one of -k K, --servers LIST|FILE and --metric FILE.")
-    space: Space = Line()
-    listed = Columns([])
-    if metric is not None:
-        space, listed = read_metric(metric)
+    space, marked, in_file = (Line(), [], None) if metric is None else read_metric(metric)
     if servers is not None:
-        listed = read_list(servers, "servers", space)
-    if metric is not None and not listed.values:
+        points, in_file = read_list(servers, SERVERS, space)
+    elif k is not None:
+        limits.require_at_most(count := parse_whole(k, "k"), *SERVERS)
+        points = [parse_number(j) for j in range(count)]
+    elif not (points := [point_in(space, cell) for cell in marked]):
         name = metric if isinstance(metric, str | os.PathLike) else "the metric"
         raise InputError(f'{name} marks no servers. Add "servers" to it, or pass --servers.')
-    points = [point_in(space, cell) for cell in listed.values]
-    if k is not None:
-        count = parse_whole(k, "k")
-        limits.require_at_most(count, limits.SERVERS, "servers")
-        points = [parse_number(j) for j in range(count)]
-    if capacity is None and listed.capacities is not None:
-        cells = listed.capacities
+    if capacity is None and in_file is not None:
+        cells = in_file
     else:
-        cells = typed_cells(1 if capacity is None else capacity, "capacity")
-        if listed.capacities is not None:
+        cells = listed_cells(
+            1 if capacity is None else capacity, Source("capacity", SERVERS, SERVERS)
+        )
+        if in_file is not None:
             warnings.warn("the capacity given replaces those in the file.", Notice, stacklevel=3)
-    rooms = [parse_whole(cell.number(), f"{cell.place}: a capacity") for cell in cells]
-    return _merged(points, rooms * len(points) if len(rooms) == 1 else rooms, space)
+    rooms = [parse_whole(cell.number(), f"{cell.line.place}: a capacity") for cell in cells]
+    return _merge_equal_servers(points, rooms * len(points) if len(rooms) == 1 else rooms, space)
 
 
-def _merged(points: list[Point], rooms: list[int], space: Space) -> Problem:
+def _merge_equal_servers(points: list[Point], rooms: list[int], space: Space) -> Problem:
     if len(rooms) != len(points):
         raise InputError(
             f"{len(rooms)} capacities for {len(points)} servers. Give one, or one for each server."
@@ -58,8 +58,8 @@ def _merged(points: list[Point], rooms: list[int], space: Space) -> Problem:
     room_at: dict[Point, int] = {}
     for point, room in zip(points, rooms, strict=True):
         room_at[point] = room_at.get(point, 0) + room
-    if len(room_at) < len(points):
-        shared = ", ".join([str(point) for point in room_at if points.count(point) > 1][:10])
+    if len(copies := Counter(points)) < len(points):
+        shared = ", ".join([str(point) for point in room_at if copies[point] > 1][:10])
         message = f"servers at one position were merged, adding their capacities: {shared}."
         warnings.warn(message, Notice, stacklevel=4)
     ordered = sorted(room_at) if isinstance(space, Line) else list(room_at)

@@ -1,103 +1,128 @@
-"""Text as rows of cells, whichever separator it was saved with."""
+"""Text split into rows of cells, whichever separator it was saved with."""
 
 import csv
 import re
-from collections.abc import Iterator
-from itertools import zip_longest
 
-from adversary.inputs.cells import Cell, Row, cleaned, decimal_mark
+from adversary.inputs.cells import (
+    Cell,
+    Limit,
+    Row,
+    Source,
+    SourceLine,
+    clean,
+    decimal_mark,
+    is_number,
+)
+from adversary.inputs.readings import warn_of_lines
+from adversary.inputs.sheets import is_sentence
+from solvers import limits
 
+_FILLED_LINE = re.compile(r"(?m)^(?:[^\S\n]|[,;])*+.+")
+# A quoted cell may go on over several lines.
+_OPEN_QUOTE = re.compile(r'(^|[,;\t|])"[^"]*$')
+_REST_OF_QUOTE = re.compile(r'(?:\n(?:[^"\n]|"")*+){1,20}".*')
 # Markdown's fences and rules, and Excel's note of its separator.
-_DECORATION = re.compile(r"\s*(```.*|~~~.*|[-=+|:\s]*(---|===|-\s*\|)[-=+|:\s]*|\"?sep=.\"?)\s*")
+_DECORATION = re.compile(r'\s*+(```.*|~~~.*|"?sep=.?"?\s*|(?=[-=+|:\s]*+$).*(---|===|- *\|).*)')
 # A spreadsheet's #N/A and #DIV/0! are cells.
-_COMMENT = re.compile(r"\s*(#(?![A-Z/]+[!?]|N/A|DIV/0)|%|//)")
-_LINES_TO_SAMPLE, _LINES_IN_A_CELL = 200, 20
+_COMMENT = re.compile(r"\s*+(#(?![A-Z/]+[!?]|N/A|DIV/0)|%|//)")
+_COLUMN_NAME = re.compile(r"(?i)\b(position|capacity|request|weight|length|distance)s?\b")
+_MOST_COMMENTS, _SAMPLED_LINES, _SAMPLED_LETTERS = 100_000, 200, 2000
 
 
-def read_rows(text: str, source: str) -> list[Row]:
-    """Without blank lines, comments and empty columns. A row ends at its last filled cell."""
-    lines = [it for it in _lines(text) if not _DECORATION.fullmatch(it[1])]
-    kept = [it for it in lines if not _COMMENT.match(it[1])]
-    separator = _separator([line for _, line in kept[-_LINES_TO_SAMPLE:]])
-    split = [(number, _split(line, separator)) for number, line in kept]
-    # numpy writes a heading as a comment.
-    if kept and (above := lines[: lines.index(kept[0])]):
-        heading = _split(above[-1][1].lstrip(" #%/"), separator)
-        first = [Cell(it, "") for it in split[0][1]]
-        if len(heading) == len(first) > 1 and first[-1].numeric and _names_columns(heading):
-            split.insert(0, (above[-1][0], heading))
-    mark = decimal_mark((it for _, texts in split for it in texts), separator)
-    one_column = all(len(texts) == 1 for _, texts in split)
-    rows = [
-        [Cell(it, f"{source}, line {number}", mark) for it in texts]
-        for number, texts in split
-        if any(texts) or one_column  # "" is how pandas writes a missing value there
-    ]
-    return rows if one_column else without_empty_columns(rows)
+def require_near_limit(count: int, limit: Limit) -> None:
+    """Refuse early what is clearly too large. Titles and notes are still among the `count`."""
+    if count > limit.most * 1.1 + 100:
+        raise limits.too_many(*limit)
+
+
+def read_lines(text: str, source: Source) -> list[SourceLine]:
+    """The lines that hold anything, comments included. Reading stops at the source's limit."""
+    lines: list[SourceLine] = []
+    start, end, number, skipped = 0, 0, 1, 0
+    while found := _FILLED_LINE.search(text, end):
+        number += text.count("\n", start, found.start())
+        start, end = found.span()
+        if found[0].count('"') % 2 and _OPEN_QUOTE.search(found[0]):
+            end = (_REST_OF_QUOTE.match(text, end) or found).end()
+        line = text[start:end].replace("\n", " ")
+        if _COMMENT.match(line) or _DECORATION.fullmatch(line):
+            limits.require_at_most(skipped := skipped + 1, _MOST_COMMENTS, "comment lines")
+        lines.append(SourceLine(source, f"line {number}", line))
+        require_near_limit(len(lines) - skipped, source.rows)
+    return [line for line in lines if not _DECORATION.fullmatch(line.text)]
+
+
+def split_lines(lines: list[SourceLine]) -> list[Row]:
+    """The rows, without comments and empty columns. A row ends at its last filled cell."""
+    comments = [line for line in lines if _COMMENT.match(line.text)]
+    data = [line for line in lines if not _COMMENT.match(line.text)]
+    separator = _separator([line.text[:_SAMPLED_LETTERS] for line in data[-_SAMPLED_LINES:]])
+    texts, cells = {}, 0
+    for line in data:
+        filled = line.text.rstrip(separator)
+        width = len(filled.split(None if separator == " " else separator, limits.CELLS))
+        require_near_limit(width // 2 if '"' in filled else width, line.source.columns)
+        limits.require_at_most(cells := cells + width, limits.CELLS, "cells")
+        texts[line] = _split(filled, separator)
+    if data and (above := lines[: lines.index(data[0])]):  # numpy writes a heading as a comment
+        heading, first = (
+            _split(above[-1].text[:_SAMPLED_LETTERS].lstrip(" #%/"), separator),
+            texts[data[0]],
+        )
+        if len(heading) == len(first) > 1 and is_number(first[-1]) and _names_columns(heading):
+            texts = {above[-1]: heading, **texts}
+    warn_of_lines([line for line in comments if line not in texts and re.search(r"\d", line.text)])
+    mark = decimal_mark((text for row in texts.values() for text in row), separator)
+    rows = [[Cell(text, line, mark) for text in row] for line, row in texts.items()]
+    # In a lone column, "" is how pandas writes a missing value.
+    return rows if all(len(row) == 1 for row in rows) else without_empty_columns(rows)
 
 
 def _names_columns(texts: list[str]) -> bool:
-    known = r"(?i).*\b(position|capacity|request|weight|length|distance)s?\b.*"
-    return any(re.fullmatch(known, it) for it in texts) and not any(
-        it.lower() in ("of", "in", "and", "the", "server", "edge") for it in texts[:-1]
-    )
+    prose = {"of", "in", "and", "the", "server", "edge"}.intersection(map(str.lower, texts[:-1]))
+    return any(map(_COLUMN_NAME.search, texts)) and not prose
 
 
 def without_empty_columns(rows: list[Row]) -> list[Row]:
-    """Inside a lone row, an empty cell is a missing value."""
-    empty = Cell("", "")
-    filled = [any(it.text for it in column) for column in zip_longest(*rows, fillvalue=empty)]
-    if sum(len(row) > 1 for row in rows) == 1 and True in filled:
-        filled[filled.index(True) :] = [True] * (len(filled) - filled.index(True))
-    rows = [[cell for cell, keep in zip(row, filled, strict=False) if keep] for row in rows]
+    """Also without empty rows. Inside a lone row, an empty cell is a missing value, and stays."""
+    filled = {n for row in rows for n, cell in enumerate(row) if cell.text}
+    if filled and sum(len(row) > 1 for row in rows) == 1:
+        filled = set(range(min(filled), max(filled) + 1))
+    rows = [[cell for n, cell in enumerate(row) if n in filled] for row in rows]
     for row in rows:
         while row and not row[-1].text:
             row.pop()
     return [row for row in rows if row]
 
 
-def padded(row: Row, width: int) -> Row:
-    return row + [Cell("", row[0].place)] * (width - len(row))
-
-
-def _lines(text: str) -> Iterator[tuple[int, str]]:
-    """A quoted cell may go on over several lines."""
-    lines, at = text.split("\n"), 0
-    while at < len(lines):
-        span = 1
-        if lines[at].count('"') % 2 and re.search(r'(^|[,;\t|])"[^"]*$', lines[at]):
-            rest = lines[at + 1 : at + _LINES_IN_A_CELL]
-            span = next((n for n, it in enumerate(rest, 2) if it.count('"') % 2), 1)
-        if (line := " ".join(lines[at : at + span])).strip(" \t,;\u00a0"):
-            yield at + 1, line
-        at += span
-
-
 def _separator(lines: list[str]) -> str:
-    """The one that sets numbers apart on most lines. A title may hold any punctuation."""
+    """The one that sets a number apart on most lines. Prose has no say on spaces."""
 
     def sets_apart(line: str, separator: str) -> bool:
         texts = _split(line.strip("\t"), separator)
-        cut_through = separator == "," and any(re.fullmatch(r"\d+[ ;\t|]+-?\d+", x) for x in texts)
-        return len(texts) > 1 and any(Cell(it, "").numeric for it in texts) and not cut_through
+        # The commas of `1,5;2,5` are decimal marks.
+        halves = separator == "," and any(re.fullmatch(r"\d+[ ;\t|]+-?\d+", x) for x in texts)
+        return len(texts) > 1 and any(map(is_number, texts)) and not halves
 
     with_digits = [line for line in lines if re.search(r"\d", line)]
-    votes = {it: [sets_apart(line, it) for line in with_digits] for it in ";\t|,"}
-    best = max(votes, key=lambda it: (sum(votes[it]), votes[it][-1:]))
-    spaced = sum(sets_apart(line, " ") for line in with_digits)
+    plain = [line for line in with_digits if '"' in line or not is_sentence(line)] or with_digits
+    votes = {sign: [sets_apart(line, sign) for line in with_digits] for sign in ";\t|,"}
+    best = max(votes, key=lambda sign: (sum(votes[sign]), votes[sign][-1:]))
+    spaced = sum(sets_apart(line, " ") for line in plain)
     if any(votes[best]) and (2 * sum(votes[best]) > spaced or votes[best][-1]):
         return best
-    if spaced > len(with_digits) / 2:
+    if spaced > len(plain) / 2:
         return " "
-    last = re.sub(r'"[^"]*"', "", lines[-1].strip("\t")) if lines else ""
-    return next((it for it in ";\t|, " if it in last), ",")
+    last = next((line for line in reversed(lines) if not is_sentence(line)), "")
+    last = last if re.search(r"\d", last) or not lines else lines[-1]
+    return next((sign for sign in ";\t|, " if sign in re.sub(r'"[^"]*"', "", last.strip())), ",")
 
 
 def _split(line: str, separator: str) -> list[str]:
     if separator == " ":
-        line = re.sub(r"[ \t]+", " ", line.strip())
+        line = line.replace("\t", " ").strip()
     try:
-        texts = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [""])
+        parts = next(csv.reader([line], delimiter=separator, skipinitialspace=True), None) or [""]
     except csv.Error:  # an enormous cell, which is refused where it is read
-        texts = line.split(separator)
-    return list(map(cleaned, texts))
+        parts = line.split(separator)
+    return list(map(clean, parts))

@@ -123,7 +123,3 @@ def _require_shallow(document: Any) -> None:
         ]
     if level:
         raise RecursionError
-
-
-def is_json(path: Any, text: str) -> bool:
-    return path.suffix.lower() == ".json" or text.lstrip().startswith(("[", "{"))
