@@ -27,6 +27,7 @@ from adversary.inputs.sheets import (
     find_sheet,
     holds_units,
     is_sentence,
+    is_split_title,
     joined_text,
     words,
 )
@@ -119,7 +120,7 @@ class ListReader:
 
     def _is_heading(self, row: Row) -> bool:
         known = any(heads_points(cell) or cell.lower in CAPACITY for cell in row)
-        return known and not _is_title(row) and not any(map(self.is_point, row))
+        return known and not (_is_title(row) or is_split_title(row) or any(map(self.is_point, row)))
 
     def _headings_on_top(self, rows: list[Row]) -> list[Row]:
         """Transpose a table whose headings run down its first column."""
@@ -290,7 +291,10 @@ def _with_fitting_heading(sheet: Sheet) -> Sheet:
 def _require_one_scale(sheet: Sheet) -> None:
     """A column of its own may give the units, as in `500,m` and `2,km`."""
     for n in range(sheet.width):
-        units = {cell.lower.removesuffix("s"): cell for cell in sheet.column(n)}
-        if len(units) > 1 and units.keys() <= {"", *_SCALES}:
-            one, other = list(units.values())[:2]
-            raise other.error(f"the units {excerpt(one.text)} and {excerpt(other.text)} differ.")
+        cells = sheet.column(n)
+        units = [cell.lower.removesuffix("s") for cell in cells]
+        if len(set(units)) > 1 and set(units) <= {"", *_SCALES}:
+            other = next(cell for cell, unit in zip(cells, units, strict=True) if unit != units[0])
+            raise other.error(
+                f"the units {excerpt(cells[0].text)} and {excerpt(other.text)} differ."
+            )

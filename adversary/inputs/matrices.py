@@ -8,7 +8,7 @@ from typing import NamedTuple
 from adversary.inputs.cells import Cell, Row, counts_up, pad, without_unit
 from adversary.inputs.edges import heads_edges, shortest_paths
 from adversary.inputs.readings import Reading
-from adversary.inputs.sheets import TOTAL, Sheet, is_note
+from adversary.inputs.sheets import TOTAL, Sheet, is_note, is_split_title
 from solvers import limits
 from solvers.errors import InputError
 from solvers.model.metric import FiniteMetric, checked_metric
@@ -94,9 +94,11 @@ def _without_names(first: Row, below: list[Row]) -> Matrix | None:
 
 
 def _names_above(first: Row, below: list[Row]) -> Matrix | None:
+    if len(below) < 2 or is_split_title(first):
+        return None
     if len(first) == len(below) and has_zero_diagonal(below) and len(below[0]) in (1, len(below)):
         return Matrix(first, below)
-    if len(first) != len(below) + 1 or not below or any(cell.is_number for cell in first):
+    if len(first) != len(below) + 1 or any(cell.is_number for cell in first):
         return None
     return Matrix(first, _with_empty_row(below)) if _is_triangle(_with_empty_row(below)) else None
 
@@ -143,7 +145,8 @@ def _names_on_both_sides(first: Row, below: list[Row]) -> Matrix | None:
         and (not first[0].text or _is_triangle([[], *inner]))
     ):
         return Matrix([*names, labels[-1]], [[], *inner], labels)  # as R prints a `dist`
-    if len(first) > len(below) > 1 and has_zero_diagonal(inner) and not {*above} & {*before}:
+    unrelated = not {*above} & {*before} and not is_split_title(first)
+    if len(first) > len(below) > 1 and has_zero_diagonal(inner) and unrelated:
         for named, numbered in ((names, labels), (labels, names)):  # R and pandas number a side
             if counts_up([cell.with_text(cell.text.lstrip("VX")) for cell in numbered]):
                 return Matrix(numbered if named[0].text == "V1" else named, inner, names + labels)
@@ -157,7 +160,9 @@ def _without_margins(rows: list[Row]) -> list[Row]:
     """A matrix with names above and at either side, less units, totals and remarks around it."""
     width = max(map(len, rows))
     heading, *below = (pad(row, width) for row in rows)
-    names = {cell.key for cell in heading if cell.text and not TOTAL.fullmatch(cell.text)}
+    names = {cell.key for cell in heading if cell.text}
+    if not has_zero_diagonal([rows[-1][-1:]]):  # a point called Total is at 0 from itself
+        names = {name for name in names if not TOTAL.fullmatch(name)}
     for side in (0, width - 1):
         body = [row for row in below if row[side].key in names]
         labels = {row[side].key for row in body}

@@ -64,7 +64,15 @@ def joined_text(row: Row) -> str:
     return " ".join(cell.text for cell in row).strip()
 
 
-def is_split_by_spaces(row: Row) -> bool:
+def is_split_title(row: Row) -> bool:
+    """Whether it is a title such as `Distances in km`, whose words only look like headings."""
+    glue = any(
+        cell.text in ("of", "in", "the", "for", "and") or cell.text.endswith(":") for cell in row
+    )
+    return glue and _is_split_by_spaces(row)
+
+
+def _is_split_by_spaces(row: Row) -> bool:
     return row[0].line.text.split() == joined_text(row).split()
 
 
@@ -73,10 +81,10 @@ def is_note(row: Row, width: int, is_data: Callable[[Row], bool]) -> bool:
     first, text = row[0].text, joined_text(row)
     if len(row) == 1:
         return bool(_ONE_CELL_REMARK.match(text) or is_sentence(text)) and not is_data(row)
-    has_value = any(cell.is_number or cell.is_missing for cell in row)
+    has_value = is_data(row) or any(cell.is_number or cell.is_missing for cell in row)
     if _LONGER_REMARK.match(text) and (":" in first or first.count(" ") > 2 or not has_value):
         return True
-    return is_sentence(text) and (is_split_by_spaces(row) or len(row) > width) and not is_data(row)
+    return is_sentence(text) and (_is_split_by_spaces(row) or len(row) > width) and not is_data(row)
 
 
 def holds_units(row: Row) -> bool:
@@ -115,7 +123,7 @@ def find_sheet(
         start = above[0] + 1 if above else start
     at = above[-1] if above and len(rows[above[-1]]) >= width else start - 1
     if at > 0 and holds_units(rows[at]) and len(rows[at - 1]) >= width > 1:
-        at -= 1
+        at -= not is_split_title(rows[at - 1])
     heading, body = (rows[at] if at >= 0 else []), rows[at + 1 :]
     if heading and body and holds_units(body[0]) and not (len(body[0]) == 1 and is_data(body[0])):
         del body[0]

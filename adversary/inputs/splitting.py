@@ -59,8 +59,10 @@ def split_lines(lines: list[SourceLine]) -> list[Row]:
     separator = _separator([line.text[:_SAMPLED_LETTERS] for line in data[-_SAMPLED_LINES:]])
     texts, cells = {}, 0
     for line in data:
-        filled = line.text.rstrip(separator)
+        bordered = separator == "|" and re.fullmatch(r"\s*+\|(.*)\|\s*", line.text)  # Markdown
+        filled = (bordered[1] if bordered else line.text).rstrip(separator)
         width = len(filled.split(None if separator == " " else separator, limits.CELLS))
+        # Within quotes, a decimal comma is counted as a separator here.
         require_near_limit(width // 2 if '"' in filled else width, line.source.columns)
         limits.require_at_most(cells := cells + width, limits.CELLS, "cells")
         texts[line] = _split(filled, separator)
@@ -105,7 +107,9 @@ def _separator(lines: list[str]) -> str:
         return len(texts) > 1 and any(map(is_number, texts)) and not halves
 
     with_digits = [line for line in lines if re.search(r"\d", line)]
-    plain = [line for line in with_digits if '"' in line or not is_sentence(line)] or with_digits
+    plain = [line for line in with_digits if '"' in line or not is_sentence(line)]
+    if not plain and 2 * len(with_digits) >= len(lines):  # rows of several words each
+        plain = with_digits
     votes = {sign: [sets_apart(line, sign) for line in with_digits] for sign in ";\t|,"}
     best = max(votes, key=lambda sign: (sum(votes[sign]), votes[sign][-1:]))
     spaced = sum(sets_apart(line, " ") for line in plain)
@@ -113,9 +117,12 @@ def _separator(lines: list[str]) -> str:
         return best
     if spaced > len(plain) / 2:
         return " "
-    last = next((line for line in reversed(lines) if not is_sentence(line)), "")
-    last = last if re.search(r"\d", last) or not lines else lines[-1]
-    return next((sign for sign in ";\t|, " if sign in re.sub(r'"[^"]*"', "", last.strip())), ",")
+    # Without numbers to go by, the last line that could be data decides.
+    likely = (
+        line for line in reversed(lines) if re.search(r"[\d;\t|,]", line) and not is_sentence(line)
+    )
+    last = re.sub(r'"[^"]*"', "", next(likely, "".join(lines[-1:])).strip())
+    return next((sign for sign in ";\t|, " if sign in last), ",")
 
 
 def _split(line: str, separator: str) -> list[str]:
