@@ -10,8 +10,8 @@ from itertools import product
 from pathlib import Path
 
 from adversary.clock import Clock
-from adversary.engines.solve.any_capacity.attempt import PricedAttempt
-from adversary.engines.solve.any_capacity.tariff import Rounding
+from adversary.engines.solve.any_capacity.debt_table import Rounding
+from adversary.engines.solve.any_capacity.priced_search import PricedAttempt
 from adversary.inputs.problems import build_problem
 from adversary.records.check import check
 from adversary.records.kinds.priced_automaton import PricedAutomaton

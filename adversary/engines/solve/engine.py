@@ -12,12 +12,12 @@ from adversary.engines.game.deterministic.engine import (
     compile_game,
 )
 from adversary.engines.game.deterministic.grid_game import MOST_PAIRS
-from adversary.engines.solve.any_capacity.attempt import PricedAttempt
-from adversary.engines.solve.any_capacity.tariff import Rounding
+from adversary.engines.solve.any_capacity.debt_table import Rounding
+from adversary.engines.solve.any_capacity.priced_search import PricedAttempt
+from adversary.engines.solve.any_capacity.rounding_schedule import Roundings
 from adversary.engines.solve.bracket import Bracket
-from adversary.engines.solve.fixed_capacity.attempt import Attempt
-from adversary.engines.solve.roundings import Roundings
-from adversary.engines.solve.targets import FromBelow, from_above
+from adversary.engines.solve.fixed_capacity.automaton_search import Attempt
+from adversary.engines.solve.fixed_capacity.target_schedule import FromBelow, from_above
 from adversary.records.check import check
 from adversary.records.claims import Claim
 from adversary.records.kinds.automaton import AutomatonRecord

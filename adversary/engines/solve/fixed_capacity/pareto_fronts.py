@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from adversary.engines.solve.fixed_capacity.cells import TOLD, Cells
-from adversary.engines.solve.fixed_capacity.pool import Belief, Pool, add_run, two_lines
+from adversary.engines.solve.fixed_capacity.cell_game import TOLD, Cells
+from adversary.engines.solve.fixed_capacity.state_pool import Belief, Pool, add_run, two_lines
 from solvers.compiled.jit import Floats, Ints, inlined
 
 WIDEST_FRONT = 4096

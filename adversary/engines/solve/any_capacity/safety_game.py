@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adversary.engines.solve.any_capacity import shelves as shelf
-from adversary.engines.solve.any_capacity.shelves import FREE, IN_USE, Shelves, find, has
-from adversary.engines.solve.any_capacity.tariff import Levels, Tariff
+from adversary.engines.solve.any_capacity import dominance_index as shelf
+from adversary.engines.solve.any_capacity.debt_table import Levels, Tariff
+from adversary.engines.solve.any_capacity.dominance_index import FREE, IN_USE, Shelves, find, has
 from solvers.compiled.jit import Ints, inlined, kernel, trailing_zeros
 from solvers.compiled.outcomes import LOST, OUT_OF_MEMORY, UNFINISHED, WON
 

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adversary.engines.solve.fixed_capacity import pool as pooled
-from adversary.engines.solve.fixed_capacity.cells import TOLD, Cells, gain, is_reply
-from adversary.engines.solve.fixed_capacity.fronts import (
+from adversary.engines.solve.fixed_capacity import state_pool as pooled
+from adversary.engines.solve.fixed_capacity.cell_game import TOLD, Cells, gain, is_reply
+from adversary.engines.solve.fixed_capacity.nogoods import NONE, Losses, known_reason, learn
+from adversary.engines.solve.fixed_capacity.pareto_fronts import (
     WIDEST_FRONT,
     Fronts,
     add_slackest_runs,
@@ -20,8 +21,7 @@ from adversary.engines.solve.fixed_capacity.fronts import (
     weigh_told,
     worst_open_cell,
 )
-from adversary.engines.solve.fixed_capacity.losses import NONE, Losses, known_reason, learn
-from adversary.engines.solve.fixed_capacity.pool import Belief, Pool
+from adversary.engines.solve.fixed_capacity.state_pool import Belief, Pool
 from solvers.compiled.jit import Floats, Ints, inlined, kernel
 from solvers.compiled.outcomes import LOST, OUT_OF_MEMORY, UNFINISHED, WON
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adversary.engines.solve.any_capacity.tariff import Tariff
+from adversary.engines.solve.any_capacity.debt_table import Tariff
 from solvers.compiled.jit import Ints, inlined, leading_zeros
 
 # Columns of Shelves.blocks. IN_USE and NEEDED have a bit for each of the block's vectors.

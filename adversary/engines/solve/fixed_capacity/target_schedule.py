@@ -8,7 +8,7 @@ from itertools import count, product
 from adversary.engines.game.deterministic.game_schedule import GameSchedule
 from adversary.engines.game.deterministic.off_grid import optimise_requests
 from adversary.engines.solve.bracket import Bracket
-from adversary.engines.solve.fixed_capacity.attempt import Attempt
+from adversary.engines.solve.fixed_capacity.automaton_search import Attempt
 from adversary.records.tree import Node
 from solvers.compiled.outcomes import LOST, WON
 from solvers.model.numbers import Ratio

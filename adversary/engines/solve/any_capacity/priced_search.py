@@ -5,10 +5,10 @@ from fractions import Fraction
 import numpy as np
 
 from adversary.clock import Clock
-from adversary.engines.solve.any_capacity.safety import new_game, new_state, play
-from adversary.engines.solve.any_capacity.shelves import FILLED
-from adversary.engines.solve.any_capacity.shrinking import Shrinker
-from adversary.engines.solve.any_capacity.tariff import Rounding, price_vectors, tariff_of
+from adversary.engines.solve.any_capacity.debt_table import Rounding, price_vectors, tariff_of
+from adversary.engines.solve.any_capacity.dominance_index import FILLED
+from adversary.engines.solve.any_capacity.dominance_reduction import Shrinker
+from adversary.engines.solve.any_capacity.safety_game import new_game, new_state, play
 from adversary.records.kinds.priced_automaton import PricedAutomaton
 from adversary.records.states import states_fields
 from solvers.algorithms.automaton import pieces_of_runs

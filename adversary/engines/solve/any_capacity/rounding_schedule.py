@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import product
 
-from adversary.engines.solve.any_capacity.attempt import PricedAttempt
-from adversary.engines.solve.any_capacity.tariff import Rounding
+from adversary.engines.solve.any_capacity.debt_table import Rounding
+from adversary.engines.solve.any_capacity.priced_search import PricedAttempt
 from adversary.engines.solve.bracket import Bracket
 from solvers.compiled.outcomes import LOST, WON
 from solvers.model.numbers import simplest_between

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adversary.engines.solve.fixed_capacity import pool as pooled
-from adversary.engines.solve.fixed_capacity.cells import Cells, gain, is_reply
-from adversary.engines.solve.fixed_capacity.pool import VALUES, Belief, Pool
-from adversary.engines.solve.fixed_capacity.vectors import LANES
+from adversary.engines.solve.fixed_capacity import state_pool as pooled
+from adversary.engines.solve.fixed_capacity.cell_game import Cells, gain, is_reply
+from adversary.engines.solve.fixed_capacity.simd import LANES
+from adversary.engines.solve.fixed_capacity.state_pool import VALUES, Belief, Pool
 from solvers.compiled.jit import Floats, Ints, inlined, kernel
 
 _SERVER, _STATE, _LOW, _HIGH = range(4)

@@ -6,11 +6,11 @@ from fractions import Fraction
 import numpy as np
 
 from adversary.clock import Clock
-from adversary.engines.solve.fixed_capacity import losses as lost
-from adversary.engines.solve.fixed_capacity.beliefs import new_stack, search_beliefs
-from adversary.engines.solve.fixed_capacity.cells import TOLD, cut_into_cells
-from adversary.engines.solve.fixed_capacity.pool import STATES, new_pool
-from adversary.engines.solve.fixed_capacity.shrinking import needed_runs
+from adversary.engines.solve.fixed_capacity import nogoods as lost
+from adversary.engines.solve.fixed_capacity.belief_search import new_stack, search_beliefs
+from adversary.engines.solve.fixed_capacity.cell_game import TOLD, cut_into_cells
+from adversary.engines.solve.fixed_capacity.pool_reduction import needed_runs
+from adversary.engines.solve.fixed_capacity.state_pool import STATES, new_pool
 from adversary.records.kinds.automaton import AutomatonRecord
 from adversary.records.states import states_fields
 from adversary.records.tree import Node

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adversary.engines.solve.fixed_capacity.cells import TOLD, Cells, gain
+from adversary.engines.solve.fixed_capacity.cell_game import TOLD, Cells, gain
 from solvers.compiled.jit import Floats, Ints, inlined
 
 # Columns of Losses.reasons. The reasons for each reply follow.

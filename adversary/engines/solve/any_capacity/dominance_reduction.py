@@ -5,10 +5,10 @@ from collections import defaultdict
 import numpy as np
 
 from adversary.clock import Clock
-from adversary.engines.solve.any_capacity import shelves as shelf
-from adversary.engines.solve.any_capacity.safety import advance, reach, stretch_at
-from adversary.engines.solve.any_capacity.shelves import FREE, IN_USE, NEEDED, Shelves
-from adversary.engines.solve.any_capacity.tariff import Levels, Tariff
+from adversary.engines.solve.any_capacity import dominance_index as shelf
+from adversary.engines.solve.any_capacity.debt_table import Levels, Tariff
+from adversary.engines.solve.any_capacity.dominance_index import FREE, IN_USE, NEEDED, Shelves
+from adversary.engines.solve.any_capacity.safety_game import advance, reach, stretch_at
 from solvers.compiled.jit import Ints, inlined, kernel, trailing_zeros
 
 # Columns of a run: a stretch of cells with one answer.

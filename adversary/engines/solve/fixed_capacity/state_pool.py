@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adversary.engines.solve.fixed_capacity.cells import ANY_REPLY, Cells, gain
-from adversary.engines.solve.fixed_capacity.vectors import LANES, raise_lanes
+from adversary.engines.solve.fixed_capacity.cell_game import ANY_REPLY, Cells, gain
+from adversary.engines.solve.fixed_capacity.simd import LANES, raise_lanes
 from solvers.compiled.jit import Floats, Ints, inlined
 
 # Columns of Pool.states and of Pool.runs. A run is a stretch of cells with one answer.
