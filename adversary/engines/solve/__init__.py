@@ -1,1 +1,1 @@
-"""`solve`: which attempts to make from each side, and what they have shown so far."""
+"""`solve`: upper and lower bounds on the best ratio of any deterministic algorithm."""

@@ -1,4 +1,4 @@
-"""The two ends so far, which the threads share."""
+"""The best lower and upper bound so far, which the two threads share."""
 
 import math
 import threading
@@ -15,37 +15,41 @@ from solvers.compiled.outcomes import UNFINISHED, WON
 from solvers.model.numbers import Ratio, decimal_above, decimal_below
 from solvers.model.problem import Problem
 
-# On a line the best ratio is often irrational, so this near counts as closed.
-CLOSED = Fraction(1, 10**5)
-# A call of a kernel frees the other thread, but each return has to wait for it.
+# On a line the best ratio is often irrational, so bounds within this share of each other are enough.
+_CLOSE_ENOUGH = Fraction(1, 10**5)
+# A kernel releases the GIL and must wait for it on return, so a call should last about this long.
 _SECONDS_PER_CALL = 0.03
 
 
-class Contender(Protocol):
-    """A search for an automaton of ratio c."""
+class TargetSearch(Protocol):
+    """A search for an automaton whose ratio is at most c, which can pause."""
 
     c: Fraction
+    # One of solvers.compiled.outcomes. WON means that there is such an automaton.
     outcome: int
 
     def advance(self, steps: int) -> None: ...
 
-    def finishing_seconds(self, searched: float) -> float: ...
+    def seconds_to_finish(self, seconds_searched: float) -> float:
+        """An estimate of the time to build and check the record, if it won now."""
 
-    def record(self, clock: Clock, lower: Fraction) -> AutomatonRecord: ...
+    def build_record(self, clock: Clock, lower_bound: Fraction) -> AutomatonRecord:
+        """After WON. `clock` limits optional shrinking, and `lower_bound` only saves time."""
 
 
 @dataclass
 class Bracket:
-    # The problem of the lower end.
+    # The problem on which the lower bound's games are played.
     problem: Problem
     claim: Claim | None
     clock: Clock
     progress: Progress
     lower: Fraction = Fraction(1)
+    # The strategy that forces `lower`.
     tree: Node | None = None
-    winner: Contender | None = None
-    # The time that the winner still needs.
-    reserved: float = 0.0
+    # The search that won the lowest target, and the time kept back to build and check its record.
+    winner: TargetSearch | None = None
+    seconds_reserved: float = 0.0
     _lock: threading.Lock = field(default_factory=threading.Lock)
 
     @property
@@ -60,49 +64,54 @@ class Bracket:
         return self.claim.proof_target
 
     @property
-    def settled(self) -> str:
+    def reason_to_stop(self) -> str:
         """Why there is nothing left to do, or ""."""
         if self.claim is not None and self.claim.is_refuted_by(self.lower):
             return "a strategy exceeded the claim"
         if self.claim is not None and self.claim.is_proved_by(self.upper):
             return "an automaton met the claim"
         if self.upper <= self.lower:
-            return "the two ends meet"
-        if self.claim is None and self.problem.on_line and self.upper <= self.lower * (1 + CLOSED):
-            return f"the two ends are within {float(CLOSED):.3%}"
+            return "the two bounds meet"
+        is_close = self.upper <= self.lower * (1 + _CLOSE_ENOUGH)
+        if is_close and self.claim is None and self.problem.on_line:
+            return f"the two bounds are within {float(_CLOSE_ENOUGH):.3%}"
         return ""
 
     @property
+    def is_out_of_time(self) -> bool:
+        return self.clock.expired or self.clock.seconds_left < self.seconds_reserved
+
+    @property
     def is_over(self) -> bool:
-        """There is always an automaton to show, however short the time."""
-        out_of_time = self.clock.expired or self.clock.seconds_left < self.reserved
-        return self.winner is not None and (out_of_time or bool(self.settled))
+        """Never before the first win, so that there is an automaton however short the time."""
+        return self.winner is not None and (self.is_out_of_time or bool(self.reason_to_stop))
 
     def raise_lower(self, ratio: Ratio, tree: Node | None) -> None:
         with self._lock:
             if tree and ratio > self.lower:
                 self.lower, self.tree = Fraction(ratio), tree
-                self._show()
+                self._announce()
 
-    def run(self, attempt: Contender, patience: float) -> float:
-        """Search while the attempt could still help, and say how long that took."""
-        start, steps, spent = time.monotonic(), 20, 0.0
-        while attempt.outcome == UNFINISHED:
-            late = self.winner and attempt.finishing_seconds(spent) > self.clock.seconds_left
-            if spent > patience or late or attempt.c >= self.upper or self.is_over:
-                return spent
+    def run_search(self, search: TargetSearch, most_seconds: float) -> float:
+        """Advance a search while it could still help, keep it if it wins, and give its time."""
+        start, steps, seconds = time.monotonic(), 20, 0.0
+        while search.outcome == UNFINISHED:
+            too_late = self.winner and search.seconds_to_finish(seconds) > self.clock.seconds_left
+            if seconds > most_seconds or too_late or search.c >= self.upper or self.is_over:
+                return seconds
             before = time.monotonic()
-            attempt.advance(steps)
+            search.advance(steps)
             now = time.monotonic()
             steps = steps * 2 if now - before < _SECONDS_PER_CALL else max(steps * 2 // 3, 1)
-            spent = now - start
+            seconds = now - start
         with self._lock:
-            if attempt.outcome == WON and attempt.c < self.upper:
-                self.winner, self.reserved = attempt, attempt.finishing_seconds(spent)
-                self._show()
-        return spent
+            if search.outcome == WON and search.c < self.upper:
+                self.winner, self.seconds_reserved = search, search.seconds_to_finish(seconds)
+                self._announce()
+        return seconds
 
-    def _show(self) -> None:
+    def _announce(self) -> None:
+        """Report the new bounds, and stop both threads if nothing is left to do."""
         self.progress(f"between {decimal_below(self.lower)} and {decimal_above(self.upper)}")
-        if self.settled:
+        if self.reason_to_stop:
             self.clock.deadline = 0

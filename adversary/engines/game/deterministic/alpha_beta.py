@@ -47,7 +47,7 @@ class TranspositionTable(NamedTuple):
     """
 
     # Of _TABLE_ENTRY. The length is a power of 2.
-    entries: np.recarray[Any, Any]
+    entries: np.recarray
     # Random numbers. A position's key is their sum over its requests and replies.
     point_keys: Ints
     server_keys: Ints
@@ -57,7 +57,7 @@ class Stack(NamedTuple):
     """The line of play that is being searched. The first index is the depth, except in scratch."""
 
     # Of _POSITION.
-    positions: np.recarray[Any, Any]
+    positions: np.recarray
     # The work function: the optimum's live loads, and its least cost for each.
     live_loads: Ints
     opt_costs: Floats

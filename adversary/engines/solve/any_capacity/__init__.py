@@ -1,1 +1,1 @@
-"""One algorithm for every capacity: a safety game over free sets and debts."""
+"""`solve --capacity any`: one automaton for every capacity, from a safety game over debts."""

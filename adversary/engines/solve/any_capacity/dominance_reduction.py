@@ -1,169 +1,236 @@
-"""From the states that won to few of them. Any state whose debts are nowhere lower can stand in."""
+"""From the safe states of a game that was won to a small automaton.
+
+A state can stand in for any other with the same free set and debts at most its own. Each round
+raises the debts of every state as far as its next states allow, so that it stands in for more,
+and then removes each state that its parents can do without.
+"""
 
 from collections import defaultdict
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from adversary.clock import Clock
-from adversary.engines.solve.any_capacity import dominance_index as shelf
-from adversary.engines.solve.any_capacity.debt_table import Levels, Tariff
-from adversary.engines.solve.any_capacity.dominance_index import FREE, IN_USE, NEEDED, Shelves
-from adversary.engines.solve.any_capacity.safety_game import advance, reach, stretch_at
-from solvers.compiled.jit import Ints, inlined, kernel, trailing_zeros
+from adversary.engines.solve.any_capacity.debt_table import (
+    Debts,
+    DebtTable,
+    farthest_stretch,
+    fill_next_debts,
+    stretch_at,
+)
+from adversary.engines.solve.any_capacity.dominance_index import (
+    DominanceIndex,
+    has_lane,
+    matching_lanes,
+    raise_vector,
+    set_dominance_query,
+)
+from solvers.compiled.jit import inlined, kernel, trailing_zeros
 
-# Columns of a run: a stretch of cells with one answer.
-_GAP, _LOW, _HIGH, _SERVER, _WITH_ROOM, _WHEN_FULL = range(6)
+# A next state is the best of this many candidates, and of as many more that are needed anyway.
 _MOST_CANDIDATES = 64
-# Another round must be worth its time: the last has to have left at most this share.
-_WORTH_GOING_ON = 0.99
-
-Runs = dict[int, list[list[int]]]
+# The rounds end with one that keeps more than this share of the states.
+_MOST_SHARE_KEPT = 0.99
 
 
-class Shrinker:
-    def __init__(self, tariff: Tariff, states: Shelves, start: int) -> None:
-        self._tariff, self._states, self._start = tariff, states, start
-        self._blocks = states.blocks[: states.newest[-1]]
-        self._runs = np.zeros((len(tariff.ends), 6), dtype=np.int64)
-        self._levels = np.zeros(tariff.floor.shape[1], dtype=np.int16)
+class PricedRun(NamedTuple):
+    """The cells from `low` to `high` of a gap, with their server and its two next states."""
 
-    def shrunk(self, clock: Clock) -> Runs:
+    gap: int
+    low: int
+    high: int
+    server: int
+    with_room: int
+    when_full: int
+
+
+_PRICED_RUN = np.dtype([(name, np.int64) for name in PricedRun._fields])
+RunsByState = dict[int, list[PricedRun]]
+
+
+class _Workspace(NamedTuple):
+    table: DebtTable
+    states: DominanceIndex
+    # Scratch: one vector of debts.
+    debts: Debts
+
+
+class StateReduction:
+    """It changes `states`: debts rise, and the states that are left out become inactive."""
+
+    def __init__(self, table: DebtTable, states: DominanceIndex, start: int) -> None:
+        self._start = start
+        self._work = _Workspace(table, states, np.zeros_like(states.debts[0]))
+        blocks = states.blocks[: states.used.blocks]
+        self._free, self._active, self._needed = blocks["free"], blocks["active"], blocks["needed"]
+        self._runs = np.zeros(len(table.last_cells), _PRICED_RUN)
+
+    def run(self, clock: Clock) -> RunsByState:
         """The runs of each state that is kept, with the start first."""
-        kept = self._needed()
+        kept = self._keep_reachable()
         while not clock.expired:
-            before = len(kept)
-            # Small free sets first, since what they can bear decides what the others can.
-            for state in sorted(kept, key=lambda it: self._blocks[it >> 6, FREE]):
-                runs = np.array(kept[state], dtype=np.int64).reshape(-1, 6)
-                _raise_debts(self._tariff, self._states, state, runs, self._levels)
-            kept = self._needed()
-            self._drop_what_can_go(kept, clock)
-            kept = self._needed()
-            if len(kept) > before * _WORTH_GOING_ON:
+            count_before = len(kept)
+            # Subsets first, since how far their debts rise decides how far the others' can.
+            for state in sorted(kept, key=lambda state: self._free[state >> 6]):
+                _raise_debts(self._work, state, np.array(kept[state], _PRICED_RUN))
+            self._remove_unneeded(self._keep_reachable(), clock)
+            kept = self._keep_reachable()
+            if len(kept) > count_before * _MOST_SHARE_KEPT:
                 break
         return kept
 
-    def _cover(self, state: int) -> list[list[int]] | None:
-        count = _cover(self._tariff, self._states, state, self._runs, self._levels)
-        return None if count < 0 else self._runs[:count].tolist()
+    def _runs_of(self, state: int) -> list[PricedRun] | None:
+        """Runs that lead to active states only, or None if some cell has no such answer."""
+        count = _choose_runs(self._work, state, self._runs)
+        return None if count < 0 else list(map(PricedRun._make, self._runs[:count].tolist()))
 
-    def _needed(self) -> Runs:
-        self._blocks[:, NEEDED] = 0
-        self._blocks[self._start >> 6, NEEDED] = np.int64(1) << (self._start & 63)
-        order, kept = [self._start], {self._start: list[list[int]]()}
-        for state in order:
-            if (runs := self._cover(state)) is None:
+    def _keep_reachable(self) -> RunsByState:
+        """Choose runs breadth first from the start, and leave only the states reached active."""
+        self._needed[:] = 0
+        self._needed[self._start >> 6] = _lane_bit(self._start)
+        queue, kept = [self._start], {self._start: list[PricedRun]()}
+        for state in queue:
+            if (runs := self._runs_of(state)) is None:
                 raise RuntimeError("a state that won has a cell without an answer")
             kept[state] = runs
-            for following in (it for run in runs for it in run[_WITH_ROOM:]):
-                if following not in kept:
-                    kept[following] = []
-                    order.append(following)
-        self._blocks[:, IN_USE] = self._blocks[:, NEEDED]
+            for next_state in _next_states(runs):
+                if next_state not in kept:
+                    kept[next_state] = []
+                    queue.append(next_state)
+        self._active[:] = self._needed
         return kept
 
-    def _drop_what_can_go(self, kept: Runs, clock: Clock) -> None:
+    def _remove_unneeded(self, kept: RunsByState, clock: Clock) -> None:
+        """Make each state inactive in turn, and undo that if a parent then has no runs."""
         parents: dict[int, set[int]] = defaultdict(set)
 
-        def note(state: int, runs: list[list[int]]) -> None:
-            for following in {it for run in runs for it in run[_WITH_ROOM:]}:
-                parents[following].add(state)
+        def note_parent(state: int, runs: list[PricedRun]) -> None:
+            for next_state in _next_states(runs):
+                parents[next_state].add(state)
 
         for state, runs in kept.items():
-            note(state, runs)
-        for state in sorted(set(kept) - {self._start}, key=lambda it: len(parents[it])):
+            note_parent(state, runs)
+        for state in sorted(set(kept) - {self._start}, key=lambda state: len(parents[state])):
             if clock.expired:
                 return
-            bit = np.int64(1) << (state & 63)
-            self._blocks[state >> 6, IN_USE] ^= bit
-            for parent in [it for it in parents[state] if it != state and it in kept]:
-                if (others := self._cover(parent)) is None:
-                    self._blocks[state >> 6, IN_USE] ^= bit
+            self._active[state >> 6] ^= _lane_bit(state)
+            for parent in [other for other in parents[state] if other != state and other in kept]:
+                if (new_runs := self._runs_of(parent)) is None:
+                    self._active[state >> 6] ^= _lane_bit(state)
                     break
-                note(parent, others)
+                note_parent(parent, new_runs)
             else:
                 del kept[state]
 
 
+def _lane_bit(state: int) -> np.int64:
+    return np.int64(1) << (state & 63)
+
+
+def _next_states(runs: list[PricedRun]) -> list[int]:
+    return [state for run in runs for state in (run.with_room, run.when_full)]
+
+
 @kernel
-def _raise_debts(tariff: Tariff, states: Shelves, state: int, runs: Ints, levels: Levels) -> None:
-    """To the most that its next states can bear, so that it can stand in for more."""
-    for price in range(len(levels)):
-        levels[price] = tariff.top
+def _raise_debts(work: _Workspace, state: int, runs: NDArray[Any]) -> None:
+    """Raise a state's debts to the most with which its runs, of _PRICED_RUN, still hold."""
+    table, states, most = work
+    for price in range(len(most)):
+        most[price] = table.given_up
     for run in runs:
-        for end in (run[_LOW], run[_HIGH]):
-            added = tariff.added[stretch_at(tariff, run[_GAP], run[_SERVER], end)]
-            for following in (run[_WITH_ROOM], run[_WHEN_FULL]):
-                for price, level in enumerate(states.levels[following]):
-                    if level < tariff.top:
-                        levels[price] = min(levels[price], level - added[price], tariff.top - 1)
-    settled = False
-    for price, level in enumerate(states.levels[state]):
-        if len(runs) == 0 and level <= tariff.zero and not settled:  # at the end one debt is enough
-            levels[price], settled = tariff.zero, True
-        states.levels[state, price] = levels[price]
-    shelf.index(tariff, states, state)
+        for cell in (run.low, run.high):
+            added = table.added[stretch_at(table, run.gap, run.server, cell)]
+            for next_state in (run.with_room, run.when_full):
+                for price, debt in enumerate(states.debts[next_state]):
+                    if debt < table.given_up:
+                        most[price] = min(most[price], debt - added[price], table.given_up - 1)
+    if len(runs) == 0:  # every server is full, and one debt of 0 is enough
+        for price, debt in enumerate(states.debts[state]):
+            if debt <= table.zero:
+                most[price] = table.zero
+                break
+    raise_vector(states, state, most)
+
+
+@kernel
+def _choose_runs(work: _Workspace, state: int, runs: NDArray[Any]) -> int:
+    """Fill `runs`, of _PRICED_RUN, from left to right and count them. -1 if a cell has no answer.
+
+    Their next states are marked as needed.
+    """
+    table, blocks, count = work.table, work.states.blocks, 0
+    free = blocks[state >> 6].free
+    for gap in range(table.replies.shape[1] if free else 0):
+        cell = 0
+        while cell < table.cells_per_gap:
+            assert count < len(runs)  # no two runs end with the same stretch
+            run, most = runs[count], -1
+            for server in table.replies[free, gap]:
+                if server >= 0:
+                    merit, new = _longest_run(work, state, gap, cell, server)
+                    if merit > most:
+                        most = merit
+                        run.gap, run.low, run.high, run.server, run.with_room, run.when_full = new
+            if most < 0:
+                return -1
+            for next_state in (run.with_room, run.when_full):
+                blocks[next_state >> 6].needed |= 1 << (next_state & 63)
+            count, cell = count + 1, run.high + 1
+    return count
 
 
 @inlined
-def _best_next(
-    tariff: Tariff,
-    states: Shelves,
-    state: int,
-    free: int,
-    stretches: tuple[int, int],
-    levels: Levels,
+def _longest_run(
+    work: _Workspace, state: int, gap: int, cell: int, server: int
+) -> tuple[int, PricedRun]:
+    """A run from `cell` with this server, after its merit, which is -1 if there is no such run.
+
+    The merit counts first the next states that are needed anyway, and then the run's length.
+    """
+    table, blocks = work.table, work.states.blocks
+    first = stretch_at(table, gap, server, cell)
+    last = limit = stretch_at(table, gap, server, table.cells_per_gap)
+    merit, with_room, when_full = 0, -1, -1
+    for fills in range(2):
+        next_free = blocks[state >> 6].free & ~(fills << server)
+        next_state, farthest = _best_next_state(work, state, next_free, first, limit)
+        if next_state < 0:
+            return -1, PricedRun(gap, cell, cell, server, with_room, when_full)
+        with_room, when_full = (with_room, next_state) if fills else (next_state, when_full)
+        last = min(last, farthest)
+        merit += table.cells_per_gap * has_lane(blocks[next_state >> 6].needed, next_state)
+    high = table.last_cells[last]
+    return merit + high, PricedRun(gap, cell, high, server, with_room, when_full)
+
+
+@inlined
+def _best_next_state(
+    work: _Workspace, state: int, next_free: int, stretch: int, limit: int
 ) -> tuple[int, int]:
-    """A state that is needed anyway, else one that bears most; and the last stretch it covers."""
-    own, (stretch, limit) = states.levels[state], stretches
-    best, farthest, most, tried = -1, -1, -1, 0
-    block = states.newest[free] if advance(tariff, own, stretch, stretch, free, levels) else -1
-    count = shelf.pose(tariff, states, free, levels, True)
+    """An active state to go to after `stretch`, or -1; and how far towards `limit` it serves.
+
+    Best is one that is needed anyway, then one that serves farthest, then the largest debts.
+    """
+    table, states, next_debts = work
+    debts = states.debts[state]
+    if not fill_next_debts(table, debts, (stretch, stretch), next_free, next_debts):
+        return -1, -1
+    best, best_farthest, most, tried = -1, -1, -1, 0
+    query_length = set_dominance_query(states, next_free, next_debts, True)
+    block = states.newest_block[next_free]
     while block >= 0:
-        lanes = shelf.matches(states, block, count, True)
+        lanes = matching_lanes(states, block, query_length, True)
         while lanes and tried < 2 * _MOST_CANDIDATES:
-            other, lanes = 64 * block + trailing_zeros(lanes), lanes & (lanes - 1)
-            needed = shelf.has(states, NEEDED, other)
-            if needed or tried < _MOST_CANDIDATES:
-                tried, last = tried + 1, reach(tariff, own, states.levels[other], stretch, limit)
-                merit = (int(needed) << 60) + ((last - stretch) << 32)
-                for level in states.levels[other]:
-                    merit += level
+            candidate, lanes = 64 * block + trailing_zeros(lanes), lanes & (lanes - 1)
+            is_needed = has_lane(states.blocks[block].needed, candidate)
+            if is_needed or tried < _MOST_CANDIDATES:
+                tried += 1
+                farthest = farthest_stretch(table, debts, states.debts[candidate], stretch, limit)
+                merit = (int(is_needed) << 60) + ((farthest - stretch) << 32)
+                for debt in states.debts[candidate]:
+                    merit += debt
                 if merit > most:
-                    best, farthest, most = other, last, merit
-        block = states.blocks[block, shelf.PREVIOUS]
-    return best, farthest
-
-
-@kernel
-def _cover(tariff: Tariff, states: Shelves, state: int, runs: Ints, levels: Levels) -> int:
-    """Choose the runs from left to right and count them. -1 if a cell has no answer."""
-    free, count = states.blocks[state >> 6, FREE], 0
-    for gap in range(tariff.replies.shape[1] if free else 0):
-        cell = 0
-        while cell < tariff.fineness:
-            run, most = runs[count], -1
-            for j in tariff.replies[free, gap]:
-                if j < 0:
-                    continue
-                span = stretch_at(tariff, gap, j, cell), stretch_at(tariff, gap, j, tariff.fineness)
-                with_room = when_full = -1
-                last, merit = span[1], 0
-                for side in range(2):
-                    found, end = _best_next(
-                        tariff, states, state, free & ~(side << j), span, levels
-                    )
-                    with_room, when_full, last = when_full, found, min(last, end)
-                    if found < 0:
-                        break
-                    merit += tariff.fineness * shelf.has(states, NEEDED, found)
-                if last >= 0 and merit + tariff.ends[last] > most:
-                    most = merit + tariff.ends[last]
-                    run[_GAP], run[_LOW], run[_HIGH] = gap, cell, tariff.ends[last]
-                    run[_SERVER], run[_WITH_ROOM], run[_WHEN_FULL] = j, with_room, when_full
-            if most < 0:
-                return -1
-            for following in (run[_WITH_ROOM], run[_WHEN_FULL]):
-                states.blocks[following >> 6, NEEDED] |= 1 << (following & 63)
-            count, cell = count + 1, run[_HIGH] + 1
-    return count
+                    best, best_farthest, most = candidate, farthest, merit
+        block = states.blocks[block].previous
+    return best, best_farthest

@@ -1,230 +1,299 @@
-"""The safety game, compiled. A new state is taken to win until some cell has no answer.
+"""The safety game over free sets and debts, solved on the fly with dominance.
 
-A task is a range of cells that a state must answer. Once answered, it is filed with the next
-states that it relies on, and it comes back if one of them is lost.
+The adversary picks a cell, the algorithm a server, and the adversary then says whether that server
+is full. The algorithm must always keep some debt at 0 or below. Lower debts are never worse, so a
+safe state can stand in for any with debts at most its own, and a lost one (a nogood) rules out all
+with debts at least its own.
+
+A new state is assumed to be safe until one of its cells has no answer. A task is a range of cells
+that a state must answer. Every cell of every active state lies in a task, which is either waiting
+or is answered and listed with the two next states that it relies on. If one of those is lost, the
+task waits again. So when no task is waiting, the active states are a winning strategy.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from adversary.engines.solve.any_capacity import dominance_index as shelf
-from adversary.engines.solve.any_capacity.debt_table import Levels, Tariff
-from adversary.engines.solve.any_capacity.dominance_index import FREE, IN_USE, Shelves, find, has
+from adversary.engines.solve.any_capacity.debt_table import (
+    Debts,
+    DebtTable,
+    farthest_stretch,
+    fill_next_debts,
+    stretch_at,
+)
+from adversary.engines.solve.any_capacity.dominance_index import (
+    DominanceIndex,
+    find_newest,
+    has_lane,
+    insert_vector,
+    is_full,
+    matching_lanes,
+    new_dominance_index,
+    set_dominance_query,
+)
 from solvers.compiled.jit import Ints, inlined, kernel, trailing_zeros
 from solvers.compiled.outcomes import LOST, OUT_OF_MEMORY, UNFINISHED, WON
 
-# Columns of Game.tasks. Task 0 ends every list.
-_STATE, _GAP, _LOW, _HIGH, _LINK = range(5)
-_SPARE, _USED = range(2)
+
+class _Task(NamedTuple):
+    state: int
+    gap: int
+    # The first and last cell.
+    low: int
+    high: int
 
 
-class Game(NamedTuple):
-    states: Shelves
-    # The least levels that are known to lose.
-    losses: Shelves
-    tasks: Ints
-    # The heads of lists of tasks: by the size of the free set, and by the state relied on.
+# A task in a linked list. Entry 0 is never used, so that 0 can end a list.
+_TASK_ENTRY = np.dtype([(name, np.int64) for name in (*_Task._fields, "next_entry")])
+_ALLOCATOR = np.dtype(
+    [
+        ("first_recycled", np.int64),  # the head of the list of entries that can be used again
+        ("first_unused", np.int64),
+    ]
+)
+
+
+class SafetyGame(NamedTuple):
+    # The states that are assumed to be safe are the active ones.
+    states: DominanceIndex
+    nogoods: DominanceIndex
+    # Of _TASK_ENTRY, and one _ALLOCATOR record.
+    tasks: np.recarray
+    allocator: Any
+    # The heads of the lists: waiting tasks by the size of their free set, and answered tasks by
+    # the state that they rely on.
     waiting: Ints
-    relying: Ints
-    counters: Ints
-    # Scratch: the next levels with room and when full, and the reason for a loss.
-    levels: np.ndarray
+    relying_on: Ints
+    # Scratch: the next debts if the server keeps room and if it fills, and the next nogood.
+    debts_with_room: Debts
+    debts_when_full: Debts
+    new_nogood: Debts
 
 
-def new_game(tariff: Tariff, most_bytes: int) -> Game:
-    """Pages that are never written take no memory."""
-    states = shelf.new_shelves(tariff, most_bytes // 2)
-    return Game(
-        states,
-        shelf.new_shelves(tariff, most_bytes // 6),
-        np.zeros((most_bytes // 3 // 40, 5), dtype=np.int64),
-        np.zeros(tariff.sizes.max() + 1, dtype=np.int64),
-        np.zeros(len(states.levels), dtype=np.int64),
-        np.array([0, 1]),
-        np.zeros((3, tariff.floor.shape[1]), dtype=np.int16),
+def new_safety_game(table: DebtTable, most_bytes: int) -> SafetyGame:
+    """A game with no states. Pages that are never written take no memory."""
+    states = new_dominance_index(table.least_debts, table.given_up, most_bytes // 2)
+    game = SafetyGame(
+        states=states,
+        nogoods=new_dominance_index(table.least_debts, table.given_up, most_bytes // 6),
+        tasks=np.recarray(most_bytes // 3 // _TASK_ENTRY.itemsize, _TASK_ENTRY),
+        allocator=np.zeros(1, _ALLOCATOR).view(np.recarray)[0],
+        waiting=np.zeros(table.free_counts.max() + 1, dtype=np.int64),
+        relying_on=np.zeros(len(states.debts), dtype=np.int64),
+        debts_with_room=np.zeros_like(table.least_debts[0]),
+        debts_when_full=np.zeros_like(table.least_debts[0]),
+        new_nogood=np.zeros_like(table.least_debts[0]),
     )
-
-
-@inlined
-def stretch_at(tariff: Tariff, gap: int, j: int, cell: int) -> int:
-    group = gap * (tariff.replies.shape[1] + 1) + j
-    low, high = tariff.first[group], tariff.first[group + 1] - 1
-    while low < high:
-        middle = (low + high) >> 1
-        low, high = (low, middle) if tariff.ends[middle] >= cell else (middle + 1, high)
-    return int(low)
-
-
-@inlined
-def advance(tariff: Tariff, levels: Levels, first: int, last: int, free: int, into: Levels) -> bool:
-    """The next levels after any of these stretches. False if they are hopeless."""
-    least = tariff.top
-    for price in range(len(levels)):
-        # What a cell adds is convex along a gap, so the ends decide.
-        level = levels[price] + max(tariff.added[first, price], tariff.added[last, price])
-        level = tariff.top if levels[price] == tariff.top else min(level, tariff.top)
-        into[price] = level = max(level, tariff.floor[free, price])
-        least = min(least, level)
-    return bool(least <= tariff.zero)
-
-
-@inlined
-def reach(tariff: Tariff, levels: Levels, following: Levels, stretch: int, limit: int) -> int:
-    """The last stretch, on the way to `limit`, that the next state still covers."""
-    while stretch != limit:
-        middle, exceeds = (stretch + limit + int(limit > stretch)) >> 1, False
-        for price in range(len(levels)):
-            level = levels[price] + tariff.added[middle, price]
-            exceeds |= (level > following[price]) & (following[price] < tariff.top)
-        if exceeds:
-            limit = middle + (-1 if limit > stretch else 1)
-        else:
-            stretch = middle
-    return stretch
-
-
-@inlined
-def _file(game: Game, heads: Ints, at: int, state: int, gap: int, low: int, high: int) -> None:
-    number = game.counters[_SPARE]
-    if number:
-        game.counters[_SPARE] = game.tasks[number, _LINK]
-    else:
-        number, game.counters[_USED] = game.counters[_USED], game.counters[_USED] + 1
-    task = game.tasks[number]
-    task[_STATE], task[_GAP], task[_LOW], task[_HIGH] = state, gap, low, high
-    task[_LINK], heads[at] = heads[at], number
+    game.allocator.first_unused = 1
+    return game
 
 
 @kernel
-def new_state(tariff: Tariff, game: Game, free: int, levels: Levels) -> int:
-    state = shelf.shelve(tariff, game.states, free, levels)
-    for gap in range(tariff.replies.shape[1] if free else 0):
-        _file(game, game.waiting, tariff.sizes[free], state, gap, 0, tariff.fineness - 1)
-    return state
+def solve_safety_game(table: DebtTable, game: SafetyGame, start: int, budget: int) -> int:
+    """Do up to `budget` tasks, those of the smallest free sets first, and give the outcome.
 
-
-@inlined
-def _lose(tariff: Tariff, game: Game, free: int, reason: Levels) -> None:
-    """Every state at or above the reason is lost, and the tasks that relied on one come back."""
-    states = game.states
-    shelf.shelve(tariff, game.losses, free, reason)
-    count, block = shelf.pose(tariff, states, free, reason, True), states.newest[free]
-    while block >= 0:
-        lanes = shelf.matches(states, block, count, True)
-        states.blocks[block, IN_USE] &= ~lanes
-        while lanes:
-            number, lanes = game.relying[64 * block + trailing_zeros(lanes)], lanes & (lanes - 1)
-            while number:
-                task = game.tasks[number]
-                size = tariff.sizes[states.blocks[task[_STATE] >> 6, FREE]]
-                task[_LINK], game.waiting[size], number = game.waiting[size], number, task[_LINK]
-        block = states.blocks[block, shelf.PREVIOUS]
-
-
-@kernel
-def _is_lost(tariff: Tariff, game: Game, state: int, j: int, first: int, last: int) -> bool:
-    """Whether this reply to these stretches is known to lose. If so, add why to the reason."""
-    levels, free = game.states.levels[state], game.states.blocks[state >> 6, FREE]
-    for side in range(2):
-        left, into, loss = free & ~(side << j), game.levels[side], -1
-        if advance(tariff, levels, first, last, left, into):
-            loss = find(tariff, game.losses, left, into, False)
-            if loss < 0:
-                continue
-        for price in range(len(levels) if first == last else 0):
-            needed = game.losses.levels[loss, price] if loss >= 0 else tariff.zero + 1
-            if needed > tariff.floor[left, price]:
-                needed = min(needed - tariff.added[first, price], tariff.top)
-                game.levels[2, price] = max(game.levels[2, price], needed)
-        return True
-    return False
-
-
-@inlined
-def _answer(tariff: Tariff, game: Game, state: int, gap: int, low: int, high: int) -> bool:
-    """Answer the middle cell and those around it with states that are there already."""
-    states, cell = game.states, (low + high) >> 1
-    levels, free = states.levels[state], states.blocks[state >> 6, FREE]
-    for j in tariff.replies[free, gap]:
-        if j < 0:
-            continue
-        stretch, with_room, when_full = stretch_at(tariff, gap, j, cell), -1, -1
-        if advance(tariff, levels, stretch, stretch, free & ~(1 << j), game.levels[1]):
-            when_full = find(tariff, states, free & ~(1 << j), game.levels[1], True)
-        if when_full >= 0 and advance(tariff, levels, stretch, stretch, free, game.levels[0]):
-            with_room = find(tariff, states, free, game.levels[0], True)
-        if with_room < 0:
-            continue
-        first = start = stretch_at(tariff, gap, j, low)
-        last = stretch_at(tariff, gap, j, high)
-        for following in (with_room, when_full):
-            first = reach(tariff, levels, states.levels[following], stretch, first)
-            last = reach(tariff, levels, states.levels[following], stretch, last)
-        since, until = low if first == start else tariff.ends[first - 1] + 1, tariff.ends[last]
-        for following in (with_room, when_full):
-            _file(game, game.relying, following, state, gap, since, min(until, high))
-        if since > low:
-            _file(game, game.waiting, tariff.sizes[free], state, gap, low, since - 1)
-        if until < high:
-            _file(game, game.waiting, tariff.sizes[free], state, gap, until + 1, high)
-        return True
-    return False
-
-
-@inlined
-def _extend(tariff: Tariff, game: Game, state: int, gap: int, low: int, high: int) -> None:
-    """Make a state for the middle cell's better-looking reply, or lose if it has none."""
-    states, cell, chosen, least = game.states, (low + high) >> 1, -1, 2**62
-    free = states.blocks[state >> 6, FREE]
-    for price in range(game.levels.shape[1]):
-        game.levels[2, price] = tariff.floor[free, price]
-    for j in tariff.replies[free, gap]:
-        stretch = stretch_at(tariff, gap, max(j, 0), cell)
-        if j >= 0 and not _is_lost(tariff, game, state, j, stretch, stretch):
-            total = 0
-            for level in game.levels[0]:
-                total += level
-            if total < least:
-                chosen, least = j, total
-    if chosen < 0:
-        _lose(tariff, game, free, game.levels[2])
-        return
-    # A state that serves the cells around too saves making one for each.
-    radius = high - low + 1
-    while True:
-        first = stretch_at(tariff, gap, chosen, max(low, cell - radius))
-        last = stretch_at(tariff, gap, chosen, min(high, cell + radius))
-        if not _is_lost(tariff, game, state, chosen, first, last):
-            break
-        radius >>= 1
-    _file(game, game.waiting, tariff.sizes[free], state, gap, low, high)
-    # The smaller free set comes first.
-    if find(tariff, states, free & ~(1 << chosen), game.levels[1], True) < 0:
-        new_state(tariff, game, free & ~(1 << chosen), game.levels[1])
-    else:
-        new_state(tariff, game, free, game.levels[0])
-
-
-@kernel
-def play(tariff: Tariff, game: Game, start: int, budget: int) -> int:
-    """Do up to `budget` tasks. After UNFINISHED, another call goes on."""
+    WON means that the state `start` is safe. After UNFINISHED, another call goes on.
+    """
+    blocks = game.states.blocks
     for _ in range(budget):
         size = 0
         while size < len(game.waiting) and not game.waiting[size]:
             size += 1
-        if not has(game.states, IN_USE, start):
+        if not has_lane(blocks[start >> 6].active, start):
             return LOST
         if size == len(game.waiting):
             return WON
-        crowded = game.counters[_USED] + 2 * len(game.waiting) + 4 > len(game.tasks)
-        if crowded or shelf.is_full(game.states) or shelf.is_full(game.losses):
+        # One task adds at most a state or a nogood, and fewer tasks than this.
+        most_tasks = game.allocator.first_unused + 2 * len(game.waiting) + 4
+        if most_tasks > len(game.tasks) or is_full(game.states) or is_full(game.nogoods):
             return OUT_OF_MEMORY
-        number = game.waiting[size]
-        task = game.tasks[number]
-        state, gap, low, high = task[_STATE], task[_GAP], task[_LOW], task[_HIGH]
-        game.waiting[size], task[_LINK] = task[_LINK], game.counters[_SPARE]
-        game.counters[_SPARE] = number
-        if has(game.states, IN_USE, state) and not _answer(tariff, game, state, gap, low, high):
-            _extend(tariff, game, state, gap, low, high)
+        task = _pop_waiting(game, size)
+        is_active = has_lane(blocks[task.state >> 6].active, task.state)
+        if is_active and not _answer_with_known_states(table, game, task):
+            _add_next_state_or_lose(table, game, task)
     return UNFINISHED
+
+
+@kernel
+def add_assumed_state(table: DebtTable, game: SafetyGame, free: int, debts: Debts) -> int:
+    """Add a state, with a waiting task for each gap, and give its number."""
+    state = insert_vector(game.states, free, debts)
+    for gap in range(table.replies.shape[1] if free else 0):
+        task = _Task(state, gap, 0, table.cells_per_gap - 1)
+        _push(game, game.waiting, table.free_counts[free], task)
+    return state
+
+
+@inlined
+def _push(game: SafetyGame, heads: Ints, which: int, task: _Task) -> None:
+    """Put a task at the front of the list that begins at heads[which]."""
+    number = game.allocator.first_recycled
+    if number:
+        game.allocator.first_recycled = game.tasks[number].next_entry
+    else:
+        number = game.allocator.first_unused
+        assert number < len(game.tasks)
+        game.allocator.first_unused += 1
+    entry = game.tasks[number]
+    entry.state, entry.gap, entry.low, entry.high = task
+    entry.next_entry, heads[which] = heads[which], number
+
+
+@inlined
+def _pop_waiting(game: SafetyGame, size: int) -> _Task:
+    """Take the first task off a waiting list, which must not be empty, and recycle its entry."""
+    number = game.waiting[size]
+    entry = game.tasks[number]
+    game.waiting[size], entry.next_entry = entry.next_entry, game.allocator.first_recycled
+    game.allocator.first_recycled = number
+    return _Task(entry.state, entry.gap, entry.low, entry.high)
+
+
+@inlined
+def _answer_with_known_states(table: DebtTable, game: SafetyGame, task: _Task) -> bool:
+    """Answer the task's middle cell with two active next states, if there are such."""
+    states, cell = game.states, (task.low + task.high) >> 1
+    debts, free = states.debts[task.state], states.blocks[task.state >> 6].free
+    for server in table.replies[free, task.gap]:
+        if server < 0:
+            continue
+        stretch, smaller = stretch_at(table, task.gap, server, cell), free & ~(1 << server)
+        only, with_room, when_full = (stretch, stretch), -1, -1
+        if fill_next_debts(table, debts, only, smaller, game.debts_when_full):
+            when_full = find_newest(states, smaller, game.debts_when_full, True)
+        if when_full >= 0 and fill_next_debts(table, debts, only, free, game.debts_with_room):
+            with_room = find_newest(states, free, game.debts_with_room, True)
+        if with_room >= 0:
+            _split_task(table, game, task, server, stretch, (with_room, when_full))
+            return True
+    return False
+
+
+@inlined
+def _split_task(
+    table: DebtTable,
+    game: SafetyGame,
+    task: _Task,
+    server: int,
+    stretch: int,
+    next_states: tuple[int, int],
+) -> None:
+    """List as answered the cells around `stretch` that the next states cover. The rest wait."""
+    state, gap, low, high = task
+    debts, size = game.states.debts, table.free_counts[game.states.blocks[state >> 6].free]
+    first = leftmost = stretch_at(table, gap, server, low)
+    last = stretch_at(table, gap, server, high)
+    for next_state in next_states:
+        first = farthest_stretch(table, debts[state], debts[next_state], stretch, first)
+        last = farthest_stretch(table, debts[state], debts[next_state], stretch, last)
+    first_cell = low if first == leftmost else table.last_cells[first - 1] + 1
+    last_cell = min(table.last_cells[last], high)
+    for next_state in next_states:
+        _push(game, game.relying_on, next_state, _Task(state, gap, first_cell, last_cell))
+    if first_cell > low:
+        _push(game, game.waiting, size, _Task(state, gap, low, first_cell - 1))
+    if last_cell < high:
+        _push(game, game.waiting, size, _Task(state, gap, last_cell + 1, high))
+
+
+@inlined
+def _add_next_state_or_lose(table: DebtTable, game: SafetyGame, task: _Task) -> None:
+    """Add a next state that the task's middle cell lacks, or a nogood if every reply is lost."""
+    state, gap, low, high = task
+    free, cell = game.states.blocks[state >> 6].free, (low + high) >> 1
+    server = _most_promising_reply(table, game, state, gap, cell)
+    if server < 0:
+        _add_nogood(table, game, free)
+        return
+    # One state that also serves the cells around saves making a state for each.
+    radius = high - low + 1
+    while True:
+        first = stretch_at(table, gap, server, max(low, cell - radius))
+        last = stretch_at(table, gap, server, min(high, cell + radius))
+        if not _reply_is_lost(table, game, state, server, (first, last)):
+            break
+        radius >>= 1
+    _push(game, game.waiting, table.free_counts[free], task)
+    smaller = free & ~(1 << server)
+    if find_newest(game.states, smaller, game.debts_when_full, True) < 0:
+        add_assumed_state(table, game, smaller, game.debts_when_full)
+    else:
+        add_assumed_state(table, game, free, game.debts_with_room)
+
+
+@inlined
+def _most_promising_reply(
+    table: DebtTable, game: SafetyGame, state: int, gap: int, cell: int
+) -> int:
+    """Of the replies not known to lose, that with the least sum of debts after it.
+
+    If there is none, the result is -1, and game.new_nogood holds the debts that suffice to lose.
+    """
+    free, best, least_sum = game.states.blocks[state >> 6].free, -1, 2**62
+    for price in range(len(game.new_nogood)):
+        game.new_nogood[price] = table.least_debts[free, price]
+    for server in table.replies[free, gap]:
+        if server < 0:
+            continue
+        stretch = stretch_at(table, gap, server, cell)
+        if not _reply_is_lost(table, game, state, server, (stretch, stretch)):
+            debt_sum = 0
+            for debt in game.debts_with_room:
+                debt_sum += debt
+            if debt_sum < least_sum:
+                best, least_sum = server, debt_sum
+    return best
+
+
+@kernel
+def _reply_is_lost(
+    table: DebtTable, game: SafetyGame, state: int, server: int, stretches: tuple[int, int]
+) -> bool:
+    """Whether one of the two next states, for all these stretches at once, is known to lose.
+
+    If not, game.debts_with_room and game.debts_when_full hold them. If so, and there is only one
+    stretch, game.new_nogood is raised to the debts with which this reply still loses.
+    """
+    debts, free = game.states.debts[state], game.states.blocks[state >> 6].free
+    for fills in range(2):
+        next_free, nogood = free & ~(fills << server), -1
+        next_debts = game.debts_when_full if fills else game.debts_with_room
+        if fill_next_debts(table, debts, stretches, next_free, next_debts):
+            nogood = find_newest(game.nogoods, next_free, next_debts, False)
+            if nogood < 0:
+                continue
+        first, last = stretches
+        for price in range(len(debts) if first == last else 0):
+            losing = game.nogoods.debts[nogood, price] if nogood >= 0 else table.zero + 1
+            if losing > table.least_debts[next_free, price]:
+                before = min(losing - table.added[first, price], table.given_up)
+                game.new_nogood[price] = max(game.new_nogood[price], before)
+        return True
+    return False
+
+
+@inlined
+def _add_nogood(table: DebtTable, game: SafetyGame, free: int) -> None:
+    """Store game.new_nogood, and make every state with at least its debts inactive."""
+    states = game.states
+    insert_vector(game.nogoods, free, game.new_nogood)
+    query_length = set_dominance_query(states, free, game.new_nogood, True)
+    block = states.newest_block[free]
+    while block >= 0:
+        lanes = matching_lanes(states, block, query_length, True)
+        states.blocks[block].active &= ~lanes
+        while lanes:
+            _reopen_tasks(table, game, 64 * block + trailing_zeros(lanes))
+            lanes &= lanes - 1
+        block = states.blocks[block].previous
+
+
+@inlined
+def _reopen_tasks(table: DebtTable, game: SafetyGame, lost_state: int) -> None:
+    """Move the tasks that relied on a lost state to the waiting lists."""
+    number = game.relying_on[lost_state]
+    while number:
+        entry = game.tasks[number]
+        size = table.free_counts[game.states.blocks[entry.state >> 6].free]
+        entry.next_entry, game.waiting[size], number = game.waiting[size], number, entry.next_entry

@@ -1,1 +1,1 @@
-"""The best possible algorithm: automata from above, and the strategies that their failures give."""
+"""`solve` at given capacities: a search over beliefs for an automaton of a target ratio."""

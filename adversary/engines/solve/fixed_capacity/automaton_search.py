@@ -1,106 +1,72 @@
-"""One target on one grid: run the search over beliefs, and read off an automaton or a strategy."""
+"""The search for an automaton of one target ratio on one grid of cells, and what it gives."""
 
 import math
 from fractions import Fraction
 
-import numpy as np
-
 from adversary.clock import Clock
-from adversary.engines.solve.fixed_capacity import nogoods as lost
-from adversary.engines.solve.fixed_capacity.belief_search import new_stack, search_beliefs
-from adversary.engines.solve.fixed_capacity.cell_game import TOLD, cut_into_cells
-from adversary.engines.solve.fixed_capacity.pool_reduction import needed_runs
-from adversary.engines.solve.fixed_capacity.state_pool import STATES, new_pool
+from adversary.engines.solve.fixed_capacity.belief_search import new_belief_stack, search_beliefs
+from adversary.engines.solve.fixed_capacity.cell_game import build_cell_game
+from adversary.engines.solve.fixed_capacity.nogood_strategy import strategy_from_nogoods
+from adversary.engines.solve.fixed_capacity.nogoods import new_nogood_store
+from adversary.engines.solve.fixed_capacity.pool_reduction import reduce_pool
+from adversary.engines.solve.fixed_capacity.state_pool import new_state_pool
 from adversary.records.kinds.automaton import AutomatonRecord
 from adversary.records.states import states_fields
 from adversary.records.tree import Node
 from adversary.witness.automaton_worst_case import AutomatonProgram
 from solvers import limits
-from solvers.algorithms.automaton import pieces_of_runs, point_in_segment
+from solvers.algorithms.automaton import pieces_of_runs
 from solvers.compiled.outcomes import OUT_OF_MEMORY, UNFINISHED
-from solvers.model.problem import Problem, Rooms, after_serving
-from solvers.model.state import state_with_room, surrounding
+from solvers.model.problem import Problem
 
-# Two attempts run at once, and the best that has won is kept.
-_POOL_BYTES, _LOSS_BYTES = 480 * 2**20, 48 * 2**20
-# About this many pieces are saved for each state in the pool.
+# Three searches may be in memory at once: one in each thread, and the best that has won.
+_POOL_BYTES, _NOGOOD_BYTES = 480 * 2**20, 48 * 2**20
+# A record has about this many pieces for each state in the pool.
 _PIECES_PER_STATE = 8
 _MOST_STATES = 200_000
-_MOST_NODES = 4000
 
 
-class _TooLarge(Exception):
-    pass
+class AutomatonSearch:
+    """A `TargetSearch` at the problem's own capacities."""
 
-
-class Attempt:
-    def __init__(self, problem: Problem, c: Fraction, fineness: int) -> None:
-        self.problem, self.c, self._fineness = problem, c, fineness
-        self._cells = cut_into_cells(problem, float(c), fineness)
-        self._pool = new_pool(self._cells, _POOL_BYTES)
-        self._losses = lost.new_losses(self._cells, _LOSS_BYTES)
-        self._stack = new_stack(self._cells)
-        self._nodes = 0
-        self.outcome = UNFINISHED
-
-    @property
-    def _checking_steps(self) -> int:
-        pieces = int(self._pool.used[STATES]) * _PIECES_PER_STATE
-        return pieces * self.problem.k * int(np.diff(self._cells.first).max())
+    def __init__(self, problem: Problem, c: Fraction, cells_per_gap: int) -> None:
+        self.c, self.outcome = c, UNFINISHED
+        self._problem, self._cells_per_gap = problem, cells_per_gap
+        self._game = build_cell_game(problem, float(c), cells_per_gap)
+        self._pool = new_state_pool(self._game, _POOL_BYTES)
+        self._nogoods = new_nogood_store(self._game, _NOGOOD_BYTES)
+        self._stack = new_belief_stack(self._game)
+        self._checking_steps_per_state = _PIECES_PER_STATE * problem.k * self._game.widest_level
 
     def advance(self, steps: int) -> None:
-        self.outcome = search_beliefs(self._cells, self._pool, self._losses, self._stack, steps)
-        if self._checking_steps > limits.CHECKING_STEPS or self._pool.used[STATES] > _MOST_STATES:
+        self.outcome = search_beliefs(self._game, self._pool, self._nogoods, self._stack, steps)
+        states = int(self._pool.used.states)
+        if states > _MOST_STATES or states * self._checking_steps_per_state > limits.CHECKING_STEPS:
             self.outcome = OUT_OF_MEMORY
 
-    def finishing_seconds(self, searched: float) -> float:
-        """Roughly, to shrink and check it."""
-        return float(2 * searched + 2e-4 * self._pool.used[STATES] + 2.5e-8 * self._checking_steps)
+    def seconds_to_finish(self, seconds_searched: float) -> float:
+        seconds_per_state = 2e-4 + 2.5e-8 * self._checking_steps_per_state
+        return 2 * seconds_searched + int(self._pool.used.states) * seconds_per_state
 
-    def record(self, clock: Clock, lower: Fraction) -> AutomatonRecord:
-        kept = needed_runs(self._cells, self._pool, int(self._stack.cursor[1]))
-        number = {state: n for n, state in enumerate(kept)}
-        runs = ([(*run[:4], *[number.get(run[4])] * 2) for run in it] for it in kept.values())
-        states = tuple(pieces_of_runs(self.problem, self._fineness, it) for it in runs)
-        hint = Fraction(math.floor(lower * 1000), 1000)
-        witness, _ = AutomatonProgram(self.problem, states).worst_case(Clock(), hint=hint)
-        return AutomatonRecord(self.problem, witness.limit, states_fields(states))
-
-    def tree(self) -> Node | None:
-        """After a loss: the strategy, with the replies that matter, unless it is huge."""
-        try:
-            return self._node(int(self._stack.cursor[1]), 0, self.problem.capacities)
-        except _TooLarge:
-            return None
-
-    def _node(self, reason: int, load: int, room: Rooms) -> Node:
-        cells, problem = self._cells, self.problem
-        self._nodes += 1
-        if self._nodes > _MOST_NODES * (1 if problem.on_line else 20):
-            raise _TooLarge
-        if reason >= 0:
-            entry = self._losses.reasons[reason].tolist()
-            middle = Fraction(2 * entry[lost.CELL] + 1, 2 * self._fineness)
-            request = point_in_segment(problem, entry[lost.SEGMENT], middle)
-            replies = cells.replies[load, entry[lost.SEGMENT]].tolist()
-            below = {j: it for j, it in zip(replies, entry[lost.BELOW :], strict=True) if j >= 0}
-        else:  # it can afford to request the optimum's own servers
-            state, following = state_with_room(problem, room), cells.after[~reason]
-
-            def worth(t: int) -> float:
-                values = cells.values[TOLD, cells.row[cells.after[load, state.free]] + following[t]]
-                return float(min(cells.between[state.free, t] + values))
-
-            t = max(np.flatnonzero(following >= 0).tolist(), key=worth)
-            request = problem.servers[t]
-            replies = surrounding(state, request) if problem.on_line else state.free
-            below = dict.fromkeys(replies, ~int(following[t]))
-        return Node(
-            request,
-            {
-                j: self._node(it, cells.after[load, j], after_serving(room, j))
-                if sum(room) > 1
-                else None
-                for j, it in below.items()
-            },
+    def build_record(self, clock: Clock, lower_bound: Fraction) -> AutomatonRecord:
+        """The automaton, with its exact ratio, which may be below c."""
+        kept = reduce_pool(self._game, self._pool, int(self._stack.cursor.certificate))
+        # The end state gets no number: it is None in a record.
+        number = {state: index for index, state in enumerate(kept)}
+        linked_runs = (
+            [(*run, number.get(next_state), number.get(next_state)) for *run, next_state in runs]
+            for runs in kept.values()
         )
+        problem, cells_per_gap = self._problem, self._cells_per_gap
+        states = tuple(pieces_of_runs(problem, cells_per_gap, runs) for runs in linked_runs)
+        hint = Fraction(math.floor(lower_bound * 1000), 1000)
+        witness, _ = AutomatonProgram(problem, states).worst_case(Clock(), hint=hint)
+        return AutomatonRecord(problem, witness.limit, states_fields(states))
+
+    def adversary_tree(self) -> Node | None:
+        """After LOST, the strategy that beat every automaton on these cells, unless it is huge.
+
+        Its requests are the middles of cells, so the ratio that it forces may be below c.
+        """
+        first_nogood = int(self._stack.cursor.certificate)
+        return strategy_from_nogoods(self._problem, self._game, self._nogoods, first_nogood)

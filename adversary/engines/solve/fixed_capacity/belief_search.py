@@ -1,222 +1,280 @@
-"""Is there an automaton of ratio c on these cells? A search over beliefs, compiled.
+"""Is there an automaton of ratio c on these cells? Depth-first AND-OR search over beliefs.
 
-A belief gives, for each load of the optimum, the most that ALG - c * OPT can have reached. It is
-won by a state that covers every cell, and lost if on some cell every reply is lost.
+The algorithm wins a belief if every cell is covered by some answer (see state_pool.py), and loses
+it if on some cell every reply leads to a lost belief. The search first covers what it can with
+states from the pool. It then picks an uncovered cell, and searches the belief after each reply
+until one is won. A win adds a state to the pool, and a loss adds a nogood. The recursion is an
+explicit stack, so that the search can pause.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from adversary.engines.solve.fixed_capacity import state_pool as pooled
-from adversary.engines.solve.fixed_capacity.cell_game import TOLD, Cells, gain, is_reply
-from adversary.engines.solve.fixed_capacity.nogoods import NONE, Losses, known_reason, learn
-from adversary.engines.solve.fixed_capacity.pareto_fronts import (
-    WIDEST_FRONT,
-    Fronts,
-    add_slackest_runs,
-    looks,
-    offer,
-    weigh_told,
-    worst_open_cell,
+from adversary.engines.solve.fixed_capacity.cell_game import CellGame, is_reply, largest_gain
+from adversary.engines.solve.fixed_capacity.nogoods import (
+    NO_NOGOOD,
+    LostCell,
+    NogoodStore,
+    find_nogood,
+    learn_nogood,
 )
-from adversary.engines.solve.fixed_capacity.state_pool import Belief, Pool
+from adversary.engines.solve.fixed_capacity.pareto_fronts import (
+    ANSWER,
+    Answer,
+    ParetoFronts,
+    append_safest_runs,
+    best_reply,
+    fill_least_totals,
+    hardest_uncovered_cell,
+    offer_answer,
+)
+from adversary.engines.solve.fixed_capacity.state_pool import (
+    BELIEF_ENTRY,
+    StatePool,
+    add_state,
+    covered_cells,
+    evaluate_block,
+    evaluate_lines,
+    list_live_loads,
+)
 from solvers.compiled.jit import Floats, Ints, inlined, kernel
 from solvers.compiled.outcomes import LOST, OUT_OF_MEMORY, UNFINISHED, WON
 
-_OPEN = -1
-# Columns of Stack.marks.
-_LOAD, _LIVE, _SEGMENT, _CELL, _FIRST_REPLY, _TURN, _LIFT = range(7)
-# A next belief is first tried with each gain lifted by a share of what it lacks to be lost. A
-# state that wins even so covers many cells and beliefs. Without this the search creeps along a
-# fine grid, and with much more it wastes its time on beliefs that are barely lost.
-_LIFTS = (0.06, 0.02, 0.005, 0.001, 0.0001, 0.0)
+_LARGEST_FRONT = 4096
+# The next belief is first tried with a handicap: each gain is raised by this share of its distance
+# from a sure loss. A state that wins even so covers many cells and beliefs. With no handicap the
+# search creeps along a fine grid, and with a larger one it wastes time on beliefs that it loses.
+_HANDICAPS = (0.06, 0.02, 0.005, 0.001, 0.0001, 0.0)
+
+_NODE = np.dtype(
+    [
+        ("load", np.int64),
+        ("live_count", np.int64),  # entries of BeliefStack.beliefs
+        ("segment", np.int64),  # the uncovered cell that is being tried
+        ("cell", np.int64),
+        ("first_option", np.int64),  # the index in CellGame.replies of the reply to try first
+        ("replies_lost", np.int64),  # on this cell, at this handicap
+        ("handicap", np.int64),  # an index in _HANDICAPS
+    ]
+)
+_CURSOR = np.dtype(
+    [
+        ("depth", np.int64),  # of the next belief to enter
+        ("certificate", np.int64),  # the start state after WON, the first nogood after LOST
+    ]
+)
 
 
-class Stack(NamedTuple):
-    """One row for each number of requests."""
+class BeliefStack(NamedTuple):
+    """The beliefs from the start to the current one. The first index is the depth, or level."""
 
-    marks: Ints
+    # Of _NODE.
+    nodes: np.recarray
+    # The belief: as a gain for each load of the level, and as its live loads, of BELIEF_ENTRY.
     gains: Floats
-    live_loads: Ints
-    live_gains: Floats
-    told: Floats
-    # Why each reply to the open cell is lost.
-    below: Ints
-    sizes: Ints
-    answers: Ints
-    lines: Floats
-    # The depth to go on from, and at the end the winning state or the reason for the loss.
-    cursor: Ints
+    beliefs: np.recarray
+    # See `fill_least_totals`.
+    least_totals: Floats
+    # For the cell that is being tried, the nogood after each reply that has been lost.
+    child_nogoods: Ints
+    # The two arrays of ParetoFronts.
+    front_answers: np.recarray
+    front_sizes: Ints
+    # One _CURSOR record.
+    cursor: Any
 
 
-def new_stack(cells: Cells) -> Stack:
-    depths, widest = len(cells.first) - 1, int(np.diff(cells.first).max())
-    segments, k = cells.fall.shape
-    return Stack(
-        marks=np.zeros((depths, 7), dtype=np.int64),
+def new_belief_stack(game: CellGame) -> BeliefStack:
+    """A stack with the first belief, in which nothing has been gained."""
+    depths, widest = len(game.loads.first) - 1, game.widest_level
+    segments, k = game.segments.fall.shape
+    return BeliefStack(
+        nodes=np.zeros(depths, _NODE).view(np.recarray),
         gains=np.zeros((depths, widest)),
-        live_loads=np.zeros((depths, widest), dtype=np.int64),
-        live_gains=np.zeros((depths, widest)),
-        told=np.zeros((depths, k, k)),
-        below=np.zeros((depths, k), dtype=np.int64),
-        sizes=np.zeros((depths, segments), dtype=np.int64),
-        answers=np.zeros((depths, segments, WIDEST_FRONT, 4), dtype=np.int64),
-        lines=np.zeros((depths, segments, WIDEST_FRONT, 2)),
-        cursor=np.zeros(2, dtype=np.int64),
+        beliefs=np.recarray((depths, widest), BELIEF_ENTRY),
+        least_totals=np.zeros((depths, k, k)),
+        child_nogoods=np.zeros((depths, k), dtype=np.int64),
+        front_answers=np.recarray((depths, segments, _LARGEST_FRONT), ANSWER),
+        front_sizes=np.zeros((depths, segments), dtype=np.int64),
+        cursor=np.zeros(1, _CURSOR).view(np.recarray)[0],
     )
-
-
-@inlined
-def _belief(stack: Stack, depth: int) -> Belief:
-    return Belief(stack.live_loads[depth], stack.live_gains[depth])
-
-
-@inlined
-def _fronts(stack: Stack, depth: int) -> Fronts:
-    return Fronts(stack.sizes[depth], stack.answers[depth], stack.lines[depth])
 
 
 @kernel
-def _offer_block(
-    cells: Cells, pool: Pool, stack: Stack, depth: int, j: int, block: int, first_lane: int
-) -> None:
-    load, entry = stack.marks[depth, _LOAD], pool.blocks[block]
-    pooled.weigh(
-        cells, pool, depth, _belief(stack, depth), stack.marks[depth, _LIVE], entry[pooled.START]
-    )
-    # Each level allows a little more rounding than the next, so that a new state covers its cell.
-    slack = cells.tolerance * (2 - depth / len(stack.marks))
-    for segment in range(len(cells.counts)):
-        if not is_reply(cells, load, segment, j):
-            continue
-        pooled.weigh_lines(cells, pool, segment, j)
-        for lane in range(first_lane, entry[pooled.FILLED]):
-            falling, rising = pool.lines[0, lane], pool.lines[1, lane]
-            low, high = pooled.covered(cells, segment, j, falling - slack, rising - slack)
-            if low <= high:
-                state = entry[pooled.MEMBERS + lane]
-                offer(_fronts(stack, depth), segment, j, state, falling, rising, low, high)
+def search_beliefs(
+    game: CellGame, pool: StatePool, store: NogoodStore, stack: BeliefStack, budget: int
+) -> int:
+    """Enter up to `budget` beliefs, and give the outcome. After UNFINISHED, another call goes on.
 
-
-@inlined
-def _open(cells: Cells, pool: Pool, stack: Stack, depth: int) -> None:
-    load, belief = stack.marks[depth, _LOAD], _belief(stack, depth)
-    live = stack.marks[depth, _LIVE] = pooled.keep_live(
-        cells, load, depth, stack.gains[depth], belief
-    )
-    weigh_told(cells, load, belief, live, stack.told[depth])
-    for segment in range(len(cells.counts)):
-        stack.sizes[depth, segment] = 0
-    for j in range(cells.after.shape[1]):
-        block = pool.newest_block[cells.after[load, j]] if cells.after[load, j] >= 0 else -1
-        while block >= 0:
-            _offer_block(cells, pool, stack, depth, j, block, np.int64(0))  # type: ignore[arg-type]
-            block = pool.blocks[block, pooled.PREVIOUS]
-
-
-@inlined
-def _option(cells: Cells, stack: Stack, depth: int) -> int:
-    """The place among the replies of this turn's, the best-looking first; or -1 after the last."""
-    marks = stack.marks[depth]
-    turn, first, replies = (
-        marks[_TURN],
-        marks[_FIRST_REPLY],
-        cells.replies[marks[_LOAD], marks[_SEGMENT]],
-    )
-    if turn == len(replies) or replies[turn] < 0:
-        return -1
-    return int(first if turn == 0 else turn - 1 if turn <= first else turn)
-
-
-@inlined
-def _pick_cell(cells: Cells, stack: Stack, depth: int) -> bool:
-    marks, told = stack.marks[depth], stack.told[depth]
-    segment, cell = worst_open_cell(cells, _fronts(stack, depth), marks[_LOAD], told)
-    marks[_SEGMENT], marks[_CELL], marks[_TURN], marks[_FIRST_REPLY] = segment, cell, 0, 0
-    least, marks[_LIFT] = math.inf, 0
-    for option, j in enumerate(cells.replies[marks[_LOAD], max(segment, 0)]):
-        if j >= 0 and segment >= 0 and looks(cells, told, segment, j, cell) < least:
-            least, marks[_FIRST_REPLY] = looks(cells, told, segment, j, cell), option
-    return segment >= 0
-
-
-@inlined
-def _descend(cells: Cells, stack: Stack, depth: int, j: int) -> None:
-    marks, gains, first = stack.marks[depth], stack.gains[depth + 1], cells.first[depth + 1]
-    stack.marks[depth + 1, _LOAD] = cells.after[marks[_LOAD], j]
-    for place in range(cells.first[depth + 2] - first):
-        gains[place] = -math.inf
-    for t in range(cells.after.shape[1]):
-        added = gain(cells, marks[_SEGMENT], j, t, marks[_CELL], marks[_CELL])
-        for at in range(marks[_LIVE]):
-            used = cells.after[stack.live_loads[depth, at], t]
-            if used >= 0:
-                gains[used - first] = max(gains[used - first], stack.live_gains[depth, at] + added)
-    told = cells.values[TOLD, cells.row[stack.marks[depth + 1, _LOAD]] + first :]
-    for place in range(cells.first[depth + 2] - first):
-        if -math.inf < gains[place] < -told[place]:
-            gains[place] -= _LIFTS[marks[_LIFT]] * (gains[place] + told[place])
-
-
-@kernel
-def search_beliefs(cells: Cells, pool: Pool, losses: Losses, stack: Stack, budget: int) -> int:
-    """Enter up to `budget` beliefs. After UNFINISHED, another call goes on."""
-    depth = stack.cursor[0]
+    Each step gives the outcome of one belief, with its certificate: a state if it is WON, and a
+    nogood if it is LOST. WON and LOST are from the algorithm's side.
+    """
+    depth = stack.cursor.depth
     for _ in range(budget):
-        result = known_reason(cells, losses, stack.marks[depth, _LOAD], depth, stack.gains[depth])
-        outcome = _OPEN if result == NONE else LOST
-        if outcome == _OPEN and depth == len(stack.marks) - 1:  # within rounding of a tie
-            outcome, result = LOST, ~(len(cells.after) - 1)
-        if outcome == _OPEN:
-            _open(cells, pool, stack, depth)
+        outcome, certificate = _enter_belief(game, pool, store, stack, depth)
         while True:
-            if outcome != _OPEN and depth == 0:
-                stack.cursor[1] = result
+            if outcome == OUT_OF_MEMORY or (outcome != UNFINISHED and depth == 0):
+                stack.cursor.certificate = certificate
                 return outcome
-            if outcome != _OPEN:
+            if outcome != UNFINISHED:
                 depth -= 1
-            marks = stack.marks[depth]
-            load = marks[_LOAD]
             if outcome == LOST:
-                stack.below[depth, _option(cells, stack, depth)] = result
-                marks[_TURN] += 1
+                _note_lost_reply(game, stack, depth, certificate)
             else:
-                if outcome == WON:
-                    j = cells.replies[load, marks[_SEGMENT], _option(cells, stack, depth)]
-                    block = pool.newest_block[cells.after[load, j]]
-                    _offer_block(
-                        cells, pool, stack, depth, j, block, pool.blocks[block, pooled.FILLED] - 1
-                    )
-                    if stack.sizes[depth, marks[_SEGMENT]] == WIDEST_FRONT:
-                        return OUT_OF_MEMORY
-                if not _pick_cell(cells, stack, depth):
-                    if not pooled.has_room(cells, pool, 4 * WIDEST_FRONT * len(cells.counts)):
-                        return OUT_OF_MEMORY
-                    first_run = pool.used[pooled.RUNS]
-                    add_slackest_runs(cells, _fronts(stack, depth), pool)
-                    outcome, result = WON, pooled.add_state(cells, pool, load, depth, first_run)
+                outcome, certificate = _cover_or_pick_cell(game, pool, stack, depth, outcome == WON)
+                if outcome != UNFINISHED:
                     continue
-            if _option(cells, stack, depth) < 0 and marks[_LIFT] < len(_LIFTS) - 1:
-                marks[_TURN], marks[_LIFT] = 0, marks[_LIFT] + 1
-            option = _option(cells, stack, depth)
-            if option >= 0:
-                _descend(cells, stack, depth, cells.replies[load, marks[_SEGMENT], option])
+            if _write_next_belief(game, stack, depth):
                 depth += 1
                 break
-            outcome = LOST
-            result = learn(
-                cells,
-                losses,
-                load,
-                depth,
-                stack.gains[depth],
-                marks[_SEGMENT],
-                marks[_CELL],
-                stack.below[depth],
-            )
-            if result == NONE:
-                return OUT_OF_MEMORY
-    stack.cursor[0] = depth
+            outcome, certificate = _lose_belief(game, store, stack, depth)
+    stack.cursor.depth = depth
     return UNFINISHED
+
+
+@inlined
+def _fronts(stack: BeliefStack, depth: int) -> ParetoFronts:
+    return ParetoFronts(stack.front_answers[depth], stack.front_sizes[depth])
+
+
+@inlined
+def _enter_belief(
+    game: CellGame, pool: StatePool, store: NogoodStore, stack: BeliefStack, depth: int
+) -> tuple[int, int]:
+    """LOST if a nogood applies. Otherwise UNFINISHED, with the fronts filled from the pool."""
+    node, gains, after = stack.nodes[depth], stack.gains[depth], game.loads.after
+    nogood = find_nogood(game, store, node.load, depth, gains)
+    if nogood != NO_NOGOOD:
+        return LOST, nogood
+    if depth == len(stack.nodes) - 1:  # the end state did not cover it, if only by rounding
+        return LOST, ~(len(after) - 1)
+    node.live_count = list_live_loads(game, node.load, depth, gains, stack.beliefs[depth])
+    belief = stack.beliefs[depth, : node.live_count]
+    fill_least_totals(game, node.load, belief, stack.least_totals[depth])
+    for segment in range(stack.front_sizes.shape[1]):
+        stack.front_sizes[depth, segment] = 0
+    for server, next_load in enumerate(after[node.load]):
+        if next_load >= 0:
+            _offer_states(game, pool, stack, depth, server, np.bool_(False))
+    return UNFINISHED, 0
+
+
+@kernel
+def _offer_states(
+    game: CellGame,
+    pool: StatePool,
+    stack: BeliefStack,
+    depth: int,
+    server: int,
+    newest_only: np.bool_,
+) -> None:
+    """Offer the fronts each answer of `server` and a pooled state that covers some cell.
+
+    `newest_only` is no plain bool, since numba would compile this once for each constant.
+    """
+    node, segments, fronts = stack.nodes[depth], game.segments, _fronts(stack, depth)
+    belief = stack.beliefs[depth, : node.live_count]
+    # Each level allows a little more rounding than the next, so that a new state covers its cell.
+    slack = game.tolerance * (2 - depth / len(stack.nodes))
+    block = pool.newest_block[game.loads.after[node.load, server]]
+    while block >= 0:
+        lanes_used = pool.blocks[block].lanes_used
+        evaluate_block(game, pool, depth, belief, block)
+        for segment in range(len(segments.cell_counts)):
+            if not is_reply(game, node.load, segment, server):
+                continue
+            evaluate_lines(segments, pool, segment, server)
+            for lane in range(lanes_used - 1 if newest_only else 0, lanes_used):
+                falling, rising = pool.falling[lane], pool.rising[lane]
+                low, high = covered_cells(
+                    segments, segment, server, falling - slack, rising - slack
+                )
+                if low <= high:
+                    state = pool.block_states[block, lane]
+                    offer_answer(fronts, segment, Answer(server, state, low, high, falling, rising))
+        block = -1 if newest_only else pool.blocks[block].previous
+
+
+@inlined
+def _current_option(game: CellGame, node: Any) -> int:
+    """The index in CellGame.replies of the reply that is being tried, or -1 if all are lost."""
+    replies, turn = game.replies[node.load, node.segment], node.replies_lost
+    if turn == len(replies) or replies[turn] < 0:
+        return -1
+    return int(node.first_option if turn == 0 else turn - 1 if turn <= node.first_option else turn)
+
+
+@inlined
+def _note_lost_reply(game: CellGame, stack: BeliefStack, depth: int, nogood: int) -> None:
+    """Go on to the next reply. After the last, begin again with a smaller handicap, if any."""
+    node = stack.nodes[depth]
+    stack.child_nogoods[depth, _current_option(game, node)] = nogood
+    node.replies_lost += 1
+    if _current_option(game, node) < 0 and node.handicap < len(_HANDICAPS) - 1:
+        node.replies_lost, node.handicap = 0, node.handicap + 1
+
+
+@inlined
+def _cover_or_pick_cell(
+    game: CellGame, pool: StatePool, stack: BeliefStack, depth: int, reply_has_won: bool
+) -> tuple[int, int]:
+    """WON, with a new state, if every cell is covered. Otherwise UNFINISHED, with a cell to try.
+
+    If the current reply has just won, the state that it added to the pool is offered first.
+    """
+    node, fronts, totals = stack.nodes[depth], _fronts(stack, depth), stack.least_totals[depth]
+    if reply_has_won:
+        server = game.replies[node.load, node.segment, _current_option(game, node)]
+        _offer_states(game, pool, stack, depth, server, np.bool_(True))
+        if fronts.sizes[node.segment] == _LARGEST_FRONT:
+            return OUT_OF_MEMORY, 0
+    segment, cell = hardest_uncovered_cell(game, fronts, node.load, totals)
+    if segment >= 0:
+        node.segment, node.cell, node.replies_lost, node.handicap = segment, cell, 0, 0
+        replies = game.replies[node.load, segment]
+        node.first_option, _ = best_reply(game.segments, totals, replies, segment, cell)
+        return UNFINISHED, 0
+    runs_start = pool.used.runs
+    if not append_safest_runs(game.segments, fronts, pool):
+        return OUT_OF_MEMORY, 0
+    state = add_state(game, pool, node.load, depth, runs_start)
+    return WON if state >= 0 else OUT_OF_MEMORY, state
+
+
+@inlined
+def _write_next_belief(game: CellGame, stack: BeliefStack, depth: int) -> bool:
+    """Write, at the next depth, the belief after the current reply. False if all are lost."""
+    node, after, gains = stack.nodes[depth], game.loads.after, stack.gains[depth + 1]
+    option = _current_option(game, node)
+    if option < 0:
+        return False
+    server = game.replies[node.load, node.segment, option]
+    next_load = stack.nodes[depth + 1].load = after[node.load, server]
+    first, end = game.loads.first[depth + 1], game.loads.first[depth + 2]
+    for index in range(end - first):
+        gains[index] = -math.inf
+    for opt_server in range(after.shape[1]):
+        gain = largest_gain(game.segments, node.segment, server, opt_server, node.cell, node.cell)
+        for live in range(node.live_count):
+            entry = stack.beliefs[depth, live]
+            index = after[entry.opt_load, opt_server] - first
+            if index >= 0:
+                gains[index] = max(gains[index], entry.gain + gain)
+    informed, share = game.informed[game.loads.row[next_load] + first :], _HANDICAPS[node.handicap]
+    for index in range(end - first):
+        if -math.inf < gains[index] < -informed[index]:
+            gains[index] -= share * (gains[index] + informed[index])
+    return True
+
+
+@inlined
+def _lose_belief(
+    game: CellGame, store: NogoodStore, stack: BeliefStack, depth: int
+) -> tuple[int, int]:
+    """LOST, with a new nogood, once every reply to the current cell is lost with no handicap."""
+    node, gains, children = stack.nodes[depth], stack.gains[depth], stack.child_nogoods[depth]
+    lost = LostCell(node.load, depth, gains, node.segment, node.cell, children)
+    nogood = learn_nogood(game, store, lost)
+    return LOST if nogood != NO_NOGOOD else OUT_OF_MEMORY, nogood

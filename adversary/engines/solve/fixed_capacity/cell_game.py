@@ -1,114 +1,164 @@
-"""The space cut into cells, and what a cell adds to ALG - c * OPT.
+"""The game with the space cut into cells. An automaton treats all requests in a cell alike.
 
-A segment is a gap of the line, or one point of a finite metric. On cell m of a segment the gain
-is base - fall * m if the optimum's server lies to the left, and base + rise * m otherwise.
+A segment is a gap of the line, which is cut into equal cells, or one point of a finite metric,
+which is a single cell. The gain of a request is what it adds to ALG - c * OPT. That of a cell is
+the most over the cell, and it is linear in the cell's number m within its segment:
+
+    base - fall * m    if the optimum's server lies to the left (and always in a finite metric),
+    base + rise * m    otherwise.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from adversary.engines.game.deterministic.grid_game import all_free_servers
 from solvers.compiled.frame import Frame
 from solvers.compiled.jit import Floats, Ints, inlined, kernel
-from solvers.compiled.loads import all_loads, neighbours
-from solvers.model.metric import FiniteMetric
+from solvers.compiled.loads import Loads, all_loads, neighbours
 from solvers.model.problem import Problem
 
-# Rows of Cells.values.
-TOLD, ANY_REPLY = range(2)
 
+class Segments(NamedTuple):
+    """The cells and their gains. The first index of each array is the segment."""
 
-class Cells(NamedTuple):
-    # Cells in each segment, and the first server to its right.
-    counts: Ints
-    splits: Ints
-    # base[segment, server, the optimum's server]; fall and rise by segment and server.
+    cell_counts: Ints
+    # The first server that lies to the right of the segment.
+    first_right: Ints
+    # base[segment, server, optimum's server], and fall and rise by [segment, server].
     base: Floats
     fall: Floats
     rise: Floats
+
+
+class CellGame(NamedTuple):
+    segments: Segments
+    # A level is the set of loads that hold one number of requests.
+    loads: Loads
+    # load_before[load, server]: the load with one request fewer at that server, or -1.
+    load_before: Ints
     # replies[load, segment]: the servers worth trying, padded with -1.
     replies: Ints
-    after: Ints
-    first: Ints
-    row: Ints
-    # before[load, j]: the load without one request at j, or -1.
-    before: Ints
-    # The distances between the servers.
-    between: Floats
-    # By pair of loads, bounds on what the rest can add: if the algorithm is told the optimum's
-    # server, which is the least, and if the adversary picks the replies, which is the most.
-    values: Floats
-    # Sums that differ by less are equal.
+    server_distances: Floats
+    # By pair of the algorithm's and the optimum's loads, bounds on the gain still to come. Lower:
+    # the adversary requests the optimum's own servers, and the algorithm is informed of that.
+    informed: Floats
+    # Upper: the adversary picks the replies too.
+    any_reply: Floats
+    # Sums of gains that differ by less than this count as equal.
     tolerance: float
 
+    @property
+    def widest_level(self) -> int:
+        return int(np.diff(self.loads.first).max())
 
-def cut_into_cells(problem: Problem, c: float, fineness: int) -> Cells:
-    frame, loads, k = Frame(problem), all_loads(problem.capacities), problem.k
-    servers = frame.servers
-    if isinstance(problem.space, FiniteMetric):
-        apart = frame.distances[:, servers.astype(int)]
-        base, splits = apart[:, :, None] - c * apart[:, None, :], np.full(len(apart), k)
-        counts, fall, rise = np.ones_like(splits), np.zeros(apart.shape), np.zeros(apart.shape)
-        free = -np.sort(-np.where(loads.after >= 0, np.arange(k), -1))
-        replies, between = np.repeat(free[:, None], len(apart), axis=1), apart[servers.astype(int)]
+
+def build_cell_game(problem: Problem, c: float, cells_per_gap: int) -> CellGame:
+    frame, loads = Frame(problem), all_loads(problem.capacities)
+    if problem.on_line:
+        segments = _gaps_of_line(frame.servers, c, cells_per_gap)
+        replies = -np.sort(-neighbours(problem.capacities)[:, 1 : problem.k])
+        server_distances = np.abs(frame.servers[:, None] - frame.servers)
     else:
-        splits, widths = np.arange(1, k), (np.diff(servers) / fineness)[:, None]
-        counts = np.full(k - 1, fineness)
-        left = np.arange(k) < splits[:, None]
-        # The end of the first cell that is nearer the optimum's server.
-        x = (servers[:-1, None] + np.where(left, 0, widths))[:, None, :]
-        base = np.abs(x - servers[:, None]) - c * np.abs(x - servers)
-        side = np.where(left, 1, -1)
-        fall, rise = (c - side) * widths, (c + side) * widths
-        replies = -np.sort(-neighbours(problem.capacities)[:, 1:k])
-        between = np.abs(servers[:, None] - servers)
-    before, (earlier, server) = np.full_like(loads.after, -1), np.nonzero(loads.after >= 0)
-    before[loads.after[earlier, server], server] = earlier
-    arrays: list[Any] = [counts, splits, base, fall, rise, replies, *loads, before, between]
-    tolerance = 1e-13 * c * float(between.max()) * problem.total_capacity
-    cells = Cells._make([*map(np.ascontiguousarray, arrays), np.zeros((2, loads.pairs)), tolerance])
-    _fill_values(cells)
-    return cells
+        servers = frame.servers.astype(int)
+        segments = _points_of_metric(frame.distances[:, servers], c)
+        replies = all_free_servers(loads, len(frame.distances))
+        server_distances = frame.distances[np.ix_(servers, servers)]
+    load_before = np.full_like(loads.after, -1)
+    earlier, server = np.nonzero(loads.after >= 0)
+    load_before[loads.after[earlier, server], server] = earlier
+    # Every array is contiguous, so that all games share one compiled form of each kernel.
+    game = CellGame(
+        segments=Segments._make(map(np.ascontiguousarray, segments)),
+        loads=loads,
+        load_before=load_before,
+        replies=np.ascontiguousarray(replies),
+        server_distances=np.ascontiguousarray(server_distances),
+        informed=np.zeros(loads.pairs),
+        any_reply=np.zeros(loads.pairs),
+        tolerance=1e-13 * c * float(server_distances.max()) * problem.total_capacity,
+    )
+    _fill_bounds(game)
+    return game
+
+
+def _gaps_of_line(servers: Floats, c: float, cells_per_gap: int) -> Segments:
+    k = len(servers)
+    first_right, widths = np.arange(1, k), (np.diff(servers) / cells_per_gap)[:, None]
+    is_left = np.arange(k) < first_right[:, None]
+    # The gain is largest at the end of a cell that is nearer to the optimum's server.
+    worst_request = (servers[:-1, None] + np.where(is_left, 0, widths))[:, None, :]
+    base = np.abs(worst_request - servers[:, None]) - c * np.abs(worst_request - servers)
+    online_slope = np.where(is_left, 1, -1)
+    fall, rise = (c - online_slope) * widths, (c + online_slope) * widths
+    return Segments(np.full(k - 1, cells_per_gap), first_right, base, fall, rise)
+
+
+def _points_of_metric(distances: Floats, c: float) -> Segments:
+    """From distances[point, server]."""
+    points, k = distances.shape
+    base, flat = distances[:, :, None] - c * distances[:, None, :], np.zeros((points, k))
+    return Segments(np.full(points, 1), np.full(points, k), base, flat, flat)
 
 
 @inlined
-def is_reply(cells: Cells, load: int, segment: int, j: int) -> bool:
+def is_reply(game: CellGame, load: int, segment: int, server: int) -> bool:
     found = False
-    for reply in cells.replies[load, segment]:
-        found |= reply == j
+    for reply in game.replies[load, segment]:
+        found |= reply == server
     return found
 
 
 @inlined
-def gain(cells: Cells, segment: int, j: int, t: int, low: int, high: int) -> float:
-    """The most over the cells from `low` to `high`."""
-    if t < cells.splits[segment]:
-        return float(cells.base[segment, j, t] - cells.fall[segment, j] * low)
-    return float(cells.base[segment, j, t] + cells.rise[segment, j] * high)
+def largest_gain(
+    segments: Segments, segment: int, server: int, opt_server: int, low: int, high: int
+) -> float:
+    """The largest gain over the cells from `low` to `high`, inclusive."""
+    base = segments.base[segment, server, opt_server]
+    if opt_server < segments.first_right[segment]:
+        return float(base - segments.fall[segment, server] * low)
+    return float(base + segments.rise[segment, server] * high)
 
 
 @kernel
-def _fill_values(cells: Cells) -> None:
-    k = len(cells.between)
-    for level in range(len(cells.first) - 3, -1, -1):
-        for load in range(cells.first[level], cells.first[level + 1]):
-            for used in range(cells.first[level], cells.first[level + 1]):
-                told = worst = -math.inf
-                for t in range(k):
-                    if cells.after[used, t] < 0:
-                        continue
-                    least = math.inf
-                    for j in range(k):
-                        if cells.after[load, j] >= 0:
-                            pair = cells.row[cells.after[load, j]] + cells.after[used, t]
-                            least = min(least, cells.between[j, t] + cells.values[TOLD, pair])
-                    told = max(told, least)
-                    for segment in range(len(cells.counts)):
-                        for j in cells.replies[load, segment]:
-                            if j >= 0:
-                                pair = cells.row[cells.after[load, j]] + cells.after[used, t]
-                                most = gain(cells, segment, j, t, 0, cells.counts[segment] - 1)
-                                worst = max(worst, most + cells.values[ANY_REPLY, pair])
-                cells.values[TOLD, cells.row[load] + used] = told
-                cells.values[ANY_REPLY, cells.row[load] + used] = worst
+def _fill_bounds(game: CellGame) -> None:
+    """Fill game.informed and game.any_reply, from the full loads, where both are 0, backwards."""
+    first, after = game.loads.first, game.loads.after
+    for level in range(len(first) - 3, -1, -1):
+        for load in range(first[level], first[level + 1]):
+            for opt_load in range(first[level], first[level + 1]):
+                informed = any_reply = -math.inf
+                for opt_server in range(after.shape[1]):
+                    opt_after = after[opt_load, opt_server]
+                    if opt_after >= 0:
+                        informed = max(informed, _informed_value(game, load, opt_server, opt_after))
+                        any_reply = max(
+                            any_reply, _any_reply_value(game, load, opt_server, opt_after)
+                        )
+                pair = game.loads.row[load] + opt_load
+                game.informed[pair], game.any_reply[pair] = informed, any_reply
+
+
+@inlined
+def _informed_value(game: CellGame, load: int, opt_server: int, opt_after: int) -> float:
+    """The lower bound, if the next request lies on `opt_server` and gives the load `opt_after`."""
+    least = math.inf
+    for server, next_load in enumerate(game.loads.after[load]):
+        if next_load >= 0:
+            rest = game.informed[game.loads.row[next_load] + opt_after]
+            least = min(least, game.server_distances[server, opt_server] + rest)
+    return least
+
+
+@inlined
+def _any_reply_value(game: CellGame, load: int, opt_server: int, opt_after: int) -> float:
+    """The upper bound, if the optimum next uses `opt_server`, which gives the load `opt_after`."""
+    most = -math.inf
+    for segment, cell_count in enumerate(game.segments.cell_counts):
+        for server in game.replies[load, segment]:
+            if server >= 0:
+                rest = game.any_reply[game.loads.row[game.loads.after[load, server]] + opt_after]
+                gain = largest_gain(game.segments, segment, server, opt_server, 0, cell_count - 1)
+                most = max(most, gain + rest)
+    return most

@@ -1,136 +1,167 @@
-"""Why a belief is lost: the least gains, on the fewest loads, with which the adversary still wins.
+"""Nogoods: what the search learns from a belief that the algorithm loses.
 
-Such a reason settles far more beliefs than the one that it was learned from, and its links to
-the reasons below it are a strategy.
+A nogood belongs to one load of the algorithm. It is a few terms, each a load of the optimum and a
+gain. The algorithm loses every belief that reaches all those gains, which is far more beliefs
+than the one that it was learned from. It also names the cell to request and the nogood that
+follows each reply, so that together they are a strategy for the adversary.
+
+A negative number, ~opt_load, stands for a nogood that is not stored. Its one term says that with
+this load of the optimum, the adversary wins by the lower bound `CellGame.informed` alone.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from adversary.engines.solve.fixed_capacity.cell_game import TOLD, Cells, gain
+from adversary.engines.solve.fixed_capacity.cell_game import CellGame, largest_gain
 from solvers.compiled.jit import Floats, Ints, inlined
 
-# Columns of Losses.reasons. The reasons for each reply follow.
-FIRST, LAST, EARLIER, SEGMENT, CELL, BELOW = range(6)
-# A reason below 0 is ~load: with that load the adversary wins even if it names its servers.
-NONE = -(2**40)
-_REASONS, _TERMS = range(2)
-# In tolerances. A loss must be clear, since a tie belongs to the algorithm.
-_CLEAR = 100
+NO_NOGOOD = -(2**40)
+# In tolerances. A loss must be clear of rounding, since a tie belongs to the algorithm.
+_LOSING_MARGIN = 100
+
+_NOGOOD = np.dtype(
+    [
+        ("terms_start", np.int64),
+        ("terms_end", np.int64),
+        ("previous", np.int64),  # the next older nogood of the same load, or -1
+        ("segment", np.int64),
+        ("cell", np.int64),
+    ]
+)
+# The optimum's load, counted from the first of its level, and the least gain with that load.
+_TERM = np.dtype([("load_index", np.int64), ("gain", np.float64)])
+_USED = np.dtype([("nogoods", np.int64), ("terms", np.int64)])
 
 
-class Losses(NamedTuple):
-    reasons: Ints
+class NogoodStore(NamedTuple):
+    # Of _NOGOOD and _TERM.
+    nogoods: np.recarray
+    terms: np.recarray
+    # children[nogood, option]: the nogood after each reply, in the order of CellGame.replies.
+    children: Ints
+    # By load, or -1.
     newest: Ints
-    # The terms of all reasons: a load's place in its level, and the gain that it needs.
-    places: Ints
+    # One _USED record: how much of each array is taken.
+    used: Any
+    # Scratch: the gain that a new nogood needs with each load of its level, or -inf.
     needs: Floats
-    used: Ints
-    # Scratch.
-    need: Floats
 
 
-def new_losses(cells: Cells, most_bytes: int) -> Losses:
-    width = BELOW + cells.replies.shape[2]
-    return Losses(
-        reasons=np.empty((most_bytes // 3 // (8 * width), width), dtype=np.int64),
-        newest=np.full(len(cells.after), -1),
-        places=np.empty(most_bytes // 3 // 8, dtype=np.int64),
-        needs=np.empty(most_bytes // 3 // 8),
-        used=np.zeros(2, dtype=np.int64),
-        need=np.zeros(int(np.diff(cells.first).max())),
+class LostCell(NamedTuple):
+    """A belief, and a cell on which the algorithm loses it after every reply."""
+
+    load: int
+    level: int
+    # One for each load of the level.
+    gains: Floats
+    segment: int
+    cell: int
+    # The nogood after each reply.
+    children: Ints
+
+
+def new_nogood_store(game: CellGame, most_bytes: int) -> NogoodStore:
+    most_replies = game.replies.shape[2]
+    most_nogoods = most_bytes // 3 // (_NOGOOD.itemsize + 8 * most_replies)
+    return NogoodStore(
+        nogoods=np.recarray(most_nogoods, _NOGOOD),
+        terms=np.recarray(most_bytes * 2 // 3 // _TERM.itemsize, _TERM),
+        children=np.empty((most_nogoods, most_replies), dtype=np.int64),
+        newest=np.full(len(game.loads.after), -1),
+        used=np.zeros(1, _USED).view(np.recarray)[0],
+        needs=np.zeros(game.widest_level),
     )
 
 
 @inlined
-def _told_need(cells: Cells, load: int, used: int) -> float:
-    return float(_CLEAR * cells.tolerance - cells.values[TOLD, cells.row[load] + used])
+def _gain_that_wins(game: CellGame, load: int, opt_load: int) -> float:
+    """The least gain with which the adversary wins by the lower bound alone."""
+    return float(_LOSING_MARGIN * game.tolerance - game.informed[game.loads.row[load] + opt_load])
 
 
 @inlined
-def known_reason(cells: Cells, losses: Losses, load: int, level: int, gains: Floats) -> int:
-    found, clearest = NONE, 0.0
-    for used in range(cells.first[level], cells.first[level + 1]):
-        margin = gains[used - cells.first[level]] - _told_need(cells, load, used)
-        if margin >= clearest:
-            found, clearest = ~used, margin
-    reason = losses.newest[load] if found == NONE else -1
-    while reason >= 0:
-        term, last = losses.reasons[reason, FIRST], losses.reasons[reason, LAST]
-        while term < last and gains[losses.places[term]] >= losses.needs[term]:
+def find_nogood(game: CellGame, store: NogoodStore, load: int, level: int, gains: Floats) -> int:
+    """A nogood that applies, or NO_NOGOOD. `gains` has one gain for each load of the level."""
+    first, found, widest_margin = game.loads.first[level], NO_NOGOOD, 0.0
+    for opt_load in range(first, game.loads.first[level + 1]):
+        margin = gains[opt_load - first] - _gain_that_wins(game, load, opt_load)
+        if margin >= widest_margin:
+            found, widest_margin = ~opt_load, margin
+    number = store.newest[load] if found == NO_NOGOOD else -1
+    while number >= 0:
+        nogood = store.nogoods[number]
+        term, end = nogood.terms_start, nogood.terms_end
+        while term < end and gains[store.terms[term].load_index] >= store.terms[term].gain:
             term += 1
-        if term == last:
-            return int(reason)
-        reason = losses.reasons[reason, EARLIER]
+        if term == end:
+            return int(number)
+        number = nogood.previous
     return found
 
 
 @inlined
-def _require(
-    cells: Cells,
-    need: Floats,
-    gains: Floats,
-    level: int,
-    move: tuple[int, int, int],
-    used: int,
-    needed: float,
-) -> None:
-    """Trace a need on the load `used` of the next level back to one load of this level."""
-    segment, cell, j = move
-    place, least, best = 0, 0.0, -math.inf
-    for t in range(cells.before.shape[1]):
-        earlier = cells.before[used, t] - cells.first[level]
-        if earlier >= 0:
-            asked = needed - gain(cells, segment, j, t, cell, cell)
-            # A need that is there already makes the reason no narrower.
-            merit = math.inf if need[earlier] >= asked else gains[earlier] - asked
-            if merit > best:
-                place, least, best = earlier, asked, merit
-    need[place] = max(need[place], least)
+def learn_nogood(game: CellGame, store: NogoodStore, lost: LostCell) -> int:
+    """Store a nogood that applies to the lost belief. NO_NOGOOD if there is no room for it.
+
+    Any belief that it applies to reaches, on this cell, the child nogood after each reply.
+    """
+    level_size = game.loads.first[lost.level + 1] - game.loads.first[lost.level]
+    number, term = store.used.nogoods, store.used.terms
+    if number == len(store.nogoods) or term + level_size > len(store.terms):
+        return NO_NOGOOD
+    for index in range(level_size):
+        store.needs[index] = -math.inf
+    for option, server in enumerate(game.replies[lost.load, lost.segment]):
+        if server >= 0:
+            store.children[number, option] = lost.children[option]
+            _require_child(game, store, lost, server, lost.children[option])
+    nogood = store.nogoods[number]
+    nogood.terms_start = term
+    for index in range(level_size):
+        if store.needs[index] > -math.inf:
+            store.terms[term].load_index = index
+            store.terms[term].gain = min(store.needs[index], lost.gains[index])
+            term += 1
+    nogood.terms_end, nogood.segment, nogood.cell = term, lost.segment, lost.cell
+    nogood.previous, store.newest[lost.load] = store.newest[lost.load], number
+    store.used.nogoods, store.used.terms = number + 1, term
+    return int(number)
 
 
 @inlined
-def learn(
-    cells: Cells,
-    losses: Losses,
-    load: int,
-    level: int,
-    gains: Floats,
-    segment: int,
-    cell: int,
-    below: Ints,
-) -> int:
-    """The reason for a cell on which every reply is lost, or NONE if there is no room for it."""
-    size, number = cells.first[level + 1] - cells.first[level], losses.used[_REASONS]
-    if number == len(losses.reasons) or losses.used[_TERMS] + size > len(losses.needs):
-        return NONE
-    for place in range(size):
-        losses.need[place] = -math.inf
-    reason = losses.reasons[number]
-    for option, j in enumerate(cells.replies[load, segment]):
-        if j < 0:
-            break
-        reason[BELOW + option] = child = below[option]
-        move = segment, cell, j
-        if child < 0:
-            needed = _told_need(cells, cells.after[load, j], ~child)
-            _require(cells, losses.need, gains, level, move, ~child, needed)
-            continue
-        for term in range(losses.reasons[child, FIRST], losses.reasons[child, LAST]):
-            used = cells.first[level + 1] + losses.places[term]
-            _require(cells, losses.need, gains, level, move, used, losses.needs[term])
-    term = reason[FIRST] = losses.used[_TERMS]
-    for place in range(size):
-        if losses.need[place] > -math.inf:
-            losses.places[term], losses.needs[term] = place, min(losses.need[place], gains[place])
-            term += 1
-    reason[LAST], reason[EARLIER], reason[SEGMENT], reason[CELL] = (
-        term,
-        losses.newest[load],
-        segment,
-        cell,
-    )
-    losses.newest[load], losses.used[_REASONS], losses.used[_TERMS] = number, number + 1, term
-    return int(number)
+def _require_child(
+    game: CellGame, store: NogoodStore, lost: LostCell, server: int, child: int
+) -> None:
+    """Raise store.needs so that the nogood `child` applies after the reply `server`."""
+    if child < 0:
+        gain = _gain_that_wins(game, game.loads.after[lost.load, server], ~child)
+        _require_term(game, store.needs, lost, server, ~child, gain)
+        return
+    for index in range(store.nogoods[child].terms_start, store.nogoods[child].terms_end):
+        term = store.terms[index]
+        opt_load = game.loads.first[lost.level + 1] + term.load_index
+        _require_term(game, store.needs, lost, server, opt_load, term.gain)
+
+
+@inlined
+def _require_term(
+    game: CellGame, needs: Floats, lost: LostCell, server: int, opt_after: int, gain_after: float
+) -> None:
+    """Raise one entry of `needs`, so that the next belief has `gain_after` at the load `opt_after`.
+
+    Any load that leads to `opt_after` will do. One whose need is high enough already is best,
+    since it does not narrow the nogood. Otherwise take the one with most to spare.
+    """
+    chosen, chosen_need, most_to_spare = 0, 0.0, -math.inf
+    for opt_server, opt_load in enumerate(game.load_before[opt_after]):
+        if opt_load >= 0:
+            index = opt_load - game.loads.first[lost.level]
+            need = gain_after - largest_gain(
+                game.segments, lost.segment, server, opt_server, lost.cell, lost.cell
+            )
+            to_spare = math.inf if needs[index] >= need else lost.gains[index] - need
+            if to_spare > most_to_spare:
+                chosen, chosen_need, most_to_spare = index, need, to_spare
+    needs[chosen] = max(needs[chosen], chosen_need)

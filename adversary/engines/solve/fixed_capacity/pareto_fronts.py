@@ -1,161 +1,223 @@
-"""For one belief, the answers that cover some cell: a Pareto front in each segment."""
+"""The answers that cover cells of one belief, as a Pareto front in each segment.
+
+Of two answers with the same server, one dominates the other if both lines of its excess are no
+higher (see state_pool.py). It then covers every cell that the other covers.
+"""
 
 import math
 from typing import NamedTuple
 
-from adversary.engines.solve.fixed_capacity.cell_game import TOLD, Cells
-from adversary.engines.solve.fixed_capacity.state_pool import Belief, Pool, add_run, two_lines
+import numpy as np
+
+from adversary.engines.solve.fixed_capacity.cell_game import CellGame, Segments
+from adversary.engines.solve.fixed_capacity.state_pool import Belief, StatePool
 from solvers.compiled.jit import Floats, Ints, inlined
 
-WIDEST_FRONT = 4096
-_SERVER, _STATE, _LOW, _HIGH = range(4)
+
+class Answer(NamedTuple):
+    server: int
+    next_state: int
+    # The first and last cell that it covers.
+    low: int
+    high: int
+    # The two lines of its excess.
+    falling: float
+    rising: float
 
 
-class Fronts(NamedTuple):
-    """Indexed by segment, then by answer."""
+ANSWER = np.dtype(list(Answer.__annotations__.items()))
 
+
+class ParetoFronts(NamedTuple):
+    # answers[segment, :sizes[segment]], of ANSWER. None of them dominates another.
+    answers: np.recarray
     sizes: Ints
-    answers: Ints
-    # P and Q, as `two_lines` gives them.
-    lines: Floats
 
 
 @inlined
-def offer(
-    fronts: Fronts,
-    segment: int,
-    j: int,
-    state: int,
-    falling: float,
-    rising: float,
-    low: int,
-    high: int,
-) -> None:
-    answers, lines, size = fronts.answers[segment], fronts.lines[segment], fronts.sizes[segment]
-    at = 0
-    while at < size:
-        if answers[at, _SERVER] == j:
-            if lines[at, 0] <= falling and lines[at, 1] <= rising:
+def offer_answer(fronts: ParetoFronts, segment: int, new: Answer) -> None:
+    """Add an answer unless it is dominated, and remove those that it dominates.
+
+    If the front is full, the new answer replaces the last.
+    """
+    front, size, index = fronts.answers[segment], fronts.sizes[segment], 0
+    while index < size:
+        old = front[index]
+        if old.server == new.server:
+            if old.falling <= new.falling and old.rising <= new.rising:
                 fronts.sizes[segment] = size
                 return
-            if lines[at, 0] >= falling and lines[at, 1] >= rising:
+            if old.falling >= new.falling and old.rising >= new.rising:
                 size -= 1
-                lines[at, 0], lines[at, 1] = lines[size, 0], lines[size, 1]
-                for column in range(4):
-                    answers[at, column] = answers[size, column]
+                front[index] = front[size]
                 continue
-        at += 1
-    at = min(size, WIDEST_FRONT - 1)
-    lines[at, 0], lines[at, 1], fronts.sizes[segment] = falling, rising, at + 1
-    answers[at, _SERVER], answers[at, _STATE], answers[at, _LOW], answers[at, _HIGH] = (
-        j,
-        state,
-        low,
-        high,
-    )
+        index += 1
+    index = min(size, len(front) - 1)
+    entry, fronts.sizes[segment] = front[index], index + 1
+    entry.server, entry.next_state, entry.low, entry.high, entry.falling, entry.rising = new
 
 
 @inlined
-def _shortfall(
-    cells: Cells, segment: int, j: int, falling: float, rising: float, cell: int
+def _excess(
+    segments: Segments, segment: int, server: int, lines: tuple[float, float], cell: int
 ) -> float:
-    return float(
-        max(falling - cells.fall[segment, j] * cell, rising + cells.rise[segment, j] * cell)
-    )
+    falling, rising = lines
+    fall, rise = segments.fall[segment, server], segments.rise[segment, server]
+    return float(max(falling - fall * cell, rising + rise * cell))
 
 
 @inlined
-def weigh_told(cells: Cells, load: int, belief: Belief, count: int, told: Floats) -> None:
-    """told[t, j]: as `weigh` gives it, with the best that any state after j could do."""
-    for j in range(len(told)):
-        for t in range(len(told) if cells.after[load, j] >= 0 else 0):
+def fill_least_totals(game: CellGame, load: int, belief: Belief, least_totals: Floats) -> None:
+    """Fill least_totals[server, optimum's server] for each free server.
+
+    It is what `evaluate_block` would give for an ideal next state, whose V is the lower bound.
+    """
+    after = game.loads.after
+    for server in range(len(least_totals)):
+        if after[load, server] < 0:
+            continue
+        row = game.loads.row[after[load, server]]
+        for opt_server in range(len(least_totals)):
             most = -math.inf
-            for at in range(count):
-                used = cells.after[belief.loads[at], t]
-                if used >= 0:
-                    pair = cells.row[cells.after[load, j]] + used
-                    most = max(most, belief.gains[at] + cells.values[TOLD, pair])
-            told[t, j] = most
+            for index in range(len(belief)):
+                opt_after = after[belief[index].opt_load, opt_server]
+                if opt_after >= 0:
+                    most = max(most, belief[index].gain + game.informed[row + opt_after])
+            least_totals[server, opt_server] = most
 
 
 @inlined
-def looks(cells: Cells, told: Floats, segment: int, j: int, cell: int) -> float:
-    falling, rising = two_lines(cells, told, j, segment, j)
-    return _shortfall(cells, segment, j, falling, rising, cell)
+def _least_lines(
+    segments: Segments, least_totals: Floats, segment: int, server: int
+) -> tuple[float, float]:
+    """The falling and the rising line of the excess, with an ideal next state."""
+    base, totals = segments.base[segment, server], least_totals[server]
+    falling = rising = -math.inf
+    for opt_server in range(segments.first_right[segment]):
+        falling = max(falling, totals[opt_server] + base[opt_server])
+    for opt_server in range(segments.first_right[segment], len(totals)):
+        rising = max(rising, totals[opt_server] + base[opt_server])
+    return falling, rising
 
 
 @inlined
-def worst_open_cell(cells: Cells, fronts: Fronts, load: int, told: Floats) -> tuple[int, int]:
-    """The uncovered cell whose best reply looks worst, or segment -1 if all are covered."""
-    found, worst = (-1, 0), -math.inf
-    for segment in range(len(cells.counts)):
-        answers, replies = fronts.answers[segment], cells.replies[load, segment]
-        start = 0
-        while start < cells.counts[segment]:
-            reach, end = start, cells.counts[segment]
-            for at in range(fronts.sizes[segment]):
-                if answers[at, _LOW] <= start:
-                    reach = max(reach, answers[at, _HIGH] + 1)
-                else:
-                    end = min(end, answers[at, _LOW])
-            if reach > start:
-                start = reach
-                continue
-            # The least of two convex functions peaks at an end or where two of their lines cross.
-            a, b = replies[0], max(replies[1], 0)
-            first, second = (
-                two_lines(cells, told, a, segment, a),
-                two_lines(cells, told, b, segment, b),
-            )
-            for choice in range(1 if end == start + 1 else 6 if replies[1] >= 0 else 2):
-                cell = start if choice == 0 else end - 1
-                if choice >= 2:
-                    one, other = choice & 1, choice >> 2
-                    slope = cells.rise[segment, a] if one else -cells.fall[segment, a]
-                    slope -= cells.rise[segment, b] if other else -cells.fall[segment, b]
-                    crossing = (second[other] - first[one]) / slope
-                    if not start < crossing < end - 1:
-                        continue
-                    cell = int(crossing + 0.5)
-                least = math.inf
-                for j in replies:
-                    if j >= 0:
-                        least = min(least, looks(cells, told, segment, j, cell))
-                if least > worst or found[0] < 0:
-                    found, worst = (segment, cell), least
+def best_reply(
+    segments: Segments, least_totals: Floats, replies: Ints, segment: int, cell: int
+) -> tuple[int, float]:
+    """The index in `replies` of least excess with an ideal next state, and that excess."""
+    best, least = 0, math.inf
+    for option, server in enumerate(replies):
+        if server >= 0:
+            lines = _least_lines(segments, least_totals, segment, server)
+            excess = _excess(segments, segment, server, lines, cell)
+            if excess < least:
+                best, least = option, excess
+    return best, least
+
+
+@inlined
+def hardest_uncovered_cell(
+    game: CellGame, fronts: ParetoFronts, load: int, least_totals: Floats
+) -> tuple[int, int]:
+    """The segment and cell whose `best_reply` is worst. The segment is -1 if all are covered."""
+    hardest, most = (-1, 0), -math.inf
+    for segment, cell_count in enumerate(game.segments.cell_counts):
+        replies, start = game.replies[load, segment], 0
+        while start < cell_count:
+            is_covered, end = _range_from(fronts, segment, start, cell_count)
+            if not is_covered:
+                cell, excess = _hardest_cell_between(
+                    game.segments, least_totals, replies, segment, (start, end - 1)
+                )
+                if excess > most or hardest[0] < 0:
+                    hardest, most = (segment, cell), excess
             start = end
-    return found
+    return hardest
 
 
 @inlined
-def _slackest(cells: Cells, fronts: Fronts, segment: int, cell: int) -> int:
-    answers, lines = fronts.answers[segment], fronts.lines[segment]
+def _range_from(
+    fronts: ParetoFronts, segment: int, start: int, cell_count: int
+) -> tuple[bool, int]:
+    """Whether the cell `start` is covered, and the end of a range from it with the same status."""
+    covered_end, uncovered_end = start, cell_count
+    for index in range(fronts.sizes[segment]):
+        answer = fronts.answers[segment, index]
+        if answer.low <= start:
+            covered_end = max(covered_end, answer.high + 1)
+        else:
+            uncovered_end = min(uncovered_end, answer.low)
+    return (True, covered_end) if covered_end > start else (False, uncovered_end)
+
+
+@inlined
+def _hardest_cell_between(
+    segments: Segments, least_totals: Floats, replies: Ints, segment: int, cells: tuple[int, int]
+) -> tuple[int, float]:
+    """The cell, from the first of `cells` to the second, whose best excess is most; and that.
+
+    A range of several cells lies on a line, so it has at most two replies. The smaller of their
+    excesses peaks at an end, or where a line of one crosses a line of the other: six candidates.
+    """
+    low, high = cells
+    one, other = replies[0], max(replies[1], 0)
+    one_lines = _least_lines(segments, least_totals, segment, one)
+    other_lines = _least_lines(segments, least_totals, segment, other)
+    one_slopes = -segments.fall[segment, one], segments.rise[segment, one]
+    other_slopes = -segments.fall[segment, other], segments.rise[segment, other]
+    hardest, most = low, -math.inf
+    for candidate in range(1 if low == high else 6 if replies[1] >= 0 else 2):
+        cell = low if candidate == 0 else high
+        if candidate >= 2:
+            one_line, other_line = candidate & 1, candidate >> 2
+            height = other_lines[other_line] - one_lines[one_line]
+            crossing = height / (one_slopes[one_line] - other_slopes[other_line])
+            if not low < crossing < high:
+                continue
+            cell = int(crossing + 0.5)
+        _, excess = best_reply(segments, least_totals, replies, segment, cell)
+        if excess > most:
+            hardest, most = cell, excess
+    return hardest, most
+
+
+@inlined
+def _safest_answer(segments: Segments, fronts: ParetoFronts, segment: int, cell: int) -> int:
+    """The index of the answer of least excess, among those that cover the cell."""
     best, least = -1, math.inf
-    for at in range(fronts.sizes[segment]):
-        if answers[at, _LOW] <= cell <= answers[at, _HIGH]:
-            short = _shortfall(
-                cells, segment, answers[at, _SERVER], lines[at, 0], lines[at, 1], cell
-            )
-            if short < least or best < 0:
-                best, least = at, short
+    for index in range(fronts.sizes[segment]):
+        answer = fronts.answers[segment, index]
+        if answer.low <= cell <= answer.high:
+            lines = answer.falling, answer.rising
+            excess = _excess(segments, segment, answer.server, lines, cell)
+            if excess < least or best < 0:
+                best, least = index, excess
     return best
 
 
 @inlined
-def add_slackest_runs(cells: Cells, fronts: Fronts, pool: Pool) -> None:
-    """Give each cell the answer with most slack, since slack is what lets others reuse a state."""
-    for segment in range(len(cells.counts)):
+def append_safest_runs(segments: Segments, fronts: ParetoFronts, pool: StatePool) -> bool:
+    """Append runs to the pool that give each cell its safest answer. False if there is no room.
+
+    Every cell must be covered. A low excess keeps V low, so that more beliefs can use the state.
+    """
+    for segment, cell_count in enumerate(segments.cell_counts):
         start = 0
-        while start < cells.counts[segment]:
-            best = _slackest(cells, fronts, segment, start)
-            answer = fronts.answers[segment, best]
-            low, high = start, answer[_HIGH] + 1
-            while high - low > 1:
-                middle = (low + high) // 2
-                low, high = (
-                    (middle, high)
-                    if _slackest(cells, fronts, segment, middle) == best
-                    else (low, middle)
-                )
-            add_run(pool, segment, start, low, answer[_SERVER], answer[_STATE])
-            start = high
+        while start < cell_count:
+            safest = _safest_answer(segments, fronts, segment, start)
+            answer = fronts.answers[segment, safest]
+            last, end = start, answer.high + 1
+            while end - last > 1:  # bisect for the last cell on which it is the safest
+                middle = (last + end) // 2
+                if _safest_answer(segments, fronts, segment, middle) == safest:
+                    last = middle
+                else:
+                    end = middle
+            if pool.used.runs == len(pool.runs):
+                return False
+            run = pool.runs[pool.used.runs]
+            run.segment, run.low, run.high = segment, start, last
+            run.server, run.next_state = answer.server, answer.next_state
+            pool.used.runs += 1
+            start = end
+    return True

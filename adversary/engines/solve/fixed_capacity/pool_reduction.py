@@ -1,173 +1,253 @@
-"""From a pool to a small automaton: few states, few pieces, and simple boundaries.
+"""From the pool of a search that won to a small automaton with simple boundaries.
 
-Level by level, each state that is needed is given the belief with which it is really reached,
-and is covered anew. Any pooled state that covers a cell can stand in for the one that did.
+Level by level, each state that is needed gets the belief with which it is really reached, and its
+cells are covered again by greedy set cover. Any pooled state that covers a cell can serve as the
+next state there, so most of the pool is never needed.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from adversary.engines.solve.fixed_capacity import state_pool as pooled
-from adversary.engines.solve.fixed_capacity.cell_game import Cells, gain, is_reply
+from adversary.engines.solve.fixed_capacity.cell_game import CellGame, is_reply, largest_gain
 from adversary.engines.solve.fixed_capacity.simd import LANES
-from adversary.engines.solve.fixed_capacity.state_pool import VALUES, Belief, Pool
+from adversary.engines.solve.fixed_capacity.state_pool import (
+    BELIEF_ENTRY,
+    RUN,
+    Belief,
+    StatePool,
+    covered_cells,
+    evaluate_block,
+    evaluate_lines,
+    list_live_loads,
+)
 from solvers.compiled.jit import Floats, Ints, inlined, kernel
 
-_SERVER, _STATE, _LOW, _HIGH = range(4)
-_MOST_ANSWERS = 20_000
+# Runs are chosen from this many candidates, and from those that lead to a state's own children.
+_MOST_CANDIDATES = 10_000
+# The arrays of candidates and runs begin with this length, and double when they are full.
+_FIRST_LENGTH = 20_000
+# In the merit of a candidate, this outweighs all the other terms.
+_PRIORITY = 1e9
+
+# A segment, its first and last cell, the server, and the next state.
+Run = tuple[int, int, int, int, int]
 
 
-class _Work(NamedTuple):
-    # By state: whether it is needed, and how much it could cover.
+class _Workspace(NamedTuple):
+    # By state: 1 if a chosen run leads to it.
     needed: Ints
-    appeal: Floats
-    # Laid out like Pool.numbers.
+    # By state: how much it could cover, in segments, summed over the states of the level before.
+    coverage: Floats
+    # The belief with which each needed state is reached, laid out like StatePool.values.
     reached: Floats
+    # The belief of the current state: a gain for each load of its level, and its live loads.
     gains: Floats
     belief: Belief
-    answers: Ints
-    # The runs of the state at hand, as in Pool.runs.
-    runs: Ints
+    # For the current state, of RUN: each answer with all the cells it covers, and those chosen.
+    candidates: np.recarray
+    runs: np.recarray
+    # The divisors of the number of cells in a gap, ascending.
     denominators: Ints
 
 
-def needed_runs(cells: Cells, pool: Pool, root: int) -> dict[int, list[list[int]]]:
-    """The runs of each state that is kept, with the root first."""
-    count, widest = int(pool.used[pooled.STATES]), len(pool.column)
-    finest = int(cells.counts.max())
-    small = [it for it in range(1, math.isqrt(finest) + 1) if finest % it == 0]
-    work = _Work(
-        np.zeros(count, dtype=np.int64),
-        np.zeros(count),
-        np.full(pool.used[pooled.NUMBERS], -math.inf),
-        np.zeros(widest),
-        Belief(np.zeros(widest, dtype=np.int64), np.zeros(widest)),
-        np.zeros((_MOST_ANSWERS, 4), dtype=np.int64),
-        np.zeros((_MOST_ANSWERS, 5), dtype=np.int64),
-        np.array(sorted({*small, *(finest // it for it in small)})),
-    )
-    work.needed[root], work.reached[pool.states[root, VALUES]] = 1, 0
-    levels = np.searchsorted(cells.first, pool.states[:count, pooled.LOAD], side="right") - 1
+def reduce_pool(game: CellGame, pool: StatePool, start: int) -> dict[int, list[Run]]:
+    """The runs of each state that is kept, level by level. The end state is left out."""
+    work = _new_workspace(game, pool)
+    work.needed[start], work.reached[pool.states[start].values_start] = 1, 0
+    loads = pool.states.load[: pool.used.states]
+    levels = np.searchsorted(game.loads.first, loads, side="right") - 1
+
+    def list_candidates(state: int, level: int) -> int:
+        nonlocal work
+        while (count := _list_candidates(game, pool, work, state, level)) < 0:
+            length = 2 * len(work.runs)
+            work = work._replace(candidates=np.recarray(length, RUN), runs=np.recarray(length, RUN))
+        return count
+
     kept = {}
-    for level in range(len(cells.first) - 2):
-        states = np.flatnonzero((levels == level) & (work.needed > 0))
-        for state in states.tolist():
-            _cover(cells, pool, work, state, level, False)
+    for level in range(len(game.loads.first) - 2):
+        states = np.flatnonzero((levels == level) & (work.needed > 0)).tolist()
+        for state in states:
+            count = list_candidates(state, level)
+            _add_coverage(game.segments.cell_counts, work.candidates, count, work.coverage)
         # The newest states were made for the hardest beliefs, and have the least choice.
-        for state in states[::-1].tolist():
-            if (runs := _cover(cells, pool, work, state, level, True)) < 0:
+        for state in reversed(states):
+            count = list_candidates(state, level)
+            if (run_count := _choose_runs(game, pool, work, state, level, count)) < 0:
                 raise RuntimeError("a state no longer covers the belief that it was chosen for")
-            kept[state] = work.runs[:runs].tolist()
+            kept[state] = np.asarray(work.runs)[:run_count].tolist()
     return kept
 
 
+def _new_workspace(game: CellGame, pool: StatePool) -> _Workspace:
+    cells = int(game.segments.cell_counts.max())
+    small = [divisor for divisor in range(1, math.isqrt(cells) + 1) if cells % divisor == 0]
+    return _Workspace(
+        needed=np.zeros(pool.used.states, dtype=np.int64),
+        coverage=np.zeros(pool.used.states),
+        reached=np.full(pool.used.values, -math.inf),
+        gains=np.zeros(game.widest_level),
+        belief=np.recarray(game.widest_level, BELIEF_ENTRY),
+        candidates=np.recarray(_FIRST_LENGTH, RUN),
+        runs=np.recarray(_FIRST_LENGTH, RUN),
+        denominators=np.array(sorted({*small, *(cells // divisor for divisor in small)})),
+    )
+
+
+@inlined
+def _fill_belief(game: CellGame, work: _Workspace, state: Any, level: int) -> int:
+    """Fill work.belief with the belief with which a state is reached, and give its size."""
+    for index in range(game.loads.first[level + 1] - game.loads.first[level]):
+        work.gains[index] = work.reached[state.values_start + index * LANES]
+    return list_live_loads(game, state.load, level, work.gains, work.belief)
+
+
 @kernel
-def _cover(cells: Cells, pool: Pool, work: _Work, state: int, level: int, for_good: bool) -> int:
-    """Note what each next state could cover; or, `for_good`, choose the runs and count them."""
-    load, k = pool.states[state, pooled.LOAD], cells.after.shape[1]
-    for place in range(cells.first[level + 1] - cells.first[level]):
-        work.gains[place] = work.reached[pool.states[state, VALUES] + place * LANES]
-    live = pooled.keep_live(cells, load, level, work.gains, work.belief)
+def _list_candidates(
+    game: CellGame, pool: StatePool, work: _Workspace, state: int, level: int
+) -> int:
+    """Fill work.candidates for a state, and count them. -1 if there is no room for them all."""
+    segments, load, count = game.segments, pool.states[state].load, 0
+    belief = work.belief[: _fill_belief(game, work, pool.states[state], level)]
     # Here each level allows more rounding than the one before, whose beliefs it inherits.
-    slack, found = cells.tolerance * (3 + level), 0
-    for j in range(k):
-        block = pool.newest_block[cells.after[load, j]] if cells.after[load, j] >= 0 else -1
+    slack = game.tolerance * (3 + level)
+    for server, next_load in enumerate(game.loads.after[load]):
+        block = pool.newest_block[next_load] if next_load >= 0 else -1
         while block >= 0:
-            entry = pool.blocks[block]
-            pooled.weigh(cells, pool, level, work.belief, live, entry[pooled.START])
-            for segment in range(len(cells.counts)):
-                if not is_reply(cells, load, segment, j):
+            evaluate_block(game, pool, level, belief, block)
+            for segment in range(len(segments.cell_counts)):
+                if not is_reply(game, load, segment, server):
                     continue
-                pooled.weigh_lines(cells, pool, segment, j)
-                for lane in range(entry[pooled.FILLED]):
-                    falling, rising = pool.lines[0, lane] - slack, pool.lines[1, lane] - slack
-                    low, high = pooled.covered(cells, segment, j, falling, rising)
-                    following = entry[pooled.MEMBERS + lane]
-                    if low <= high and not for_good:
-                        work.appeal[following] += (high - low + 1) / cells.counts[segment]
-                    elif low <= high and (
-                        found < _MOST_ANSWERS // 2 or _is_child(pool, state, following)
-                    ):
-                        answer, offset = work.answers[found], segment * 2**32
-                        answer[_SERVER], answer[_STATE] = j, following
-                        answer[_LOW], answer[_HIGH] = offset + low, offset + high
-                        found += 1
-            block = entry[pooled.PREVIOUS]
-    count = _sweep(cells, work, found) if for_good else 0
-    for run in work.runs[: max(count, 0)]:
-        reached = work.reached[pool.states[run[pooled.NEXT], VALUES] :]
-        for t in range(k):
-            added = gain(
-                cells, run[pooled.SEGMENT], run[pooled.SERVER], t, run[pooled.LOW], run[pooled.HIGH]
-            )
-            for at in range(live):
-                place = (cells.after[work.belief.loads[at], t] - cells.first[level + 1]) * LANES
-                if place >= 0:
-                    reached[place] = max(reached[place], work.belief.gains[at] + added)
+                evaluate_lines(segments, pool, segment, server)
+                for lane in range(pool.blocks[block].lanes_used):
+                    falling, rising = pool.falling[lane] - slack, pool.rising[lane] - slack
+                    low, high = covered_cells(segments, segment, server, falling, rising)
+                    if low > high:
+                        continue
+                    if count == len(work.candidates):
+                        return -1
+                    run, count = work.candidates[count], count + 1
+                    run.segment, run.low, run.high = segment, low, high
+                    run.server, run.next_state = server, pool.block_states[block, lane]
+            block = pool.blocks[block].previous
     return count
 
 
-@inlined
-def _is_child(pool: Pool, state: int, following: int) -> bool:
-    """A state's own next states always cover it, so they are never crowded out."""
-    found = False
-    for run in range(pool.states[state, pooled.FIRST_RUN], pool.states[state, pooled.LAST_RUN]):
-        found |= pool.runs[run, pooled.NEXT] == following
-    return found
+@kernel
+def _add_coverage(cell_counts: Ints, candidates: np.recarray, count: int, coverage: Floats) -> None:
+    """Credit the next state of each of the first `count` candidates with the share it covers."""
+    for index in range(count):
+        run = candidates[index]
+        coverage[run.next_state] += (run.high - run.low + 1) / cell_counts[run.segment]
+
+
+@kernel
+def _choose_runs(
+    game: CellGame, pool: StatePool, work: _Workspace, state: int, level: int, count: int
+) -> int:
+    """Fill work.runs from `count` candidates, and count the runs. -1 if a cell has no candidate.
+
+    Their next states become needed, and inherit this state's belief in work.reached.
+    """
+    count = _drop_surplus_candidates(pool, work.candidates, pool.states[state], count)
+    run_count = _cover_cells(game.segments.cell_counts, work, work.candidates[:count])
+    belief = work.belief[: _fill_belief(game, work, pool.states[state], level)]
+    for index in range(run_count):
+        _pass_belief_on(game, work, belief, level, work.runs[index], pool.states)
+    return run_count
 
 
 @inlined
-def _sweep(cells: Cells, work: _Work, found: int) -> int:
-    """From left to right: go on with the same answer, else with a state that is needed anyway."""
-    count, previous = 0, -1
-    for segment in range(len(cells.counts)):
-        offset, start, size = segment * 2**32, 0, cells.counts[segment]
-        while start < size:
-            best, most = -1, -1.0
-            for at in range(found):
-                answer = work.answers[at]
-                if answer[_LOW] <= offset + start <= answer[_HIGH]:
-                    share, appeal = (
-                        (answer[_HIGH] - offset - start + 1) / size,
-                        work.appeal[answer[_STATE]],
-                    )
-                    merit = share * (1 + appeal)
-                    if work.needed[answer[_STATE]]:
-                        merit = (
-                            1e9 * (1 + share) + appeal + (1e9 if answer[_STATE] == previous else 0)
-                        )
-                    if merit > most:
-                        best, most = at, merit
+def _drop_surplus_candidates(
+    pool: StatePool, candidates: np.recarray, state: Any, count: int
+) -> int:
+    """Shorten the list, and give its new length. A state's own children stay: they cover it."""
+    kept = min(count, _MOST_CANDIDATES)
+    for index in range(kept, count):
+        is_child = False
+        for run in range(state.runs_start, state.runs_end):
+            is_child |= pool.runs[run].next_state == candidates[index].next_state
+        if is_child:
+            candidates[kept] = candidates[index]
+            kept += 1
+    return kept
+
+
+@inlined
+def _cover_cells(cell_counts: Ints, work: _Workspace, candidates: NDArray[Any]) -> int:
+    """Fill work.runs from left to right, and count them. -1 if a cell has no candidate."""
+    count, previous_state = 0, -1
+    for segment, cell_count in enumerate(cell_counts):
+        start = 0
+        while start < cell_count:
+            best = _best_candidate(work, candidates, segment, start, cell_count, previous_state)
             if best < 0:
                 return -1
-            answer = work.answers[best]
-            if start:
+            chosen = candidates[best]
+            if start > 0:  # the boundary may lie anywhere in the overlap of the two runs
                 last = work.runs[count - 1]
-                start = _simplest(
-                    work, size, max(answer[_LOW] - offset, last[pooled.LOW] + 1), start
-                )
-                last[pooled.HIGH] = start - 1
-            run, previous = work.runs[count], answer[_STATE]
-            run[pooled.SEGMENT], run[pooled.LOW], run[pooled.HIGH] = (
-                segment,
-                start,
-                answer[_HIGH] - offset,
-            )
-            run[pooled.SERVER], run[pooled.NEXT], work.needed[previous] = (
-                answer[_SERVER],
-                previous,
-                1,
-            )
-            count, start = count + 1, run[pooled.HIGH] + 1
+                earliest = max(chosen.low, last.low + 1)
+                start = _simplest_boundary(work.denominators, cell_count, earliest, start)
+                last.high = start - 1
+            assert count < len(work.runs)  # no candidate is chosen twice
+            work.runs[count] = chosen
+            work.runs[count].low = start
+            work.needed[chosen.next_state], previous_state = 1, chosen.next_state
+            count, start = count + 1, chosen.high + 1
     return count
 
 
 @inlined
-def _simplest(work: _Work, size: int, low: int, high: int) -> int:
-    for denominator in work.denominators:
-        step = size // denominator
-        if size % denominator == 0 and high // step * step >= low:
+def _best_candidate(
+    work: _Workspace,
+    candidates: NDArray[Any],
+    segment: int,
+    cell: int,
+    cell_count: int,
+    previous_state: int,
+) -> int:
+    """The index of the candidate to use from `cell` on, or -1 if none covers it.
+
+    Best is the next state of the run before, then one that is needed anyway. Otherwise it counts
+    how far the candidate reaches, and how much its next state could cover elsewhere.
+    """
+    best, most = -1, -1.0
+    for index in range(len(candidates)):
+        run = candidates[index]
+        if run.segment == segment and run.low <= cell <= run.high:
+            share, coverage = (run.high - cell + 1) / cell_count, work.coverage[run.next_state]
+            merit = share * (1 + coverage)
+            if work.needed[run.next_state]:
+                merit = _PRIORITY * (1 + share) + coverage
+                merit += _PRIORITY if run.next_state == previous_state else 0
+            if merit > most:
+                best, most = index, merit
+    return best
+
+
+@inlined
+def _simplest_boundary(denominators: Ints, cell_count: int, low: int, high: int) -> int:
+    """The cell from `low` to `high` that begins at the simplest fraction of its segment."""
+    for denominator in denominators:
+        step = cell_count // denominator
+        if cell_count % denominator == 0 and high // step * step >= low:
             return int(high // step * step)
     return high
+
+
+@inlined
+def _pass_belief_on(
+    game: CellGame, work: _Workspace, belief: Belief, level: int, run: Any, states: np.recarray
+) -> None:
+    """Raise work.reached of the run's next state to the belief after any request in the run."""
+    reached = work.reached[states[run.next_state].values_start :]
+    for opt_server in range(game.loads.after.shape[1]):
+        gain = largest_gain(game.segments, run.segment, run.server, opt_server, run.low, run.high)
+        for live in range(len(belief)):
+            opt_after = game.loads.after[belief[live].opt_load, opt_server]
+            if opt_after >= 0:
+                index = (opt_after - game.loads.first[level + 1]) * LANES
+                reached[index] = max(reached[index], belief[live].gain + gain)

@@ -1,127 +1,151 @@
-"""The finished states, each with its pieces and V: the most that can still be gained from it."""
+"""The pool of finished automaton states, and the test of whether one is safe to go to.
+
+A state is a list of runs. A run is a range of cells with one answer, and an answer is a server
+and a next state. Each state also has values V: for each load of the optimum, the most that can
+still be gained from it.
+
+A belief holds, for each load of the optimum, the most that can have been gained so far. The
+excess of an answer on a cell is the largest sum of the belief, the cell's gain and the next
+state's V. The answer covers the cell if that is at most 0. Along a segment, the excess on cell m
+is max(falling - fall * m, rising + rise * m): two lines, given by their values on cell 0.
+"""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from adversary.engines.solve.fixed_capacity.cell_game import ANY_REPLY, Cells, gain
-from adversary.engines.solve.fixed_capacity.simd import LANES, raise_lanes
+from adversary.engines.solve.fixed_capacity.cell_game import CellGame, Segments, largest_gain
+from adversary.engines.solve.fixed_capacity.simd import LANES, max_plus
 from solvers.compiled.jit import Floats, Ints, inlined
 
-# Columns of Pool.states and of Pool.runs. A run is a stretch of cells with one answer.
-LOAD, VALUES, FIRST_RUN, LAST_RUN = range(4)
-SEGMENT, LOW, HIGH, SERVER, NEXT = range(5)
-# Columns of Pool.blocks: where its values start, the load's previous block, and its states.
-START, PREVIOUS, FILLED, MEMBERS = range(4)
-# Entries of Pool.used.
-STATES, RUNS, BLOCKS, NUMBERS = range(4)
-# The state in which no room is left.
-END = 0
+# An array of BELIEF_ENTRY. It lists only the live loads: those that can still end above 0.
+Belief = NDArray[Any]
+BELIEF_ENTRY = np.dtype([("opt_load", np.int64), ("gain", np.float64)])
+# The cells from `low` to `high`, inclusive.
+RUN = np.dtype([(name, np.int32) for name in ("segment", "low", "high", "server", "next_state")])
+_STATE = np.dtype(
+    [
+        ("load", np.int64),
+        ("values_start", np.int64),  # V at the n-th load of its level is n * LANES past this
+        ("runs_start", np.int64),
+        ("runs_end", np.int64),
+    ]
+)
+_BLOCK = np.dtype(
+    [
+        ("values_start", np.int64),
+        ("previous", np.int64),  # the next older block of the same load, or -1
+        ("lanes_used", np.int64),
+    ]
+)
+_USED = np.dtype([(name, np.int64) for name in ("states", "runs", "blocks", "values")])
 
 
-class Pool(NamedTuple):
-    """The states of one load stand in blocks, side by side, so that one vector serves several."""
+class StatePool(NamedTuple):
+    """States never change once added. State 0 is the end, where every server is full.
 
-    states: Ints
-    runs: np.ndarray
-    blocks: Ints
+    The states of one load are kept in blocks of LANES, with their values interleaved, so that
+    one vector operation tests a whole block against a belief.
+    """
+
+    # Of _STATE, RUN and _BLOCK.
+    states: np.recarray
+    runs: np.recarray
+    blocks: np.recarray
+    # block_states[block, lane]
+    block_states: Ints
+    # By load, or -1.
     newest_block: Ints
-    numbers: Floats
-    used: Ints
-    # Scratch. most[t, lane]: the most that belief and V add up to if the optimum takes t.
-    most: Floats
-    # P and Q of `two_lines`, for each lane.
-    lines: Floats
-    best: Floats
-    gains: Floats
-    column: Floats
+    values: Floats
+    # One _USED record: how much of each array is taken.
+    used: Any
+    # The results of `evaluate_block`, by [optimum's server, lane], and of `evaluate_lines`.
+    totals: Floats
+    falling: Floats
+    rising: Floats
+    # Scratch for `_fill_values`.
+    run_gains: Floats
+    next_values: Floats
+    best_by_server: Floats
 
 
-def new_pool(cells: Cells, most_bytes: int) -> Pool:
-    """Pages that are never written take no memory."""
-    k, widest = cells.after.shape[1], int(np.diff(cells.first).max())
-    states = most_bytes // 600
-    pool = Pool(
-        states=np.empty((states, 4), dtype=np.int64),
-        runs=np.empty((most_bytes // 4 // 20, 5), dtype=np.int32),
-        blocks=np.empty((states // LANES + len(cells.after) + 1, MEMBERS + LANES), dtype=np.int64),
-        newest_block=np.full(len(cells.after), -1),
-        numbers=np.empty(most_bytes * 2 // 3 // 8),
-        used=np.array([1, 0, 1, LANES]),
-        most=np.zeros((k, LANES)),
-        lines=np.zeros((2, LANES)),
-        best=np.zeros((k, widest + LANES)),
-        gains=np.zeros(k),
-        column=np.zeros(widest + LANES),
+def new_state_pool(game: CellGame, most_bytes: int) -> StatePool:
+    """A pool with only the end state. Pages that are never written take no memory."""
+    load_count, k = game.loads.after.shape
+    most_states, row_length = most_bytes // 600, game.widest_level + LANES
+    most_blocks = most_states // LANES + load_count + 1
+    pool = StatePool(
+        states=np.recarray(most_states, _STATE),
+        runs=np.recarray(most_bytes // 4 // RUN.itemsize, RUN),
+        blocks=np.recarray(most_blocks, _BLOCK),
+        block_states=np.empty((most_blocks, LANES), dtype=np.int64),
+        newest_block=np.full(load_count, -1),
+        values=np.empty(most_bytes * 2 // 3 // 8),
+        used=np.zeros(1, _USED).view(np.recarray)[0],
+        totals=np.zeros((k, LANES)),
+        falling=np.zeros(LANES),
+        rising=np.zeros(LANES),
+        run_gains=np.zeros(k),
+        next_values=np.zeros(row_length),
+        best_by_server=np.zeros((k, row_length)),
     )
-    pool.states[END], pool.blocks[0, : MEMBERS + 1] = (
-        (len(cells.after) - 1, 0, 0, 0),
-        (0, -1, 1, END),
-    )
-    pool.numbers[:LANES], pool.newest_block[-1] = 0, 0
+    full_load = load_count - 1
+    pool.states[0], pool.blocks[0] = (full_load, 0, 0, 0), (0, -1, 1)
+    pool.newest_block[full_load] = pool.block_states[0, 0] = pool.values[:LANES] = 0
+    pool.used.states, pool.used.blocks, pool.used.values = 1, 1, LANES
     return pool
 
 
-class Belief(NamedTuple):
-    """For each load of the optimum that can still matter, the most that was gained so far."""
-
-    loads: Ints
-    gains: Floats
-
-
 @inlined
-def keep_live(cells: Cells, load: int, level: int, gains: Floats, belief: Belief) -> int:
-    """List the loads with which a ratio above c is still possible, and count them."""
-    count = 0
-    for used in range(cells.first[level], cells.first[level + 1]):
-        so_far = gains[used - cells.first[level]]
-        if so_far + cells.values[ANY_REPLY, cells.row[load] + used] > 0:
-            belief.loads[count], belief.gains[count] = used, so_far
+def list_live_loads(game: CellGame, load: int, level: int, gains: Floats, belief: Belief) -> int:
+    """Fill `belief` from `gains`, which has one gain for each load of the level. Give its size."""
+    first, count = game.loads.first[level], 0
+    for opt_load in range(first, game.loads.first[level + 1]):
+        gain = gains[opt_load - first]
+        if gain + game.any_reply[game.loads.row[load] + opt_load] > 0:
+            assert count < len(belief)
+            belief[count].opt_load, belief[count].gain = opt_load, gain
             count += 1
     return count
 
 
 @inlined
-def weigh(cells: Cells, pool: Pool, level: int, belief: Belief, count: int, start: int) -> None:
-    """Fill pool.most for the block of next states whose values begin at `start`."""
-    for t in range(len(pool.most)):
+def evaluate_block(game: CellGame, pool: StatePool, level: int, belief: Belief, block: int) -> None:
+    """Fill pool.totals with the largest sum of the belief and V, for a block of the next level.
+
+    That is the excess of each state of the block, less the gain of the request in between.
+    """
+    for opt_server in range(len(pool.totals)):
         for lane in range(LANES):
-            pool.most[t, lane] = -math.inf
-    start -= cells.first[level + 1] * LANES
-    for at in range(count):
-        after, so_far = cells.after[belief.loads[at]], belief.gains[at]
-        for t in range(len(after)):
-            if after[t] >= 0:
-                raise_lanes(pool.most, t * LANES, pool.numbers, start + after[t] * LANES, so_far)
+            pool.totals[opt_server, lane] = -math.inf
+    start = pool.blocks[block].values_start - game.loads.first[level + 1] * LANES
+    for index in range(len(belief)):
+        after, gain = game.loads.after[belief[index].opt_load], belief[index].gain
+        for opt_server in range(len(after)):
+            if after[opt_server] >= 0:
+                values_start = start + after[opt_server] * LANES
+                max_plus(pool.totals, opt_server * LANES, pool.values, values_start, gain)
 
 
 @inlined
-def weigh_lines(cells: Cells, pool: Pool, segment: int, j: int) -> None:
-    """`two_lines` for every lane that was weighed."""
+def evaluate_lines(segments: Segments, pool: StatePool, segment: int, server: int) -> None:
+    """After `evaluate_block`, fill pool.falling and pool.rising with the lines of each lane."""
     for lane in range(LANES):
-        pool.lines[0, lane] = pool.lines[1, lane] = -math.inf
-    for t, base in enumerate(cells.base[segment, j]):
-        raise_lanes(
-            pool.lines, 0 if t < cells.splits[segment] else LANES, pool.most, t * LANES, base
-        )
+        pool.falling[lane] = pool.rising[lane] = -math.inf
+    for opt_server, base in enumerate(segments.base[segment, server]):
+        lines = pool.falling if opt_server < segments.first_right[segment] else pool.rising
+        max_plus(lines, 0, pool.totals, opt_server * LANES, base)
 
 
 @inlined
-def two_lines(cells: Cells, most: Floats, lane: int, segment: int, j: int) -> tuple[float, float]:
-    """P and Q: on cell m the answer falls short by max(P - fall * m, Q + rise * m)."""
-    falling = rising = -math.inf
-    for t in range(cells.splits[segment]):
-        falling = max(falling, most[t, lane] + cells.base[segment, j, t])
-    for t in range(cells.splits[segment], len(most)):
-        rising = max(rising, most[t, lane] + cells.base[segment, j, t])
-    return falling, rising
-
-
-@inlined
-def covered(cells: Cells, segment: int, j: int, falling: float, rising: float) -> tuple[int, int]:
-    """The cells on which both lines are at most 0. The range may be empty."""
-    count, fall, rise = cells.counts[segment], cells.fall[segment, j], cells.rise[segment, j]
+def covered_cells(
+    segments: Segments, segment: int, server: int, falling: float, rising: float
+) -> tuple[int, int]:
+    """The first and last cell on which both lines are at most 0. The range may be empty."""
+    count = segments.cell_counts[segment]
+    fall, rise = segments.fall[segment, server], segments.rise[segment, server]
     if rising > 0 or falling * rise + rising * fall > 0:
         return 0, -1
     low = 0 if falling <= 0 else count if falling > fall * count else math.ceil(falling / fall)
@@ -129,67 +153,80 @@ def covered(cells: Cells, segment: int, j: int, falling: float, rising: float) -
 
 
 @inlined
-def has_room(cells: Cells, pool: Pool, runs: int) -> bool:
-    return bool(
-        pool.used[STATES] < len(pool.states)
-        and pool.used[RUNS] + runs <= len(pool.runs)
-        and pool.used[NUMBERS] + len(pool.column) * LANES <= len(pool.numbers)
-    )
+def add_state(game: CellGame, pool: StatePool, load: int, level: int, runs_start: int) -> int:
+    """Make a state of the runs from `runs_start` on. Give its number, or -1 if there is no room.
+
+    It takes the last lane in use of its load's newest block.
+    """
+    used, block = pool.used, pool.newest_block[load]
+    block_length = (game.loads.first[level + 1] - game.loads.first[level]) * LANES
+    if (
+        used.states == len(pool.states)
+        or used.blocks == len(pool.blocks)
+        or used.values + block_length > len(pool.values)
+    ):
+        return -1
+    if block < 0 or pool.blocks[block].lanes_used == LANES:
+        block = _add_block(pool, load, block_length)
+    number, lane = used.states, pool.blocks[block].lanes_used
+    used.states += 1
+    pool.block_states[block, lane], pool.blocks[block].lanes_used = number, lane + 1
+    state = pool.states[number]
+    state.load, state.values_start = load, pool.blocks[block].values_start + lane
+    state.runs_start, state.runs_end = runs_start, used.runs
+    _fill_values(game, pool, state, level)
+    return int(number)
 
 
 @inlined
-def add_run(pool: Pool, segment: int, low: int, high: int, j: int, following: int) -> None:
-    run = pool.runs[pool.used[RUNS]]
-    run[SEGMENT], run[LOW], run[HIGH], run[SERVER], run[NEXT] = segment, low, high, j, following
-    pool.used[RUNS] += 1
+def _add_block(pool: StatePool, load: int, length: int) -> int:
+    """Begin a block with `length` values. They are infinite, so an unused lane covers nothing."""
+    number, start = pool.used.blocks, pool.used.values
+    block = pool.blocks[number]
+    block.values_start, block.previous, block.lanes_used = start, pool.newest_block[load], 0
+    for index in range(start, start + length):
+        pool.values[index] = math.inf
+    pool.newest_block[load], pool.used.blocks, pool.used.values = number, number + 1, start + length
+    return int(number)
 
 
 @inlined
-def add_state(cells: Cells, pool: Pool, load: int, level: int, first_run: int) -> int:
-    """Make a state of the runs from `first_run` on, and work out its V."""
-    size, later = (
-        cells.first[level + 1] - cells.first[level],
-        cells.first[level + 2] - cells.first[level + 1],
-    )
-    block = pool.newest_block[load]
-    if block < 0 or pool.blocks[block, FILLED] == LANES:
-        new = pool.blocks[pool.used[BLOCKS]]
-        new[START], new[PREVIOUS], new[FILLED] = pool.used[NUMBERS], block, 0
-        for at in range(size * LANES):
-            pool.numbers[new[START] + at] = math.inf
-        block = pool.newest_block[load] = pool.used[BLOCKS]
-        pool.used[BLOCKS] += 1
-        pool.used[NUMBERS] += size * LANES
-    state, lane = pool.used[STATES], pool.blocks[block, FILLED]
-    pool.used[STATES] += 1
-    pool.blocks[block, MEMBERS + lane], pool.blocks[block, FILLED] = state, lane + 1
-    entry = pool.states[state]
-    entry[LOAD], entry[VALUES] = load, pool.blocks[block, START] + lane
-    entry[FIRST_RUN], entry[LAST_RUN] = first_run, pool.used[RUNS]
-    k, column = len(pool.gains), pool.column[:later]
-    for t in range(k):
-        pool.gains[t] = -math.inf
-        for at in range(later):
-            pool.best[t, at] = -math.inf
-    for number in range(first_run, pool.used[RUNS]):
-        run = pool.runs[number]
-        for t in range(k):
-            most = gain(cells, run[SEGMENT], run[SERVER], t, run[LOW], run[HIGH])
-            pool.gains[t] = max(pool.gains[t], most)
-        goes_on = number + 1 < pool.used[RUNS] and pool.runs[number + 1, NEXT] == run[NEXT]
-        if goes_on:
-            continue
-        for at in range(later):
-            column[at] = pool.numbers[pool.states[run[NEXT], VALUES] + at * LANES]
-        for t in range(k):
-            for at in range(0, later, LANES):
-                raise_lanes(pool.best[t], at, pool.column, at, pool.gains[t])
-            pool.gains[t] = -math.inf
-    for at in range(size):
+def _fill_values(game: CellGame, pool: StatePool, state: Any, level: int) -> None:
+    """Work out V: the most, over the runs and the optimum's servers, of the gain and the next V."""
+    first, next_first = game.loads.first[level], game.loads.first[level + 1]
+    _fill_best_by_server(game.segments, pool, state, game.loads.first[level + 2] - next_first)
+    for opt_load in range(first, next_first):
         most = -math.inf
-        for t in range(k):
-            used = cells.after[cells.first[level] + at, t]
-            if used >= 0:
-                most = max(most, pool.best[t, used - cells.first[level + 1]])
-        pool.numbers[entry[VALUES] + at * LANES] = most
-    return int(state)
+        for opt_server, opt_after in enumerate(game.loads.after[opt_load]):
+            if opt_after >= 0:
+                most = max(most, pool.best_by_server[opt_server, opt_after - next_first])
+        pool.values[state.values_start + (opt_load - first) * LANES] = most
+
+
+@inlined
+def _fill_best_by_server(segments: Segments, pool: StatePool, state: Any, next_size: int) -> None:
+    """Fill pool.best_by_server[optimum's server, n] with the most, over the runs, of gain + V.
+
+    n numbers the `next_size` loads of the next level. Neighbouring runs with one next state are
+    taken together: pool.run_gains has their largest gain for each server of the optimum.
+    """
+    k = len(pool.run_gains)
+    for opt_server in range(k):
+        pool.run_gains[opt_server] = -math.inf
+        for index in range(next_size):
+            pool.best_by_server[opt_server, index] = -math.inf
+    for number in range(state.runs_start, state.runs_end):
+        run = pool.runs[number]
+        for opt_server in range(k):
+            gain = largest_gain(segments, run.segment, run.server, opt_server, run.low, run.high)
+            pool.run_gains[opt_server] = max(pool.run_gains[opt_server], gain)
+        if number + 1 < state.runs_end and pool.runs[number + 1].next_state == run.next_state:
+            continue
+        start = pool.states[run.next_state].values_start
+        for index in range(next_size):
+            pool.next_values[index] = pool.values[start + index * LANES]
+        for opt_server in range(k):
+            best, gain = pool.best_by_server[opt_server], pool.run_gains[opt_server]
+            for index in range(0, next_size, LANES):
+                max_plus(best, index, pool.next_values, index, gain)
+            pool.run_gains[opt_server] = -math.inf

@@ -1,126 +1,150 @@
-"""Choosing targets and grids at fixed capacities. A lost target gives a strategy to try."""
+"""Choosing the target ratios and the grids of cells to search, at given capacities.
+
+A target that is won lowers the upper bound. One that is lost gives a strategy, which may raise the
+lower bound. There is one schedule for each bound, and each runs in a thread of its own.
+"""
 
 import math
-from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import count, product
+from typing import NamedTuple
 
-from adversary.engines.game.deterministic.game_schedule import GameSchedule
 from adversary.engines.game.deterministic.off_grid import optimise_requests
 from adversary.engines.solve.bracket import Bracket
-from adversary.engines.solve.fixed_capacity.automaton_search import Attempt
+from adversary.engines.solve.fixed_capacity.automaton_search import AutomatonSearch
+from adversary.engines.solve.game_turns import GameTurns
 from adversary.records.tree import Node
 from solvers.compiled.outcomes import LOST, WON
 from solvers.model.numbers import Ratio
 
 # Cells in a gap. Many divisors let boundaries be simple, and too fine a grid makes a search creep.
 _GRIDS = (2, 6, 12, 24, 60, 120, 360, 840, 2520, 5040, 27720, 55440, 360360, 720720, 12252240)
-# N cells cost about 3.5 / N in ratio, which may be a quarter of what a target has to spare.
-_CELLS_PER_MARGIN = 14
-# After a timeout the next grid is coarser, this many times in a row.
+# N cells cost about 3.5 / N in ratio. That may use a quarter of a target's margin over the lower
+# bound, so N is this number divided by the margin.
+_CELLS_TIMES_MARGIN = 14
+# After a timeout the next grid is coarser, up to this many times in a row.
 _MOST_COARSENINGS = 2
-_LEAST_PATIENCE = 0.5
-# A strategy is looked for this far above the best so far, on each of these grids.
-_RISES, _GRIDS_FOR_LOSSES = (Fraction(1, 10**6), Fraction(1, 300)), (840, 60, 55440, 12)
+# The time that a search gets at first.
+_FIRST_SECONDS = 0.5
+# A lower bound with at most this denominator may be the exact value, and is tried on this grid.
+_SIMPLE_DENOMINATOR, _GRID_FOR_EXACT_VALUE = 12, 840
+# A strategy is sought these shares above the lower bound, on each of these grids.
+_RISES, _GRIDS_FOR_STRATEGIES = (Fraction(1, 10**6), Fraction(1, 300)), (840, 60, 55440, 12)
 
 
-def _tried(
-    bracket: Bracket, c: Fraction, fineness: int, patience: float
-) -> tuple[int, float, tuple[Ratio, Node] | None]:
-    """The outcome, the time it took, and the strategy that a loss gave."""
-    attempt, problem = Attempt(bracket.problem, c, fineness), bracket.problem
-    spent = bracket.run(attempt, patience)
-    if attempt.outcome != LOST or not (tree := attempt.tree()):
-        return attempt.outcome, spent, None
-    found = optimise_requests(problem, tree, bracket.clock)
-    bracket.raise_lower(*found)
-    return LOST, spent, found
+class _SearchResult(NamedTuple):
+    outcome: int
+    seconds: float
+    # After a loss: the strategy's ratio, and its tree.
+    strategy: tuple[Ratio, Node] | None = None
 
 
-def _short_decimal(low: Fraction, high: Fraction) -> Fraction:
-    steps = (Fraction(1, 10**places) for places in count())
-    return next(it for step in steps if (it := high // step * step) >= low)
+def _search_target(
+    bracket: Bracket, c: Fraction, cells_per_gap: int, most_seconds: float
+) -> _SearchResult:
+    """Run one search, and give the bracket its automaton or its strategy."""
+    search = AutomatonSearch(bracket.problem, c, cells_per_gap)
+    seconds = bracket.run_search(search, most_seconds)
+    if search.outcome != LOST or not (tree := search.adversary_tree()):
+        return _SearchResult(search.outcome, seconds)
+    strategy = optimise_requests(bracket.problem, tree, bracket.clock)
+    bracket.raise_lower(*strategy)
+    return _SearchResult(LOST, seconds, strategy)
 
 
-def from_above(bracket: Bracket) -> None:
-    """Take a share of the gap at a time: a larger one after quick wins, less after a timeout."""
-    share, patience, finer, floor = Fraction(1, 2), _LEAST_PATIENCE, 0, Fraction(1)
-    opening, matched = Fraction(12), set[Fraction]()
-    while not bracket.is_over:
-        lower, upper = max(bracket.lower, floor), bracket.upper
-        wait = patience
-        if isinstance(upper, float):
-            c, wait, opening = opening, math.inf, 2 * opening
-        elif (target := bracket.claim_target) and target > floor:
-            c, wait = target, math.inf
-        elif lower not in matched and (lower.denominator <= 12 or not bracket.problem.on_line):
-            matched.add(lower)  # the ends may meet exactly
-            _tried(bracket, lower, _GRIDS[7], patience)
-            continue
-        elif upper - lower < upper / 10**9:
-            if not bracket.problem.on_line:
-                _tried(bracket, bracket.lower, 1, math.inf)
-            return
-        else:
-            step = (upper - lower) * share
-            c = _short_decimal(upper - step * 11 / 10, upper - step * 9 / 10)
-        needed = _CELLS_PER_MARGIN / max(c - bracket.lower, Fraction(1, 10**5))
-        grid = sum(it < needed for it in _GRIDS) + finer
-        outcome, spent, _ = _tried(bracket, c, _GRIDS[max(0, min(grid, len(_GRIDS) - 1))], wait)
-        if outcome == WON:
-            share = min(share * 3 / 2, Fraction(4, 5)) if spent < patience / 2 else share
-            patience = max(patience, 4 * spent)
-        elif outcome == LOST and bracket.lower <= c:  # the cells were too wide, or the tree huge
-            finer += 1
-            if grid >= len(_GRIDS) or not bracket.problem.on_line:
-                finer, floor = 0, c
-        elif outcome != LOST:
-            share, patience = max(share / 2, Fraction(1, 50)), patience * 1.5
-            floor = c if c == bracket.claim_target else floor
-            finer = finer - 1 if finer > -_MOST_COARSENINGS else 0
+class UpperBoundSchedule:
+    """Steps down through the bracket: further after a quick win, and less far after a timeout."""
 
-
-@dataclass
-class FromBelow:
-    """Turns of `game`, and between them targets just above the lower end."""
-
-    bracket: Bracket
-    games: GameSchedule = field(init=False)
-    _decided: set[tuple[Fraction, int]] = field(default_factory=set)
-
-    def __post_init__(self) -> None:
-        self.games = GameSchedule(self.bracket.problem, self.bracket.clock, lambda _: None)
-        self.bracket.raise_lower(self.games.ratio, self.games.tree)
-
-    def play(self, seconds: float) -> None:
-        bracket, turn = self.bracket, self.bracket.clock.within(seconds)
-        while not (turn.expired or self.games.is_done):
-            if bracket.tree:
-                self.games.keep_if_better(bracket.lower, bracket.tree)
-            self.games.run(turn.within(0.05))
-            bracket.raise_lower(self.games.ratio, self.games.tree)
+    def __init__(self, bracket: Bracket) -> None:
+        self._bracket = bracket
+        # The next target lies this share of the bracket below the upper bound.
+        self._share = Fraction(1, 2)
+        self._seconds = _FIRST_SECONDS
+        # How many places in _GRIDS to go past the grid that a target's margin asks for.
+        self._refinements = 0
+        # Targets up to this one are no longer tried, even where the lower bound allows them.
+        self._given_up = Fraction(1)
 
     def run(self) -> None:
-        bracket, patience = self.bracket, _LEAST_PATIENCE / 2
-        while not bracket.clock.expired:
-            self.play(2 * patience)
-            before = len(self._decided)
-            targets = list(product(_GRIDS_FOR_LOSSES, _RISES)) if bracket.problem.on_line else []
-            unfinished = [not self._try(fineness, rise, patience) for fineness, rise in targets]
-            idle = len(self._decided) == before and not any(unfinished)
-            if self.games.is_done and (idle or bracket.is_over):
+        bracket, first_target, tried_exactly = self._bracket, Fraction(12), set[Fraction]()
+        on_line = bracket.problem.on_line
+        while not bracket.is_over:
+            lower, upper = max(bracket.lower, self._given_up), bracket.upper
+            may_be_exact = lower.denominator <= _SIMPLE_DENOMINATOR or not on_line
+            if isinstance(upper, float):  # there is no automaton yet
+                self._try_target(first_target, math.inf)
+                first_target *= 2
+            elif (target := bracket.claim_target) and target > self._given_up:
+                self._try_target(target, math.inf)
+            elif may_be_exact and lower not in tried_exactly:
+                tried_exactly.add(lower)
+                _search_target(bracket, lower, _GRID_FOR_EXACT_VALUE, self._seconds)
+            elif upper - lower < upper / 10**9:
+                if not on_line:
+                    _search_target(bracket, bracket.lower, 1, math.inf)
                 return
-            patience *= 2
+            else:
+                step = (upper - lower) * self._share
+                target = _shortest_decimal(upper - step * 11 / 10, upper - step * 9 / 10)
+                self._try_target(target, self._seconds)
 
-    def _try(self, fineness: int, rise: Fraction, patience: float) -> bool:
-        """True if it is decided."""
-        bracket = self.bracket
+    def _try_target(self, c: Fraction, most_seconds: float) -> None:
+        """Search on a grid that suits the target, and adapt the schedule to the outcome."""
+        bracket = self._bracket
+        cells_needed = _CELLS_TIMES_MARGIN / max(c - bracket.lower, Fraction(1, 10**5))
+        grid = sum(cells < cells_needed for cells in _GRIDS) + self._refinements
+        cells_per_gap = _GRIDS[max(0, min(grid, len(_GRIDS) - 1))]
+        result = _search_target(bracket, c, cells_per_gap, most_seconds)
+        if result.outcome == WON:
+            if result.seconds < self._seconds / 2:
+                self._share = min(self._share * 3 / 2, Fraction(4, 5))
+            self._seconds = max(self._seconds, 4 * result.seconds)
+        elif result.outcome != LOST:  # out of time or of memory
+            self._share = max(self._share / 2, Fraction(1, 50))
+            self._seconds *= 1.5
+            self._given_up = c if c == bracket.claim_target else self._given_up
+            can_coarsen = self._refinements > -_MOST_COARSENINGS
+            self._refinements = self._refinements - 1 if can_coarsen else 0
+        elif bracket.lower <= c:  # lost, but the cells were too wide or the strategy too large
+            self._refinements += 1
+            if grid >= len(_GRIDS) or not bracket.problem.on_line:
+                self._refinements, self._given_up = 0, c
+
+
+def _shortest_decimal(low: Fraction, high: Fraction) -> Fraction:
+    """The largest number in [low, high] among those with the fewest decimal places."""
+    units = (Fraction(1, 10**places) for places in count())
+    return next(decimal for unit in units if (decimal := high // unit * unit) >= low)
+
+
+class LowerBoundSchedule:
+    """Alternates turns of `game` with targets just above the lower bound, ever longer each."""
+
+    def __init__(self, bracket: Bracket, games: GameTurns) -> None:
+        self._bracket, self._games = bracket, games
+        # The targets and grids on which a search has won or lost.
+        self._decided: set[tuple[Fraction, int]] = set()
+
+    def run(self) -> None:
+        bracket, seconds = self._bracket, _FIRST_SECONDS / 2
+        searches = list(product(_GRIDS_FOR_STRATEGIES, _RISES)) if bracket.problem.on_line else []
+        while not bracket.clock.expired:
+            self._games.play(2 * seconds)
+            searched = [self._try_rise(rise, cells, seconds) for cells, rise in searches]
+            if self._games.schedule.is_done and (not any(searched) or bracket.is_over):
+                return
+            seconds *= 2
+
+    def _try_rise(self, rise: Fraction, cells_per_gap: int, most_seconds: float) -> bool:
+        """Search a target just above the lower bound. False if there was no need to."""
+        bracket = self._bracket
         c = bracket.lower * (1 + rise)
-        if (c, fineness) in self._decided or c >= bracket.upper or bracket.is_over:
-            return True
-        outcome, _, found = _tried(bracket, c, fineness, patience)
-        if found:
-            self.games.add_grids_from(found[1], float(found[0]))
-        if outcome in (WON, LOST):
-            self._decided.add((c, fineness))
-        return outcome in (WON, LOST)
+        if (c, cells_per_gap) in self._decided or c >= bracket.upper or bracket.is_over:
+            return False
+        result = _search_target(bracket, c, cells_per_gap, most_seconds)
+        if result.strategy:
+            ratio, tree = result.strategy
+            self._games.schedule.add_grids_from(tree, float(ratio))
+        if result.outcome in (WON, LOST):
+            self._decided.add((c, cells_per_gap))
+        return True
