@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: search install test lint bench bounds paper open-problem coq report
+.PHONY: search install test test-indices lint bench bounds paper open-problem coq report
 
 search: $(READY)
 	$(BIN)/adversary campaign experiments/standard.toml
@@ -12,6 +12,12 @@ install: $(READY)
 
 test: $(READY)
 	$(BIN)/pytest -q -n 2 --dist worksteal
+
+# The kernels, with numba's bounds checks on. They compile afresh, into a cache of their own.
+test-indices: $(READY)
+	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=$(CURDIR)/.bounds_checks_cache \
+		$(BIN)/pytest -q tests/bounds_checks.py tests/solvers/compiled \
+		tests/adversary/engines/game/test_alpha_beta.py tests/adversary/engines/solve/*_capacity
 
 lint: $(READY)
 	$(BIN)/ruff check .

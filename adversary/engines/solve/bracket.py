@@ -17,7 +17,7 @@ from solvers.model.problem import Problem
 
 # On a line the best ratio is often irrational, so bounds within this share of each other are enough.
 _CLOSE_ENOUGH = Fraction(1, 10**5)
-# A kernel releases the GIL and must wait for it on return, so a call should last about this long.
+# A kernel releases the GIL and must wait for it on return, so a call should last this long.
 _SECONDS_PER_CALL = 0.03
 
 

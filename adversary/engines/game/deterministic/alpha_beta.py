@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from adversary.engines.game.deterministic.value_bounds import Grid, ValueBounds
-from solvers.compiled.jit import Floats, Ints, inlined, kernel
+from solvers.compiled.jit import Floats, Ints, Records, inlined, kernel
 
 # A position's result is the number of a point that wins, or else one of these.
 NO_WINNING_REQUEST, BUDGET_SPENT, _UNDECIDED = -1, -2, -3
@@ -47,7 +47,7 @@ class TranspositionTable(NamedTuple):
     """
 
     # Of _TABLE_ENTRY. The length is a power of 2.
-    entries: np.recarray
+    entries: Records
     # Random numbers. A position's key is their sum over its requests and replies.
     point_keys: Ints
     server_keys: Ints
@@ -57,7 +57,7 @@ class Stack(NamedTuple):
     """The line of play that is being searched. The first index is the depth, except in scratch."""
 
     # Of _POSITION.
-    positions: np.recarray
+    positions: Records
     # The work function: the optimum's live loads, and its least cost for each.
     live_loads: Ints
     opt_costs: Floats
@@ -83,9 +83,9 @@ def new_search(grid: Grid, bounds: ValueBounds, table_size: int) -> Search:
     depths, widest = len(grid.loads.first) - 1, int(np.diff(grid.loads.first).max())
     points, k = grid.distances.shape
     keys = np.random.default_rng(0).integers(2**62, size=points + k)
-    entries = np.zeros(table_size, _TABLE_ENTRY).view(np.recarray)
+    entries = np.zeros(table_size, _TABLE_ENTRY)
     stack = Stack(
-        positions=np.zeros(depths, _POSITION).view(np.recarray),
+        positions=np.zeros(depths, _POSITION),
         live_loads=np.zeros((depths, widest), dtype=np.int64),
         opt_costs=np.zeros((depths, widest)),
         moves=np.zeros((depths, points), dtype=np.int64),
@@ -94,7 +94,7 @@ def new_search(grid: Grid, bounds: ValueBounds, table_size: int) -> Search:
         reply_bounds=np.zeros((k, k)),
         live_index=np.zeros(len(grid.loads.after), dtype=np.int64),
     )
-    stack.positions[0].key = stack.positions[0].live_count = 1
+    stack.positions["key"][0] = stack.positions["live_count"][0] = 1
     return Search(grid, bounds, TranspositionTable(entries, keys[:points], keys[points:]), stack)
 
 

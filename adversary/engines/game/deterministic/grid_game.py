@@ -73,7 +73,7 @@ class GridGame:
             return None
         is_last = depth + 1 == self._total_capacity
         replies: dict[int, Node | None] = {}
-        for server in self._grid.replies[search.stack.positions[depth].load, point].tolist():
+        for server in self._grid.replies[search.stack.positions["load"][depth], point].tolist():
             if server >= 0:
                 descend(search, depth, point, server)
                 replies[server] = None if is_last else self._tree_from(search, depth + 1, budget)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from adversary.engines.solve.any_capacity.debt_table import Debts
-from solvers.compiled.jit import Ints, inlined, leading_zeros
+from solvers.compiled.jit import Ints, Records, inlined, leading_zeros
 
 _BLOCK = np.dtype(
     [
@@ -31,7 +31,7 @@ class DominanceIndex(NamedTuple):
     # debts[vector, price]
     debts: Debts
     # Of _BLOCK.
-    blocks: np.recarray
+    blocks: Records
     # at_least[block, price * (given_up + 1) + debt]: the lanes with at least that debt, if above 0.
     at_least: Ints
     # By free set, or -1.
@@ -51,10 +51,10 @@ def new_dominance_index(least_debts: Debts, given_up: int, most_bytes: int) -> D
         least_debts=least_debts,
         given_up=given_up,
         debts=np.zeros((64 * blocks, prices), dtype=np.int16),
-        blocks=np.zeros(blocks, _BLOCK).view(np.recarray),
+        blocks=np.zeros(blocks, _BLOCK),
         at_least=np.zeros((blocks, columns), dtype=np.int64),
         newest_block=np.full(free_sets, -1),
-        used=np.zeros(1, _USED).view(np.recarray)[0],
+        used=np.zeros(1, _USED)[0],
         query=np.zeros(prices, dtype=np.int64),
     )
 

@@ -6,10 +6,9 @@ and then removes each state that its parents can do without.
 """
 
 from collections import defaultdict
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from adversary.clock import Clock
 from adversary.engines.solve.any_capacity.debt_table import (
@@ -26,7 +25,7 @@ from adversary.engines.solve.any_capacity.dominance_index import (
     raise_vector,
     set_dominance_query,
 )
-from solvers.compiled.jit import inlined, kernel, trailing_zeros
+from solvers.compiled.jit import Records, inlined, kernel, trailing_zeros
 
 # A next state is the best of this many candidates, and of as many more that are needed anyway.
 _MOST_CANDIDATES = 64
@@ -62,7 +61,7 @@ class StateReduction:
     def __init__(self, table: DebtTable, states: DominanceIndex, start: int) -> None:
         self._start = start
         self._work = _Workspace(table, states, np.zeros_like(states.debts[0]))
-        blocks = states.blocks[: states.used.blocks]
+        blocks = states.blocks[: states.used["blocks"]]
         self._free, self._active, self._needed = blocks["free"], blocks["active"], blocks["needed"]
         self._runs = np.zeros(len(table.last_cells), _PRICED_RUN)
 
@@ -133,7 +132,7 @@ def _next_states(runs: list[PricedRun]) -> list[int]:
 
 
 @kernel
-def _raise_debts(work: _Workspace, state: int, runs: NDArray[Any]) -> None:
+def _raise_debts(work: _Workspace, state: int, runs: Records) -> None:
     """Raise a state's debts to the most with which its runs, of _PRICED_RUN, still hold."""
     table, states, most = work
     for price in range(len(most)):
@@ -154,7 +153,7 @@ def _raise_debts(work: _Workspace, state: int, runs: NDArray[Any]) -> None:
 
 
 @kernel
-def _choose_runs(work: _Workspace, state: int, runs: NDArray[Any]) -> int:
+def _choose_runs(work: _Workspace, state: int, runs: Records) -> int:
     """Fill `runs`, of _PRICED_RUN, from left to right and count them. -1 if a cell has no answer.
 
     Their next states are marked as needed.

@@ -41,7 +41,8 @@ class PricedSearch:
 
     def seconds_to_finish(self, seconds_searched: float) -> float:
         states = self._game.states
-        count, prices = states.blocks.lanes_used[: states.used.blocks].sum(), states.debts.shape[1]
+        count = states.blocks["lanes_used"][: states.used["blocks"]].sum()
+        prices = states.debts.shape[1]
         return float(seconds_searched / 3 + count * (1e-4 + 4e-7 * prices))
 
     def build_record(self, clock: Clock, lower_bound: Fraction) -> PricedAutomaton:

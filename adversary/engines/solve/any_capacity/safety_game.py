@@ -32,7 +32,7 @@ from adversary.engines.solve.any_capacity.dominance_index import (
     new_dominance_index,
     set_dominance_query,
 )
-from solvers.compiled.jit import Ints, inlined, kernel, trailing_zeros
+from solvers.compiled.jit import Ints, Records, inlined, kernel, trailing_zeros
 from solvers.compiled.outcomes import LOST, OUT_OF_MEMORY, UNFINISHED, WON
 
 
@@ -59,7 +59,7 @@ class SafetyGame(NamedTuple):
     states: DominanceIndex
     nogoods: DominanceIndex
     # Of _TASK_ENTRY, and one _ALLOCATOR record.
-    tasks: np.recarray
+    tasks: Records
     allocator: Any
     # The heads of the lists: waiting tasks by the size of their free set, and answered tasks by
     # the state that they rely on.
@@ -77,15 +77,15 @@ def new_safety_game(table: DebtTable, most_bytes: int) -> SafetyGame:
     game = SafetyGame(
         states=states,
         nogoods=new_dominance_index(table.least_debts, table.given_up, most_bytes // 6),
-        tasks=np.recarray(most_bytes // 3 // _TASK_ENTRY.itemsize, _TASK_ENTRY),
-        allocator=np.zeros(1, _ALLOCATOR).view(np.recarray)[0],
+        tasks=np.empty(most_bytes // 3 // _TASK_ENTRY.itemsize, _TASK_ENTRY),
+        allocator=np.zeros(1, _ALLOCATOR)[0],
         waiting=np.zeros(table.free_counts.max() + 1, dtype=np.int64),
         relying_on=np.zeros(len(states.debts), dtype=np.int64),
         debts_with_room=np.zeros_like(table.least_debts[0]),
         debts_when_full=np.zeros_like(table.least_debts[0]),
         new_nogood=np.zeros_like(table.least_debts[0]),
     )
-    game.allocator.first_unused = 1
+    game.allocator["first_unused"] = 1
     return game
 
 

@@ -40,17 +40,17 @@ class AutomatonSearch:
 
     def advance(self, steps: int) -> None:
         self.outcome = search_beliefs(self._game, self._pool, self._nogoods, self._stack, steps)
-        states = int(self._pool.used.states)
+        states = int(self._pool.used["states"])
         if states > _MOST_STATES or states * self._checking_steps_per_state > limits.CHECKING_STEPS:
             self.outcome = OUT_OF_MEMORY
 
     def seconds_to_finish(self, seconds_searched: float) -> float:
         seconds_per_state = 2e-4 + 2.5e-8 * self._checking_steps_per_state
-        return 2 * seconds_searched + int(self._pool.used.states) * seconds_per_state
+        return 2 * seconds_searched + int(self._pool.used["states"]) * seconds_per_state
 
     def build_record(self, clock: Clock, lower_bound: Fraction) -> AutomatonRecord:
         """The automaton, with its exact ratio, which may be below c."""
-        kept = reduce_pool(self._game, self._pool, int(self._stack.cursor.certificate))
+        kept = reduce_pool(self._game, self._pool, int(self._stack.cursor["certificate"]))
         # The end state gets no number: it is None in a record.
         number = {state: index for index, state in enumerate(kept)}
         linked_runs = (
@@ -68,5 +68,5 @@ class AutomatonSearch:
 
         Its requests are the middles of cells, so the ratio that it forces may be below c.
         """
-        first_nogood = int(self._stack.cursor.certificate)
+        first_nogood = int(self._stack.cursor["certificate"])
         return strategy_from_nogoods(self._problem, self._game, self._nogoods, first_nogood)

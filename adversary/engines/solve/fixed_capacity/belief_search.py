@@ -39,7 +39,7 @@ from adversary.engines.solve.fixed_capacity.state_pool import (
     evaluate_lines,
     list_live_loads,
 )
-from solvers.compiled.jit import Floats, Ints, inlined, kernel
+from solvers.compiled.jit import Floats, Ints, Records, inlined, kernel
 from solvers.compiled.outcomes import LOST, OUT_OF_MEMORY, UNFINISHED, WON
 
 _LARGEST_FRONT = 4096
@@ -71,16 +71,16 @@ class BeliefStack(NamedTuple):
     """The beliefs from the start to the current one. The first index is the depth, or level."""
 
     # Of _NODE.
-    nodes: np.recarray
+    nodes: Records
     # The belief: as a gain for each load of the level, and as its live loads, of BELIEF_ENTRY.
     gains: Floats
-    beliefs: np.recarray
+    beliefs: Records
     # See `fill_least_totals`.
     least_totals: Floats
     # For the cell that is being tried, the nogood after each reply that has been lost.
     child_nogoods: Ints
     # The two arrays of ParetoFronts.
-    front_answers: np.recarray
+    front_answers: Records
     front_sizes: Ints
     # One _CURSOR record.
     cursor: Any
@@ -91,14 +91,14 @@ def new_belief_stack(game: CellGame) -> BeliefStack:
     depths, widest = len(game.loads.first) - 1, game.widest_level
     segments, k = game.segments.fall.shape
     return BeliefStack(
-        nodes=np.zeros(depths, _NODE).view(np.recarray),
+        nodes=np.zeros(depths, _NODE),
         gains=np.zeros((depths, widest)),
-        beliefs=np.recarray((depths, widest), BELIEF_ENTRY),
+        beliefs=np.empty((depths, widest), BELIEF_ENTRY),
         least_totals=np.zeros((depths, k, k)),
         child_nogoods=np.zeros((depths, k), dtype=np.int64),
-        front_answers=np.recarray((depths, segments, _LARGEST_FRONT), ANSWER),
+        front_answers=np.empty((depths, segments, _LARGEST_FRONT), ANSWER),
         front_sizes=np.zeros((depths, segments), dtype=np.int64),
-        cursor=np.zeros(1, _CURSOR).view(np.recarray)[0],
+        cursor=np.zeros(1, _CURSOR)[0],
     )
 
 
@@ -228,7 +228,7 @@ def _cover_or_pick_cell(
     if reply_has_won:
         server = game.replies[node.load, node.segment, _current_option(game, node)]
         _offer_states(game, pool, stack, depth, server, np.bool_(True))
-        if fronts.sizes[node.segment] == _LARGEST_FRONT:
+        if fronts.sizes[node.segment] == fronts.answers.shape[1]:
             return OUT_OF_MEMORY, 0
     segment, cell = hardest_uncovered_cell(game, fronts, node.load, totals)
     if segment >= 0:

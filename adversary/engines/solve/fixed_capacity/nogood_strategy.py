@@ -53,7 +53,7 @@ def _stored_move(
 ) -> _Move:
     """Request the middle of the nogood's cell."""
     entry = store.nogoods[nogood]
-    segment, cell = int(entry.segment), int(entry.cell)
+    segment, cell = int(entry["segment"]), int(entry["cell"])
     middle = Fraction(2 * cell + 1, 2 * int(game.segments.cell_counts[segment]))
     pairs = zip(game.replies[load, segment].tolist(), store.children[nogood].tolist(), strict=True)
     children = {server: child for server, child in pairs if server >= 0}

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from adversary.engines.solve.fixed_capacity.cell_game import CellGame, largest_gain
-from solvers.compiled.jit import Floats, Ints, inlined
+from solvers.compiled.jit import Floats, Ints, Records, inlined
 
 NO_NOGOOD = -(2**40)
 # In tolerances. A loss must be clear of rounding, since a tie belongs to the algorithm.
@@ -37,8 +37,8 @@ _USED = np.dtype([("nogoods", np.int64), ("terms", np.int64)])
 
 class NogoodStore(NamedTuple):
     # Of _NOGOOD and _TERM.
-    nogoods: np.recarray
-    terms: np.recarray
+    nogoods: Records
+    terms: Records
     # children[nogood, option]: the nogood after each reply, in the order of CellGame.replies.
     children: Ints
     # By load, or -1.
@@ -66,11 +66,11 @@ def new_nogood_store(game: CellGame, most_bytes: int) -> NogoodStore:
     most_replies = game.replies.shape[2]
     most_nogoods = most_bytes // 3 // (_NOGOOD.itemsize + 8 * most_replies)
     return NogoodStore(
-        nogoods=np.recarray(most_nogoods, _NOGOOD),
-        terms=np.recarray(most_bytes * 2 // 3 // _TERM.itemsize, _TERM),
+        nogoods=np.empty(most_nogoods, _NOGOOD),
+        terms=np.empty(most_bytes * 2 // 3 // _TERM.itemsize, _TERM),
         children=np.empty((most_nogoods, most_replies), dtype=np.int64),
         newest=np.full(len(game.loads.after), -1),
-        used=np.zeros(1, _USED).view(np.recarray)[0],
+        used=np.zeros(1, _USED)[0],
         needs=np.zeros(game.widest_level),
     )
 

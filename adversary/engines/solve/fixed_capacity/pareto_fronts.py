@@ -11,7 +11,7 @@ import numpy as np
 
 from adversary.engines.solve.fixed_capacity.cell_game import CellGame, Segments
 from adversary.engines.solve.fixed_capacity.state_pool import Belief, StatePool
-from solvers.compiled.jit import Floats, Ints, inlined
+from solvers.compiled.jit import Floats, Ints, Records, inlined
 
 
 class Answer(NamedTuple):
@@ -30,7 +30,7 @@ ANSWER = np.dtype(list(Answer.__annotations__.items()))
 
 class ParetoFronts(NamedTuple):
     # answers[segment, :sizes[segment]], of ANSWER. None of them dominates another.
-    answers: np.recarray
+    answers: Records
     sizes: Ints
 
 

@@ -9,7 +9,6 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from adversary.engines.solve.fixed_capacity.cell_game import CellGame, is_reply, largest_gain
 from adversary.engines.solve.fixed_capacity.simd import LANES
@@ -23,7 +22,7 @@ from adversary.engines.solve.fixed_capacity.state_pool import (
     evaluate_lines,
     list_live_loads,
 )
-from solvers.compiled.jit import Floats, Ints, inlined, kernel
+from solvers.compiled.jit import Floats, Ints, Records, inlined, kernel
 
 # Runs are chosen from this many candidates, and from those that lead to a state's own children.
 _MOST_CANDIDATES = 10_000
@@ -47,8 +46,8 @@ class _Workspace(NamedTuple):
     gains: Floats
     belief: Belief
     # For the current state, of RUN: each answer with all the cells it covers, and those chosen.
-    candidates: np.recarray
-    runs: np.recarray
+    candidates: Records
+    runs: Records
     # The divisors of the number of cells in a gap, ascending.
     denominators: Ints
 
@@ -56,15 +55,15 @@ class _Workspace(NamedTuple):
 def reduce_pool(game: CellGame, pool: StatePool, start: int) -> dict[int, list[Run]]:
     """The runs of each state that is kept, level by level. The end state is left out."""
     work = _new_workspace(game, pool)
-    work.needed[start], work.reached[pool.states[start].values_start] = 1, 0
-    loads = pool.states.load[: pool.used.states]
+    work.needed[start], work.reached[pool.states["values_start"][start]] = 1, 0
+    loads = pool.states["load"][: pool.used["states"]]
     levels = np.searchsorted(game.loads.first, loads, side="right") - 1
 
     def list_candidates(state: int, level: int) -> int:
         nonlocal work
         while (count := _list_candidates(game, pool, work, state, level)) < 0:
             length = 2 * len(work.runs)
-            work = work._replace(candidates=np.recarray(length, RUN), runs=np.recarray(length, RUN))
+            work = work._replace(candidates=np.empty(length, RUN), runs=np.empty(length, RUN))
         return count
 
     kept = {}
@@ -78,7 +77,7 @@ def reduce_pool(game: CellGame, pool: StatePool, start: int) -> dict[int, list[R
             count = list_candidates(state, level)
             if (run_count := _choose_runs(game, pool, work, state, level, count)) < 0:
                 raise RuntimeError("a state no longer covers the belief that it was chosen for")
-            kept[state] = np.asarray(work.runs)[:run_count].tolist()
+            kept[state] = work.runs[:run_count].tolist()
     return kept
 
 
@@ -86,13 +85,13 @@ def _new_workspace(game: CellGame, pool: StatePool) -> _Workspace:
     cells = int(game.segments.cell_counts.max())
     small = [divisor for divisor in range(1, math.isqrt(cells) + 1) if cells % divisor == 0]
     return _Workspace(
-        needed=np.zeros(pool.used.states, dtype=np.int64),
-        coverage=np.zeros(pool.used.states),
-        reached=np.full(pool.used.values, -math.inf),
+        needed=np.zeros(pool.used["states"], dtype=np.int64),
+        coverage=np.zeros(pool.used["states"]),
+        reached=np.full(pool.used["values"], -math.inf),
         gains=np.zeros(game.widest_level),
-        belief=np.recarray(game.widest_level, BELIEF_ENTRY),
-        candidates=np.recarray(_FIRST_LENGTH, RUN),
-        runs=np.recarray(_FIRST_LENGTH, RUN),
+        belief=np.empty(game.widest_level, BELIEF_ENTRY),
+        candidates=np.empty(_FIRST_LENGTH, RUN),
+        runs=np.empty(_FIRST_LENGTH, RUN),
         denominators=np.array(sorted({*small, *(cells // divisor for divisor in small)})),
     )
 
@@ -137,7 +136,7 @@ def _list_candidates(
 
 
 @kernel
-def _add_coverage(cell_counts: Ints, candidates: np.recarray, count: int, coverage: Floats) -> None:
+def _add_coverage(cell_counts: Ints, candidates: Records, count: int, coverage: Floats) -> None:
     """Credit the next state of each of the first `count` candidates with the share it covers."""
     for index in range(count):
         run = candidates[index]
@@ -161,9 +160,7 @@ def _choose_runs(
 
 
 @inlined
-def _drop_surplus_candidates(
-    pool: StatePool, candidates: np.recarray, state: Any, count: int
-) -> int:
+def _drop_surplus_candidates(pool: StatePool, candidates: Records, state: Any, count: int) -> int:
     """Shorten the list, and give its new length. A state's own children stay: they cover it."""
     kept = min(count, _MOST_CANDIDATES)
     for index in range(kept, count):
@@ -177,7 +174,7 @@ def _drop_surplus_candidates(
 
 
 @inlined
-def _cover_cells(cell_counts: Ints, work: _Workspace, candidates: NDArray[Any]) -> int:
+def _cover_cells(cell_counts: Ints, work: _Workspace, candidates: Records) -> int:
     """Fill work.runs from left to right, and count them. -1 if a cell has no candidate."""
     count, previous_state = 0, -1
     for segment, cell_count in enumerate(cell_counts):
@@ -203,7 +200,7 @@ def _cover_cells(cell_counts: Ints, work: _Workspace, candidates: NDArray[Any]) 
 @inlined
 def _best_candidate(
     work: _Workspace,
-    candidates: NDArray[Any],
+    candidates: Records,
     segment: int,
     cell: int,
     cell_count: int,
@@ -240,7 +237,7 @@ def _simplest_boundary(denominators: Ints, cell_count: int, low: int, high: int)
 
 @inlined
 def _pass_belief_on(
-    game: CellGame, work: _Workspace, belief: Belief, level: int, run: Any, states: np.recarray
+    game: CellGame, work: _Workspace, belief: Belief, level: int, run: Any, states: Records
 ) -> None:
     """Raise work.reached of the run's next state to the belief after any request in the run."""
     reached = work.reached[states[run.next_state].values_start :]

@@ -14,14 +14,13 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from adversary.engines.solve.fixed_capacity.cell_game import CellGame, Segments, largest_gain
 from adversary.engines.solve.fixed_capacity.simd import LANES, max_plus
-from solvers.compiled.jit import Floats, Ints, inlined
+from solvers.compiled.jit import Floats, Ints, Records, inlined
 
 # An array of BELIEF_ENTRY. It lists only the live loads: those that can still end above 0.
-Belief = NDArray[Any]
+Belief = Records
 BELIEF_ENTRY = np.dtype([("opt_load", np.int64), ("gain", np.float64)])
 # The cells from `low` to `high`, inclusive.
 RUN = np.dtype([(name, np.int32) for name in ("segment", "low", "high", "server", "next_state")])
@@ -51,9 +50,9 @@ class StatePool(NamedTuple):
     """
 
     # Of _STATE, RUN and _BLOCK.
-    states: np.recarray
-    runs: np.recarray
-    blocks: np.recarray
+    states: Records
+    runs: Records
+    blocks: Records
     # block_states[block, lane]
     block_states: Ints
     # By load, or -1.
@@ -77,13 +76,13 @@ def new_state_pool(game: CellGame, most_bytes: int) -> StatePool:
     most_states, row_length = most_bytes // 600, game.widest_level + LANES
     most_blocks = most_states // LANES + load_count + 1
     pool = StatePool(
-        states=np.recarray(most_states, _STATE),
-        runs=np.recarray(most_bytes // 4 // RUN.itemsize, RUN),
-        blocks=np.recarray(most_blocks, _BLOCK),
+        states=np.empty(most_states, _STATE),
+        runs=np.empty(most_bytes // 4 // RUN.itemsize, RUN),
+        blocks=np.empty(most_blocks, _BLOCK),
         block_states=np.empty((most_blocks, LANES), dtype=np.int64),
         newest_block=np.full(load_count, -1),
         values=np.empty(most_bytes * 2 // 3 // 8),
-        used=np.zeros(1, _USED).view(np.recarray)[0],
+        used=np.zeros(1, _USED)[0],
         totals=np.zeros((k, LANES)),
         falling=np.zeros(LANES),
         rising=np.zeros(LANES),
@@ -94,7 +93,7 @@ def new_state_pool(game: CellGame, most_bytes: int) -> StatePool:
     full_load = load_count - 1
     pool.states[0], pool.blocks[0] = (full_load, 0, 0, 0), (0, -1, 1)
     pool.newest_block[full_load] = pool.block_states[0, 0] = pool.values[:LANES] = 0
-    pool.used.states, pool.used.blocks, pool.used.values = 1, 1, LANES
+    pool.used["states"], pool.used["blocks"], pool.used["values"] = 1, 1, LANES
     return pool
 
 
