@@ -15,7 +15,7 @@ from solvers.compiled.outcomes import UNFINISHED, WON
 from solvers.model.numbers import Ratio, decimal_above, decimal_below
 from solvers.model.problem import Problem
 
-# On a line the best ratio is often irrational, so bounds within this share of each other are enough.
+# On a line the best ratio is often irrational, so a bracket this narrow, relatively, is enough.
 _CLOSE_ENOUGH = Fraction(1, 10**5)
 # A kernel releases the GIL and must wait for it on return, so a call should last this long.
 _SECONDS_PER_CALL = 0.03
