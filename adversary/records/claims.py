@@ -165,15 +165,11 @@ def _variables(problem: Problem) -> dict[str, int]:
 def _equals(claim: Claim, problem: Problem, bound: LowerBound) -> bool:
     """True only if the claim's value is exactly the bound."""
     low, high = claim.value.low, claim.value.high
-    if not low <= bound <= high:
-        return False
     if not isinstance(bound, RealRoot):
-        ratio = Fraction(bound)
-        coefficients: tuple[int, ...] = (-ratio.numerator, ratio.denominator)
-    elif count_roots(bound.polynomial, low, high) == 1:
-        coefficients = integer_multiple(bound.polynomial)
-    else:
+        return claim.value.exact == bound
+    if not (low <= bound <= high and count_roots(bound.polynomial, low, high) == 1):
         return False
+    coefficients = integer_multiple(bound.polynomial)
     return is_shown_to_be_root(claim.parsed, _variables(problem), coefficients)
 
 

@@ -70,7 +70,7 @@ def test_a_strategy_beats_a_proof_below_it(tmp_path, proof_first):
         adversary.load(RESULTS / "game/k3-c1.json"),
     ]
     stored = [keep_best(tmp_path, it) for it in (records if proof_first else records[::-1])]
-    assert "every deterministic algorithm has ratio 30083/8721" in stored[1].contradictions[0]
+    assert "every deterministic algorithm has ratio 3.4494897427..." in stored[1].contradictions[0]
     assert [it.parent.name for it in tmp_path.glob("*/*.json")] == ["game"]
 
 
