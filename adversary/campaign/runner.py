@@ -81,7 +81,8 @@ def run_campaign(
                 contradictions += [f"{label}: {text}" for text in complaints]
                 if not complaints:
                     journal.add(key, stored.path)
-                tell(f"[{done}/{len(cases)}] {label}: found {brief(result.lower_bound)}")
+                verb = "approaches" if result.is_approached else "found"
+                tell(f"[{done}/{len(cases)}] {label}: {verb} {brief(result.lower_bound)}")
             except InputError as error:
                 errors.append(f"{label}: {error}")
                 tell(f"[{done}/{len(cases)}] {label}: failed")

@@ -18,7 +18,7 @@ from adversary.cli import (
     tuning_commands,
 )
 from adversary.cli.plain_help import PlainCommand, PlainGroup
-from adversary.cli.terminal import tell, telling_what_was_read
+from adversary.cli.terminal import spell_out_missing_letters, tell, telling_what_was_read
 from adversary.records.check import InvalidRecord
 from solvers.errors import InputError, Notice
 
@@ -98,6 +98,7 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # Only this stream reaches standard output. Workers and C code write to descriptor 1, which
     # from here on is standard error.
-    sys.stdout = os.fdopen(os.dup(1), "w", encoding=sys.stdout.encoding, errors="backslashreplace")
+    sys.stdout = os.fdopen(os.dup(1), "w", encoding=sys.stdout.encoding)
+    spell_out_missing_letters()
     os.dup2(2, 1)
     sys.exit(run(sys.argv[1:]))

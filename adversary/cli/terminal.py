@@ -1,6 +1,9 @@
 """Standard output is for the answer. Progress, and whatever a user's code prints, is not."""
 
+import codecs
+import io
 import logging
+import re
 import sys
 import time
 from collections.abc import Iterator
@@ -9,9 +12,30 @@ from functools import cache
 
 from adversary.clock import Progress
 from adversary.inputs.readings import LOG
+from adversary.report.algebraic_notation import SUPERSCRIPTS
 from adversary.tables import one_line
 
 _SECONDS_BETWEEN_LINES = 2.0
+_IN_ASCII = {"ε": "eps", "√": "sqrt", "≥": ">=", "≤": "<=", "≈": "~"}
+
+
+def spell_out_missing_letters() -> None:
+    """On a terminal that is not UTF-8, write ε² as eps^2, and other letters by their codes."""
+
+    def spell(letter: str) -> str:
+        if letter in SUPERSCRIPTS:
+            return f"^{SUPERSCRIPTS.index(letter)}"
+        return _IN_ASCII.get(letter) or letter.encode("ascii", "backslashreplace").decode()
+
+    def replace(error: UnicodeError) -> tuple[str, int]:
+        assert isinstance(error, UnicodeEncodeError)
+        missing = "".join(map(spell, error.object[error.start : error.end]))
+        return re.sub(r"(?<=\^\d)\^", "", missing), error.end
+
+    codecs.register_error("spell-out", replace)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="spell-out")
 
 
 def tell(message: str) -> None:

@@ -47,7 +47,7 @@ class Comparison:
             "k": str(result.problem.k),
             "layout": "equidistant" if result.problem.equidistant else layout_text(result.problem),
             "capacity": result.problem.capacity_text,
-            "found": brief(result.lower_bound),
+            "found": "approaches " * result.is_approached + brief(result.lower_bound),
             "proved": "" if result.supremum is None else format_number(result.supremum),
             "construction": brief(paper.ratio) if paper else "",
             "formula": self.published.formula,

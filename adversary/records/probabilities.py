@@ -1,7 +1,7 @@
 """A randomised algorithm's probabilities as a record saves them, under "chances"."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 
 from adversary.records import fields
@@ -40,8 +40,8 @@ def read_chances(record: Fields, problem: Problem) -> Probabilities:
     return chances
 
 
-def describe_chances(step: Mapping[int, Fraction]) -> str:
+def describe_chances(step: Mapping[int, Fraction], write: Callable[[Fraction], str] = brief) -> str:
     """One request's probabilities, as "server 0 (1/3) or server 1 (2/3)"."""
     if len(step) == 1:
         return f"server {next(iter(step))}"
-    return " or ".join(f"server {j} ({brief(chance)})" for j, chance in step.items())
+    return " or ".join(f"server {j} ({write(chance)})" for j, chance in step.items())

@@ -44,9 +44,10 @@ _ACCENTS = dict(
         strict=True,
     )
 )
-# A whole word of digits, signs and c, that has a square root or a power of c.
+# A whole word of digits, signs and c, that has a square root, a power of c, or ε.
 _FORMULA = re.compile(
-    rf"(?<!\S)(?=\S*(?:√|c[{SUPERSCRIPTS}]))((?:[-+/()0-9]|√[0-9]|c[{SUPERSCRIPTS}]*)+)(?!\S)"
+    rf"(?<!\S)(?=\S*(?:√|ε|c[{SUPERSCRIPTS}]))"
+    rf"((?:[-+/()0-9]|√[0-9]|[cε][{SUPERSCRIPTS}]*)+)(?!\S)"
 )
 
 # The widths of letters, in units of a digit's width.
@@ -88,7 +89,7 @@ def in_latex_letters(text: str) -> str:
 
 
 def latex_text(text: str) -> str:
-    """Surds and polynomials in c are set as mathematics, and all else letter by letter."""
+    """Surds and polynomials in c or ε are set as mathematics, and all else letter by letter."""
     pieces = _FORMULA.split(in_latex_letters(text))
     return "".join(
         _latex_formula(piece) if index % 2 else "".join(filter(None, map(_latex_letter, piece)))
@@ -97,6 +98,7 @@ def latex_text(text: str) -> str:
 
 
 def _latex_formula(formula: str) -> str:
+    formula = re.sub("ε(?=c)", "ε ", formula).replace("ε", r"\varepsilon")
     formula = re.sub(r"√([0-9]+)", r"\\sqrt{\1}", formula)
     formula = re.sub(f"[{SUPERSCRIPTS}]+", r"^{\g<0>}", formula)
     return f"${formula.translate(str.maketrans(SUPERSCRIPTS, '0123456789'))}$"

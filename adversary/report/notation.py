@@ -10,14 +10,16 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from adversary.checker.algebraic import Algebraic, Exact, approximation, polynomial_of
 from adversary.checker.real_root import LowerBound, RealRoot, rational_below
 from adversary.records.kinds.sequence import Result
 from adversary.report.algebraic_notation import polynomial_text, root_in_words, root_text
+from adversary.report.epsilon_notation import epsilon_text, in_epsilon
 from adversary.tables import one_line
 from solvers.algorithms.randomised import expected_cost
+from solvers.model.epsilon import EpsilonNumber, value_at
 from solvers.model.numbers import (
     Ratio,
     brief,
@@ -41,6 +43,13 @@ def point_label(point: Point, max_length: int | None = None) -> str:
         label = polynomial_text(polynomial_of(point))
         fits = len(label) <= (max_length or _MAX_POLYNOMIAL_LENGTH)
         return label if fits else cut_off(approximation(point), 4 if max_length else 10)
+    if isinstance(point, EpsilonNumber):
+        label = epsilon_text(point)
+        if max_length is None or len(label) <= max_length:
+            return label
+        anchor: Any = value_at(point, Fraction(0)) if point.bottom[0] else 0
+        offset = epsilon_text(point - anchor)
+        return f"{cut_off(anchor, 4)}{'' if offset[0] == '-' else '+'}{offset}" if anchor else label
     label = readable(point)
     fits = max_length is None or len(label) <= max_length or point.denominator == 1
     return label if fits else cut_off(point, 4)
@@ -51,8 +60,8 @@ def short_name(name: str, max_length: int) -> str:
     return one_line(name if len(name) <= max_length else f"...{name[3 - max_length :]}")
 
 
-def cost_text(cost: Exact) -> str:
-    return point_label(cost) if isinstance(cost, Algebraic) else brief(cost)
+def cost_text(cost: Exact | EpsilonNumber) -> str:
+    return point_label(cost) if isinstance(cost, Algebraic | EpsilonNumber) else brief(cost)
 
 
 def ratio_text(ratio: Ratio) -> str:
@@ -114,38 +123,44 @@ class SequenceText:
 
     result: Result
 
+    @cached_property
+    def shown(self) -> Result:
+        """The sequence whose steps are shown: the limit's, if there is one."""
+        return in_epsilon(self.result)
+
     def requests(self, max_length: int | None = None) -> list[str]:
-        return [point_label(request, max_length) for request in self.result.requests]
+        return [point_label(request, max_length) for request in self.shown.requests]
 
     @cached_property
     def online(self) -> CostColumn:
         """For a randomised algorithm these are expected costs."""
-        return self._cost_column(self.result.all_chances)
+        return self._cost_column(self.shown.all_chances)
 
     @cached_property
     def optimal(self) -> CostColumn:
-        return self._cost_column({j: Fraction(1)} for j in self.result.optimal_assignment)
+        return self._cost_column({j: Fraction(1)} for j in self.shown.optimal_assignment)
 
     @property
     def online_cost(self) -> str:
-        cost = self.result.online_cost
-        return cost_text(cost) if self.result.chances else readable(cost)
+        cost = self.shown.online_cost
+        return cost_text(cost) if self.shown.chances else point_label(cost)
 
     @property
     def optimal_cost(self) -> str:
-        return readable(self.result.optimal_cost)
+        return point_label(self.shown.optimal_cost)
 
     @property
     def ratio(self) -> str:
-        return ratio_text(self.result.ratio)
+        """As "7" or "approaches 6": for tables."""
+        return "approaches " * self.result.is_approached + ratio_text(self.result.lower_bound)
 
     @property
     def full_ratio(self) -> str:
-        return full_ratio_text(self.result.ratio)
+        return "approaches " * self.result.is_approached + full_ratio_text(self.result.lower_bound)
 
     def _cost_column(self, choices: Iterable[Mapping[int, Fraction]]) -> CostColumn:
         costs = [
             expected_cost(self.result.problem, [request], (choice,))
-            for request, choice in zip(self.result.requests, choices, strict=True)
+            for request, choice in zip(self.shown.requests, choices, strict=True)
         ]
         return CostColumn(list(map(cost_text, costs)), list(map(cost_text, accumulate(costs))))

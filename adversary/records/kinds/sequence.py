@@ -96,6 +96,11 @@ class Result(Record):
         """What the record shows of the competitive ratio: the limit, or else `ratio`."""
         return self.limit.ratio if self.limit else self.ratio
 
+    @property
+    def is_approached(self) -> bool:
+        """Whether `lower_bound` is a limit that `requests` do not attain."""
+        return self.lower_bound > self.ratio
+
     @cached_property
     def limit_run(self) -> EpsilonRun | None:
         """The limit's choices and costs in ε, if they can be had without a user's code."""
@@ -264,7 +269,7 @@ class Result(Record):
         if algorithm or self.carried_algorithm():
             return []
         if runs:
-            return ["the limit fits the saved decisions, but its requests were not replayed either"]
+            return ["the limit fits the saved decisions, but was not replayed"]
         return ["the limit was not checked, since that needs the algorithm too"]
 
     def _chances_of(self, algorithm: Algorithm) -> Probabilities:
@@ -321,7 +326,7 @@ class Result(Record):
     def __repr__(self) -> str:
         proved = "" if self.supremum is None else f", supremum {self.supremum}"
         proved += "" if self.rechecked else " (not re-checked)"
-        verb = "approaches" if self.lower_bound > self.ratio else "ratio"
+        verb = "approaches" if self.is_approached else "ratio"
         found = f"{verb} {brief(self.lower_bound)} on {len(self.requests)} requests{proved}"
         return f"<Result: {self.algorithm}, k={self.problem.k}, {found}>"
 

@@ -1,9 +1,11 @@
 """The figure of a sequence: the servers in a row, and below them one row for each request."""
 
 import math
+from itertools import chain
 
 from adversary.inputs.problems import problem_text
 from adversary.records.kinds.sequence import Result
+from adversary.report.epsilon_notation import in_epsilon
 from adversary.report.figures.scene import LETTER_WIDTH, Label, Mark, Scene, Stroke
 from adversary.report.notation import SequenceText, point_label, short_name
 from solvers.model.problem import Point
@@ -16,9 +18,8 @@ def horizontal_positions(result: Result, construction: Result | None) -> dict[Po
 
     The points of a finite metric are spaced equally.
     """
-    points = dict.fromkeys(
-        [*result.problem.servers, *result.requests, *(construction or result).requests]
-    )
+    shown = [in_epsilon(sequence).requests for sequence in (result, construction) if sequence]
+    points = dict.fromkeys(chain(result.problem.servers, *shown))
     if not result.problem.on_line:
         return {point: n / max(len(points) - 1, 1) for n, point in enumerate(points)}
     low, high = min(points), max(points)
@@ -31,7 +32,7 @@ def sequence_scene(result: Result, construction: Result | None) -> Scene:
     panels = [(result, short_name(result.algorithm, 24))]
     if construction:
         panels.append((construction, f"the paper, {construction.details['construction']}"))
-    rows = max(1, *(len(sequence.requests) for sequence, _ in panels))
+    rows = max(1, *(len(in_epsilon(sequence).requests) for sequence, _ in panels))
     row_height = min(_MAX_ROW_HEIGHT, _MAX_PANEL_HEIGHT / rows)
     for sequence, title in panels:
         _draw_panel(scene, sequence, title, positions, row_height)
@@ -48,15 +49,16 @@ def sequence_scene(result: Result, construction: Result | None) -> Scene:
 
 
 def _draw_panel(
-    scene: Scene, result: Result, title: str, positions: dict[Point, float], row_height: float
+    scene: Scene, record: Result, title: str, positions: dict[Point, float], row_height: float
 ) -> None:
     """Add a panel to the right of all that is drawn."""
+    text = SequenceText(record)
+    result = text.shown
     left, top, servers = scene.width + _MARGIN, 1.4, result.problem.servers
     scene.width += _PANEL_WIDTH + 2 * _MARGIN
     x = {point: left + position * _PANEL_WIDTH for point, position in positions.items()}
     bottom = top + 0.3 + row_height * len(result.requests)
     dot_size, line_width = min(0.16, max(0.05, row_height / 2.5)), min(1.4, row_height * 8)
-    text = SequenceText(result)
     scene.labels.append(Label((left, 0.35), f"{title}: ratio {text.ratio}"))
     last_label_x = -math.inf
     for point in sorted(servers if result.problem.on_line else x, key=x.__getitem__):

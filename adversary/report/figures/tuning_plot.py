@@ -24,7 +24,7 @@ def plot_path(result: Result, out: Path | None, results: Path) -> Path:
 
 def save_tuning_plot(result: Result, path: Path) -> None:
     """One panel for each parameter. Each trial in the record is its values, and then its ratio."""
-    tune, best = result.section("tune"), float(result.supremum or result.ratio)
+    tune, best = result.section("tune"), float(result.supremum or result.lower_bound)
     ratios = [float(trial[-1]) for trial in tune["tried"]]
     with new_figure(11.5, 2.5 + 5.5 * len(tune["ranges"])) as figure:
         figure.set_layout_engine("constrained")

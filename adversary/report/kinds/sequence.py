@@ -12,7 +12,7 @@ from adversary.records.claims import claim_in_words
 from adversary.records.kinds.sequence import Result
 from adversary.report.figures.scene import Scene
 from adversary.report.figures.sequence_figure import sequence_scene
-from adversary.report.notation import SequenceText, full_ratio_text
+from adversary.report.notation import SequenceText, full_ratio_text, point_label
 from adversary.report.page.sequence_data import sequence_data
 from adversary.report.summaries.rows import RecordRow
 from adversary.report.text.paper_comparison import comparison_lines, difference_text
@@ -48,7 +48,7 @@ class SequenceView(View[Result]):
         return f"{self.record.algorithm} on {problem_text(self.record.problem)}"
 
     def facts(self) -> dict[str, str]:
-        result, text = self.record, self.text
+        result, text = self.text.shown, self.text
         online = f"servers {comma_list(result.assignment)}; cost {text.online_cost}"
         if result.chances:
             online = f"expected cost {text.online_cost}, over all its choices"
@@ -57,21 +57,32 @@ class SequenceView(View[Result]):
             "requests": comma_list(text.requests()),
             "online": online,
             "optimum": f"servers {comma_list(result.optimal_assignment)}; cost {text.optimal_cost}",
+            "limit": self._limit_without_steps(),
             **self._algorithm_facts(),
             **self._run_facts(),
-            "claim": claim_in_words(result, "these requests are"),
+            "claim": claim_in_words(self.record, "these requests are"),
         }
+
+    def _limit_without_steps(self) -> str:
+        """The requests in ε, where only a user's code could say how they are served."""
+        limit = self.record.limit
+        if limit and self.record.is_approached and self.text.shown is self.record:
+            return comma_list(map(point_label, limit.requests))
+        return ""
 
     def _ratio_facts(self) -> dict[str, str]:
         result, proof = self.record, self.record.section("proof")
         if result.supremum is not None:
             unchecked = "" if result.rechecked else " (as saved: the proof was not re-checked)"
             reach = "attains it" if result.ratio == result.supremum else "approaches it"
+            sequence = f"{reach}, with ratio {self.text.full_ratio}"
+            if result.is_approached:
+                sequence = f"{self.text.full_ratio} as ε falls to 0"
             return {
                 "proved": f"the competitive ratio is {full_ratio_text(result.supremum)}{unchecked}",
                 "covers": result.coverage.in_words(result.problem),
                 "method": str(proof.get("method", "")),
-                "sequence": f"{reach}, with ratio {self.text.full_ratio}",
+                "sequence": sequence,
             }
         if proof or result.section("search") or result.details.keys() & {"tune", "lifted"}:
             return {"found": f"ratio {self.text.full_ratio}, a lower bound"}
@@ -139,11 +150,12 @@ class SequenceView(View[Result]):
             problem=result.problem,
             capacity_text=result.capacity_text,
             status="found" if result.supremum is None else "proved",
-            ratio=result.ratio,
+            ratio=result.lower_bound,
             ratio_text=self.text.ratio,
             rechecked=result.rechecked,
             proved=result.supremum,
-            request_count=len(result.requests),
+            is_approached=result.is_approached,
+            request_count=len(self.text.shown.requests),
             from_design="design" in result.details,
             published=self.comparison.published,
             construction_ratio=paper.ratio if paper else None,

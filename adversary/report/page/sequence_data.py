@@ -35,8 +35,9 @@ def sequence_data(result: Result, construction: Result | None) -> dict[str, Any]
     }
 
 
-def _panel(result: Result, title: str, index_of: dict[Point, int]) -> dict[str, Any]:
-    text = SequenceText(result)
+def _panel(record: Result, title: str, index_of: dict[Point, int]) -> dict[str, Any]:
+    text = SequenceText(record)
+    result = text.shown
     return {
         "title": f"{title}: ratio {text.ratio}",
         "requests": [index_of[request] for request in result.requests],

@@ -38,6 +38,8 @@ class RecordRow:
 
     # Only a sequence has these.
     proved: Ratio | None = None
+    # True if `ratio` is a limit in ε.
+    is_approached: bool = False
     request_count: int | None = None
     from_design: bool = False
     published: Published = field(default_factory=Published)
@@ -70,6 +72,7 @@ def data_frame(rows: Sequence[RecordRow]) -> Any:
         "k": ("int64", [row.problem.k for row in rows]),
         "capacity": ("float64", [_uniform_capacity(row) for row in rows]),
         "ratio": ("float64", [_as_float(row.ratio) for row in rows]),
+        "approached": ("bool", [row.is_approached for row in rows]),
         "status": ("str", [row.status + ", not re-checked" * (not row.rechecked) for row in rows]),
         "proved": ("float64", [_as_float(row.proved) for row in rows]),
         "construction": ("float64", [_as_float(row.construction_ratio) for row in rows]),

@@ -107,7 +107,8 @@ def sequences_table(rows: Sequence[RecordRow]) -> Table:
         for row in rows
     ]
     note = (
-        "Found: the ratio of the saved sequence, a lower bound. Proved: the competitive ratio. "
+        "Found: the ratio that the saved sequence has, or approaches as its ε falls to 0: a lower "
+        "bound. Proved: the competitive ratio. "
         "Construction: the ratio of the paper's sequence. Formula and published: the paper's "
         "bound. Same sequence: whether the two agree, up to mirror image and requests that cost "
         "nothing. A decimal that ends in ... is cut off, never rounded up."

@@ -32,16 +32,18 @@ def comparison_lines(comparison: Comparison) -> Iterator[str]:
 def difference_text(found: Result, paper: Result) -> str:
     """One sentence on how a sequence differs from the paper's construction."""
     if (same := likeness(found, paper)) == "no":
-        relation = "a higher" if found.ratio > paper.ratio else "a lower"
-        relation = "the same" if found.ratio == paper.ratio else relation
+        relation = "a higher" if found.lower_bound > paper.lower_bound else "a lower"
+        relation = "the same" if found.lower_bound == paper.lower_bound else relation
         return f"The record is another sequence than the paper's, with {relation} ratio."
     repeats = "" if same == "yes" else " The paper repeats each request, where once is enough."
     apart_from = "mirror image and requests that cost nothing"
     return f"The same sequence as the paper's, up to {apart_from}.{repeats}"
 
 
-def _outline(result: Result) -> str:
-    labelled = zip(result.requests, SequenceText(result).requests(), strict=True)
+def _outline(record: Result) -> str:
+    text = SequenceText(record)
+    result = text.shown
+    labelled = zip(result.requests, text.requests(), strict=True)
     between = comma_list(label for point, label in labelled if point not in result.problem.servers)
     counts = f"{len(result.requests)} requests, {len(costly_requests(result))} with a cost"
     return f"{counts}; off the servers: {between or 'none'}"

@@ -6,12 +6,15 @@ from collections.abc import Iterator, Sequence
 from adversary.paper import tours
 from adversary.paper.sequences import coprime_partition, opposite_form, pad_sequence
 from adversary.records.kinds.sequence import Result
+from adversary.report.epsilon_notation import in_epsilon, with_run
 from adversary.report.notation import cost_text, point_label, ratio_text
 from adversary.report.text.phrases import comma_list
 from adversary.witness.replay import replay
 from solvers import limits
+from solvers.algorithms.epsilon_run import run_in_epsilon
 from solvers.algorithms.online import Algorithm
-from solvers.model.numbers import ratio_of
+from solvers.model.epsilon import CannotUseEpsilon, EpsilonNumber, Number, limit_of_ratio
+from solvers.model.problem import Point
 
 
 def tour_analysis(result: Result, algorithm: Algorithm | None) -> Iterator[str]:
@@ -20,6 +23,13 @@ def tour_analysis(result: Result, algorithm: Algorithm | None) -> Iterator[str]:
     The definitions need the algorithm and the optimum to use the same slots, so a sequence on
     which they do not is first padded to full length.
     """
+    try:
+        yield from list(_analysis_lines(in_epsilon(result), algorithm))
+    except CannotUseEpsilon:  # the padded or the opposite sequence takes another path in the code
+        yield from _analysis_lines(result, algorithm)
+
+
+def _analysis_lines(result: Result, algorithm: Algorithm | None) -> Iterator[str]:
     problem, given_length = result.problem, len(result.requests)
     if problem.on_line:
         yield from _opposite_form_lines(result, algorithm)
@@ -32,11 +42,11 @@ def tour_analysis(result: Result, algorithm: Algorithm | None) -> Iterator[str]:
             yield f"full length (Lemma 2.1), and that {obstacle}."
             return
         full = pad_sequence(problem, result.requests, result.optimal_assignment)
-        result = replay(algorithm, problem, full)
+        result = _replay(algorithm, result, full)
         yield ""
         padding = comma_list(map(point_label, full[given_length:]))
         yield f"Padded to full length (Lemma 2.1) with {padding}."
-        yield f"The ratio is then {ratio_text(result.ratio)}"
+        yield f"The ratio is then {_ratio_text(result.online_cost, result.optimal_cost)}"
     parts = coprime_partition(result.assignment, result.optimal_assignment)
     if problem.total_capacity > problem.k:
         yield ""
@@ -57,8 +67,20 @@ def _part_costs(result: Result, part: Sequence[int]) -> str:
         result.problem.cost(requests, [side[step] for step in part])
         for side in (result.assignment, result.optimal_assignment)
     )
-    ratio = ratio_of(online, offline)
-    return f"online {cost_text(online)}, optimum {cost_text(offline)}, ratio {ratio_text(ratio)}"
+    ratio = _ratio_text(online, offline)
+    return f"online {cost_text(online)}, optimum {cost_text(offline)}, ratio {ratio}"
+
+
+def _ratio_text(online: Number, offline: Number) -> str:
+    limit = limit_of_ratio(online, offline)
+    is_attained = not offline or online == limit * offline
+    return ratio_text(limit) + ("" if is_attained else " in the limit")
+
+
+def _replay(algorithm: Algorithm, result: Result, requests: Sequence[Point]) -> Result:
+    if any(isinstance(request, EpsilonNumber) for request in requests):
+        return with_run(result, run_in_epsilon(algorithm, result.problem, requests))
+    return replay(algorithm, result.problem, requests)
 
 
 def _opposite_form_lines(result: Result, algorithm: Algorithm | None) -> Iterator[str]:
@@ -72,9 +94,9 @@ def _opposite_form_lines(result: Result, algorithm: Algorithm | None) -> Iterato
     yield f"The sequence is not opposite (Definition 4.7): see steps {comma_list(outside)}."
     if algorithm is None:
         yield "Its opposite form needs the algorithm: pass --algorithm."
-    elif (moved := replay(algorithm, problem, form)).assignment == result.assignment:
+    elif (moved := _replay(algorithm, result, form)).assignment == result.assignment:
         yield f"Its opposite form (Lemma 4.5) is {comma_list(map(point_label, form))},"
-        yield f"with ratio {ratio_text(moved.ratio)}"
+        yield f"with ratio {_ratio_text(moved.online_cost, moved.optimal_cost)}"
     else:
         yield "It has no opposite form by Lemma 4.5: the algorithm is not faithful on it."
 

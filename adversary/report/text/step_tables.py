@@ -1,8 +1,10 @@
 """A sequence as a table with one row for each request."""
 
+from collections.abc import Iterator
+
 from adversary.records.kinds.sequence import Result
 from adversary.records.probabilities import describe_chances
-from adversary.report.notation import SequenceText
+from adversary.report.notation import SequenceText, cost_text
 from adversary.report.text.phrases import as_ranges
 from adversary.tables import Table
 from solvers.algorithms.online import Algorithm, forked_state, serve
@@ -16,28 +18,28 @@ _TIE_PLACES = {"yes": 40, "nearly": 9}
 
 def step_table(result: Result, algorithm: Algorithm | None) -> Table:
     """The choices and running costs. Ties on a line can be told only with the algorithm."""
-    problem, text, rows = result.problem, SequenceText(result), []
-    state, labels = initial_state(problem), text.requests()
-    for step, (request, j) in enumerate(zip(result.requests, result.assignment, strict=True)):
+    text, rows = SequenceText(result), []
+    shown, state = text.shown, initial_state(result.problem)
+    is_alike = shown is result or (
+        result.limit and result.limit.has_instance(result.problem, result.requests)
+    )
+    ties = list(_ties(result, algorithm)) if is_alike else ["?"] * len(shown.requests)
+    for step, (label, j) in enumerate(zip(text.requests(), shown.assignment, strict=True)):
         rows.append(
             {
                 "step": str(step + 1),
-                "request": labels[step],
+                "request": label,
                 "free": as_ranges(state.free),
                 "choice": str(j),
                 "cost": text.online.costs[step],
                 "online total": text.online.running_totals[step],
-                "optimum": str(result.optimal_assignment[step]),
+                "optimum": str(shown.optimal_assignment[step]),
                 "its cost": text.optimal.costs[step],
                 "optimum total": text.optimal.running_totals[step],
-                "tie": _tie_text(algorithm, problem, state, request, j),
+                "tie": ties[step],
             }
         )
-        state = (
-            serve(algorithm, forked_state(algorithm, problem, state), request)
-            if algorithm
-            else state_after(state, request, j)
-        )
+        state = state_after(state, shown.requests[step], j)
     return Table("Steps", rows)
 
 
@@ -48,15 +50,26 @@ def randomised_step_table(result: Result) -> Table:
             "step": str(step + 1),
             "request": request,
             "expected cost": text.online.costs[step],
-            "optimum": str(result.optimal_assignment[step]),
+            "optimum": str(text.shown.optimal_assignment[step]),
             "its cost": text.optimal.costs[step],
-            "choice, with its probability": describe_chances(choice),
+            "choice, with its probability": describe_chances(choice, cost_text),
         }
         for step, (request, choice) in enumerate(
-            zip(text.requests(), result.all_chances, strict=True)
+            zip(text.requests(), text.shown.all_chances, strict=True)
         )
     ]
     return Table("Steps", rows)
+
+
+def _ties(result: Result, algorithm: Algorithm | None) -> Iterator[str]:
+    problem, state = result.problem, initial_state(result.problem)
+    for request, j in zip(result.requests, result.assignment, strict=True):
+        yield _tie_text(algorithm, problem, state, request, j)
+        state = (
+            serve(algorithm, forked_state(algorithm, problem, state), request)
+            if algorithm
+            else state_after(state, request, j)
+        )
 
 
 def _tie_text(
