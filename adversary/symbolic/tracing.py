@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Container, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
-from types import CodeType, FrameType
+from types import CodeType, FrameType, TracebackType
 from typing import Any
 
 from adversary.symbolic.linear import Linear
@@ -44,7 +44,7 @@ def tracing(
     """
 
     def on_event(frame: FrameType, event: str, argument: Any) -> Any:
-        if event == "exception" and _depends_on_type(error := argument[1]):
+        if event == "exception" and _depends_on_type(error := argument[1], argument[2]):
             here = f"{frame.f_code.co_filename}, line {frame.f_lineno}"
             hidden_inputs.append((here, f"a {type(error).__name__} that the code catches"))
         elif event == "return":
@@ -75,18 +75,16 @@ def tracing(
         hidden_inputs.append((place, RANDOMNESS))
 
 
-def _depends_on_type(error: BaseException) -> bool:
+def _depends_on_type(error: BaseException, trace: TracebackType | None) -> bool:
     """Whether a real number might not have raised it. A missing key is missing for any number."""
     if isinstance(error, AttributeError):
         return type(error.obj) is Linear or issubclass(type(error.obj), Fraction | int)
     if isinstance(error, LookupError | StopIteration | GeneratorExit | ZeroDivisionError):
         return False
-    raised_by_the_user = error.__traceback__ is None or not is_library(_origin(error))
-    return isinstance(error, TypeError) or not raised_by_the_user
+    return isinstance(error, TypeError) or is_library(_file_that_raised(trace))
 
 
-def _origin(error: BaseException) -> str:
-    trace = error.__traceback__
+def _file_that_raised(trace: TracebackType | None) -> str:
     while trace and trace.tb_next:
         trace = trace.tb_next
     return trace.tb_frame.f_code.co_filename if trace else ""

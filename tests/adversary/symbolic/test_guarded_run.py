@@ -153,13 +153,13 @@ def test_state_that_is_put_on_a_module(own, refusal):
     assert "module notes" in refusal(f"prove {own(*body, top=top)} -k 2")
 
 
-def test_a_format_that_fails_on_real_numbers_fails_in_the_proof(own):
+def test_a_format_that_fails_on_real_numbers_fails_in_the_proof(own, refusal):
     body = (
         "try: print(format(request, 'd'))",
         "except ValueError:",
         f"    if {RARE}: return state.free[-1]",
     )
-    assert adversary.prove(own(*body), k=2).supremum == Fraction(1987, 13)
+    assert "a ValueError that the code catches" in refusal(f"prove {own(*body)} -k 2")
 
 
 def test_a_rounded_request_equals_an_integer_of_numpy(own):
