@@ -19,6 +19,7 @@ from adversary.engines.game.deterministic.engine import (
     certify_strategy,
     compile_game,
 )
+from adversary.engines.game.deterministic.exact_ratio import with_exact_form
 from adversary.engines.game.deterministic.grid_game import MOST_PAIRS
 from adversary.engines.solve.any_capacity.debt_table import DebtRounding
 from adversary.engines.solve.any_capacity.priced_search import PricedSearch
@@ -82,14 +83,13 @@ def run_solve(
     else:
         automaton = _narrow_bracket(problem, any_capacity, bracket)
         stopped = _why_it_stopped(bracket)
-    strategy = certify_strategy(bracket.problem, bracket.tree)
-    if strategy.ratio > automaton.ratio:
-        raise RuntimeError(f"the bounds cross: {strategy.ratio} is above {automaton.ratio}")
-    if claim and claim.is_refuted_by(strategy.ratio):
+    strategy = with_exact_form(certify_strategy(bracket.problem, bracket.tree), clock)
+    if strategy.lower_bound > automaton.ratio:
+        raise RuntimeError(f"the bounds cross: {strategy.lower_bound} is above {automaton.ratio}")
+    if claim and claim.is_refuted_by(strategy.lower_bound):
         return replace(claim.judge(strategy, proving=True), stopped=stopped, other_end=automaton)
-    if claim:
-        automaton = claim.judge(automaton, proving=True)
-    return replace(automaton, stopped=stopped, other_end=strategy)
+    automaton = replace(automaton, stopped=stopped, other_end=strategy)
+    return claim.judge(automaton, proving=True) if claim else automaton
 
 
 def _require_solvable(problem: Problem, any_capacity: bool) -> None:

@@ -20,7 +20,10 @@ _WRITERS: dict[str, Callable[[Any], terms.Terms]] = {
 
 
 def export_record(path: Path, out: Path) -> None:
-    """Check the record at `path`, and write it to `out` as a Coq file that proves its bound."""
+    """Check the record at `path`, and write it to `out` as a Coq file that proves its bound.
+
+    For a strategy that is its rational `ratio`. An exact form is left out.
+    """
     if out.suffix != ".v":
         raise InputError(f"{out}: the name of a Coq file must end in .v.")
     require_writable(out)
