@@ -42,7 +42,7 @@ def markdown_text(text: str) -> str:
 
 
 def _csv_text(text: str) -> str:
-    """What a spreadsheet takes for neither a date nor a formula, and for a number only if it is."""
+    """The cell, spelled so that a spreadsheet does not take it for a date or a formula."""
     text = one_line(text)
     if _FRACTION.fullmatch(text):
         return decimal_below(Fraction(text), _CSV_PLACES)
@@ -54,14 +54,17 @@ def _csv_text(text: str) -> str:
     return f"'{text}" if risky else text
 
 
-def _for_a_spreadsheet(table: Table) -> list[Row]:
-    """A column with fractions gets decimals, and a twin that spells them exactly."""
+def _spreadsheet_rows(table: Table) -> list[Row]:
+    """A column with fractions gets decimals, and a second column with the exact values."""
     exact = [
         name for name in table.columns if any(_FRACTION.fullmatch(row[name]) for row in table.rows)
     ]
     rows: list[Row] = []
     for row in table.rows:
-        cells = {**row, **{f"{it} exactly": row.get(f"{it} exactly", row[it]) for it in exact}}
+        cells = {
+            **row,
+            **{f"{name} exactly": row.get(f"{name} exactly", row[name]) for name in exact},
+        }
         for name, text in cells.items():
             spelled = name.endswith(" exactly") and _FRACTION.fullmatch(text)
             cells[name] = text.replace("/", " over ") if spelled else _csv_text(text)
@@ -72,7 +75,7 @@ def _for_a_spreadsheet(table: Table) -> list[Row]:
 def as_csv(table: Table) -> str:
     import pandas as pd
 
-    frame = pd.DataFrame(_for_a_spreadsheet(table), dtype=str)
+    frame = pd.DataFrame(_spreadsheet_rows(table), dtype=str)
     return str(frame.to_csv(index=False, lineterminator="\n"))
 
 
@@ -88,7 +91,7 @@ def as_markdown(table: Table, level: int = 1) -> str:
 
 
 def as_text(table: Table, leave_out: Sequence[str] = ()) -> str:
-    """For the terminal. Nothing is wrapped or cut, since a cut number is a wrong one."""
+    """For the terminal. Nothing is wrapped or shortened, which would make a number wrong."""
     shown = table._replace(csv_only=(*table.csv_only, *leave_out))
     lines = [shown.columns, *shown.cells]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
@@ -96,5 +99,6 @@ def as_text(table: Table, leave_out: Sequence[str] = ()) -> str:
 
 
 def write_table(stem: Path, table: Table) -> None:
+    """Write STEM.csv and STEM.md."""
     write_atomically(stem.with_name(f"{stem.name}.csv"), as_csv(table))
     write_atomically(stem.with_name(f"{stem.name}.md"), as_markdown(table))

@@ -14,6 +14,8 @@ RECORD_DIGITS = 4000
 FILE_BYTES = 128 * 2**20
 # For a list or a metric that is not JSON. The largest matrix, with the longest numbers, has 18 MB.
 TABLE_BYTES = 32 * 2**20
+# One row of 20,000 of the longest numbers fits.
+LINE_LENGTH = 5_000_000
 # The cells of a table, used or not, or the values in JSON that is not a record.
 CELLS = 1_000_000
 CAMPAIGN_BYTES = 4 * 2**20

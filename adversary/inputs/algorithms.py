@@ -27,11 +27,13 @@ from solvers.user.settings import parse_setting
 from solvers.user.source import FileFunction, UserFile, read_function
 
 AlgorithmSpec = str | os.PathLike[str] | Callable[..., Any] | Record
+# Gives the algorithm for a problem. It can be sent to another process.
 Setup = Callable[[Problem], Algorithm]
 _OWN_CODE = re.compile(r"(?is)(?P<file>.*\.py):(?P<function>[^:]*)(?::(?P<settings>.*))?")
 
 
 def resolve(spec: AlgorithmSpec, problem: Problem, seconds: float | None = None) -> Algorithm:
+    """The algorithm that `spec` names, set up for this problem."""
     return locate(spec, Path(), seconds)(problem)
 
 
@@ -60,7 +62,7 @@ def locate(
     `file` is the user's source, if it has been read already.
     """
     if isinstance(spec, Record):
-        return partial(_saved, spec.record, "the record")
+        return partial(_from_record, spec.record, "the record")
     if callable(spec):
         return partial(user_algorithm, spec, callable_name(spec), seconds)
     if not isinstance(spec, str | os.PathLike):
@@ -78,7 +80,7 @@ def locate(
     if text.lower().endswith(".py"):
         raise InputError(f"name the function too, as in {text}:function.")
     if text.lower().endswith((".json", ".json.gz")):
-        return partial(_saved, read_record(folder / text), text)
+        return partial(_from_record, read_record(folder / text), text)
     parse_name(text)
     return partial(built_in, text)
 
@@ -87,8 +89,8 @@ def callable_name(code: Callable[..., Any]) -> str:
     return "python:" + getattr(getattr(code, "func", code), "__qualname__", type(code).__name__)
 
 
-def _saved(keys: fields.Fields, source: str, problem: Problem) -> Algorithm:
+def _from_record(keys: fields.Fields, source: str, problem: Problem) -> Algorithm:
     try:
         return parse_record(keys).as_algorithm(problem)
     except InputError as error:
-        raise InputError(f"{source}: {error}") from None
+        raise error.at(source) from None

@@ -75,7 +75,7 @@ def read_edge_table(rows: list[Row], source: Source) -> Reading[FiniteMetric]:
 
     def is_heading(row: Row) -> bool:
         """Where other edges lead to u or v, `u v` is an edge too."""
-        return heads_edges(row) and not (len(row) == 2 and any(mentions[x.key] for x in row))
+        return heads_edges(row) and not (len(row) == 2 and any(mentions[cell.key] for cell in row))
 
     def is_edge(row: Row) -> bool:
         """One with a mistyped length is no title: it shares a point with another edge."""

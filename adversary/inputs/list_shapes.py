@@ -205,7 +205,7 @@ class ListReader:
             not sheet.heading
             and texts[0] == "0"
             and "0.0" in texts
-            and all("." in x for x in texts[1:])
+            and all("." in text for text in texts[1:])
         ):
             raise cells[0].error(
                 '"0" could be a value, or the heading that pandas gives a column without a name. '

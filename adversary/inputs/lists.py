@@ -29,9 +29,7 @@ def read_list(listing: Listing, kind: Limit, space: Space) -> PointList:
         reader = ListReader(Source(str(Path(listing)), kind, kind), space)
         if isinstance(content := objects.read_file(Path(listing)), str):
             return reader.read(split_lines(read_lines(content, reader.source)))
-        found = _from_object(content, reader)
-        LOG.info("read %s: %d %s", reader.source.name, len(found.points), kind.what)
-        return found
+        return _from_object(content, reader)
     if isinstance(listing, str):
         return _from_cells(listed_cells(listing, reader.source), reader)
     return _from_object(listing, reader)
@@ -53,7 +51,10 @@ def _from_cells(cells: Row, reader: ListReader) -> PointList:
     if not cells:
         raise InputError(f"the list of {reader.what} is empty.")
     limits.require_at_most(len(cells), *reader.source.rows)
-    return PointList([point_in(reader.space, cell) for cell in cells])
+    points = [point_in(reader.space, cell) for cell in cells]
+    if reader.source.name != reader.what:  # a file, and not an argument
+        LOG.info("read %s: %d %s", reader.source.name, len(points), reader.what)
+    return PointList(points)
 
 
 def _from_object(table: Any, reader: ListReader) -> PointList:

@@ -242,7 +242,9 @@ def _undo_rounding(matrix: list[list[Fraction]]) -> list[list[Fraction]] | None:
         return None
     if any(10**limits.DIGITS % value.denominator for value in values):  # 1/3 was not rounded
         return None
-    decimals = [(Decimal(x.numerator) / x.denominator).normalize().as_tuple() for x in values]
+    decimals = [
+        (Decimal(value.numerator) / value.denominator).normalize().as_tuple() for value in values
+    ]
     last_place = Fraction(10) ** min(0, *(int(decimal.exponent) for decimal in decimals))
     if last_place == 1 and max(values) < _LEAST_ROUNDED:
         return None
@@ -250,9 +252,14 @@ def _undo_rounding(matrix: list[list[Fraction]]) -> list[list[Fraction]] | None:
     digits = max(len(decimal.digits) + max(0, int(decimal.exponent)) for decimal in decimals)
     noise = max(values) * _FLOAT_ERROR
     slack = {
-        x: max(last_place, power_of_ten_below(x) / 10 ** (digits - 1)) / 2 + noise for x in values
+        value: max(last_place, power_of_ten_below(value) / 10 ** (digits - 1)) / 2 + noise
+        for value in values
     }
     longest = shortest_paths(size, [(a, b, length + slack[length]) for a, b, length in edges])
-    if any(x - slack[x] > longest[a][b] for a, b in pairs for x in (matrix[a][b], matrix[b][a])):
+    if any(
+        value - slack[value] > longest[a][b]
+        for a, b in pairs
+        for value in (matrix[a][b], matrix[b][a])
+    ):
         return None
     return [[row[n] for n in range(size)] for row in shortest_paths(size, edges)]

@@ -114,7 +114,8 @@ def _from_graph(links: list[Any], keys: Mapping[str, Any], source: Source) -> Fi
     if len({cell.key for cell in listed_cells(ids, source)}) < len(ids):
         source = source._replace(verbatim=True)  # it lists both "a" and "A"
     nodes = listed_cells(ids, source)
-    if twice := [cell for n, cell in enumerate(nodes) if cell.text in (x.text for x in nodes[:n])]:
+    names = [cell.text for cell in nodes]
+    if twice := [cell for cell in nodes if names.count(cell.text) > 1]:
         raise twice[0].error(f"two nodes are both written {excerpt(twice[0].text)}.")
     heading, *body = rows = rows_of(list(map(as_mapping, links)), source)
     return accept(edges.read_edges(Sheet(source, rows, heading, body), nodes, also_used=[]))

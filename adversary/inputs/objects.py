@@ -90,7 +90,9 @@ def rows_of(table: Any, source: Source) -> list[Row]:
         table = {name: table[name] for name in names}
     if isinstance(table, Mapping):
         table = _lines_of_mapping(table, source)
-    lines = [x._asdict() if hasattr(x, "_asdict") else x for x in entries(table, source.rows)]
+    lines = [
+        line._asdict() if hasattr(line, "_asdict") else line for line in entries(table, source.rows)
+    ]
     if lines and all(isinstance(line, Mapping) for line in lines):
         keys = _all_keys(lines)
         lines = [keys, *([line.get(key) for key in keys] for line in lines)]
@@ -128,7 +130,10 @@ def _lines_of_mapping(table: Mapping[Any, Any], source: Source) -> Any:
         return [heading] * named + entries(table["data"], source.rows)
     if table and all(isinstance(inner, Mapping) for inner in table.values()):
         keys = _all_keys(list(table.values()))
-        lines = [["", *table], *([key, *(x.get(key) for x in table.values())] for key in keys)]
+        lines = [
+            ["", *table],
+            *([key, *(inner.get(key) for inner in table.values())] for key in keys),
+        ]
         numbered = [all(str(key).isdigit() for key in level) for level in (table, keys)]
         return list(zip(*lines, strict=True)) if numbered == [True, False] else lines
     if not any(map(is_collection, table.values())):

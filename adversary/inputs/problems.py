@@ -27,24 +27,25 @@ def build_problem(
     capacity: Capacity | None = None,
     metric: Distances | None = None,
 ) -> Problem:
+    """`servers` replaces the servers that `metric` marks, and `capacity` a file's capacities."""
     if (k is None) == (servers is None and metric is None):
         raise InputError("give exactly one of -k K, --servers LIST|FILE and --metric FILE.")
-    space, marked, in_file = (Line(), [], None) if metric is None else read_metric(metric)
+    space, marked, listed_capacities = (Line(), [], None) if metric is None else read_metric(metric)
     if servers is not None:
-        points, in_file = read_list(servers, SERVERS, space)
+        points, listed_capacities = read_list(servers, SERVERS, space)
     elif k is not None:
         limits.require_at_most(count := parse_whole(k, "k"), *SERVERS)
         points = [parse_number(j) for j in range(count)]
     elif not (points := [point_in(space, cell) for cell in marked]):
         name = metric if isinstance(metric, str | os.PathLike) else "the metric"
         raise InputError(f'{name} marks no servers. Add "servers" to it, or pass --servers.')
-    if capacity is None and in_file is not None:
-        cells = in_file
+    if capacity is None and listed_capacities is not None:
+        cells = listed_capacities
     else:
         cells = listed_cells(
             1 if capacity is None else capacity, Source("capacity", SERVERS, SERVERS)
         )
-        if in_file is not None:
+        if listed_capacities is not None:
             warnings.warn("the capacity given replaces those in the file.", Notice, stacklevel=3)
     rooms = [parse_whole(cell.number(), f"{cell.line.place}: a capacity") for cell in cells]
     return _merge_equal_servers(points, rooms * len(points) if len(rooms) == 1 else rooms, space)

@@ -54,10 +54,14 @@ def words(cell: Cell) -> set[str]:
 def is_sentence(text: str) -> bool:
     """Whether it reads as prose, and not as a name (Old Mill Road) or a number (about 3 km)."""
     tokens = text[:1000].split()
-    said = [x for x in tokens if re.fullmatch(r"\W*[^\W\d]+\W*", x) and x not in LENGTH_UNITS]
-    if not said or said[0] != tokens[0]:
-        return len(said) > 2 or bool(re.match(r"\(?\d+ (rows|records)\b", text))
-    return 2 * len(said) >= len(tokens) > 2 and (len(tokens) > 3 or tokens[1].islower())
+    wordlike = [
+        token
+        for token in tokens
+        if re.fullmatch(r"\W*[^\W\d]+\W*", token) and token not in LENGTH_UNITS
+    ]
+    if not wordlike or wordlike[0] != tokens[0]:
+        return len(wordlike) > 2 or bool(re.match(r"\(?\d+ (rows|records)\b", text))
+    return 2 * len(wordlike) >= len(tokens) > 2 and (len(tokens) > 3 or tokens[1].islower())
 
 
 def joined_text(row: Row) -> str:

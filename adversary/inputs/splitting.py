@@ -42,6 +42,7 @@ def read_lines(text: str, source: Source) -> list[SourceLine]:
     while found := _FILLED_LINE.search(text, end):
         number += text.count("\n", start, found.start())
         start, end = found.span()
+        limits.require_at_most(end - start, limits.LINE_LENGTH, "characters in a line")
         if found[0].count('"') % 2 and _OPEN_QUOTE.search(found[0]):
             end = (_REST_OF_QUOTE.match(text, end) or found).end()
         line = text[start:end].replace("\n", " ")
@@ -103,7 +104,7 @@ def _separator(lines: list[str]) -> str:
     def sets_apart(line: str, separator: str) -> bool:
         texts = _split(line.strip("\t"), separator)
         # The commas of `1,5;2,5` are decimal marks.
-        halves = separator == "," and any(re.fullmatch(r"\d+[ ;\t|]+-?\d+", x) for x in texts)
+        halves = separator == "," and any(re.fullmatch(r"\d+[ ;\t|]+-?\d+", text) for text in texts)
         return len(texts) > 1 and any(map(is_number, texts)) and not halves
 
     with_digits = [line for line in lines if re.search(r"\d", line)]
@@ -113,7 +114,8 @@ def _separator(lines: list[str]) -> str:
     votes = {sign: [sets_apart(line, sign) for line in with_digits] for sign in ";\t|,"}
     best = max(votes, key=lambda sign: (sum(votes[sign]), votes[sign][-1:]))
     spaced = sum(sets_apart(line, " ") for line in plain)
-    if any(votes[best]) and (2 * sum(votes[best]) > spaced or votes[best][-1]):
+    beats_spaces = 2 * sum(votes[best]) > spaced and best in "".join(plain or with_digits)
+    if beats_spaces or any(votes[best][-1:]):
         return best
     if spaced > len(plain) / 2:
         return " "

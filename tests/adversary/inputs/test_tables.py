@@ -22,7 +22,7 @@ WITH_CAPACITY = [
     FRAME.to_csv(sep=";", decimal=","),
     FRAME.to_string(index=False),
     FRAME.T.to_csv(header=False),
-    *(FRAME.to_json(orient=it) for it in ("records", "columns", "split", "index", "table")),
+    *(FRAME.to_json(orient=form) for form in ("records", "columns", "split", "index", "table")),
     FRAME.to_json(orient="records", lines=True),
     '"position" "capacity"\n"1" 0 2\n"2" 1.5 1\n"3" 4 3\n',
     "# position capacity\n0.000000000000000000e+00 2\n1.500000000000000000e+00 1\n4 3\n",
@@ -65,10 +65,10 @@ def test_a_table_of_servers(write, text):
         FRAME.set_index("name"),
         FRAME.set_index("position")["capacity"],
         FRAME.to_records(),
-        *(FRAME.to_dict(it) for it in ("dict", "list", "records", "split")),
+        *(FRAME.to_dict(form) for form in ("dict", "list", "records", "split")),
         {0: 2, 1.5: 1, 4: 3},
     ],
-    ids=lambda it: type(it).__name__,
+    ids=lambda table: type(table).__name__,
 )
 def test_the_same_table_in_python(table):
     problem = build_problem(servers=table)
@@ -153,13 +153,13 @@ METRICS = {
         "a b {'weight': 2}\nb c {'colour': 'red', 'weight': 3.0}\n",
         "km,here,there\n2,a,b\n3,b,c\n",
         "from,to,length\n,,km\na,b,2\nb,c,3\nTotal,,5\n",
-        json.dumps({"nodes": [{"id": it} for it in "abc"], "links": EDGES.to_dict("records")}),
+        json.dumps({"nodes": [{"id": name} for name in "abc"], "links": EDGES.to_dict("records")}),
     ],
     "012": [
         json.dumps(PATH),
         pd.DataFrame(PATH).to_csv(),
         pd.DataFrame(PATH).to_csv(index=False),
-        "\n".join(" ".join(f"{it:.18e}" for it in row) for row in PATH),
+        "\n".join(" ".join(f"{distance:.18e}" for distance in row) for row in PATH),
         "0 1 2\n0 0 2 5\n1 2 0 3\n2 5 3 0\n",
         "Survey of the river, May 2024\nu v w\n0 1 2\n1 2 3\n",
         "0\n2,0\n5,3,0\n",
@@ -185,7 +185,7 @@ def test_a_metric(write, names, text):
 @pytest.mark.parametrize(
     "table",
     [np.array(PATH, dtype=float), PATH, NAMED, NAMED.to_dict(), EDGES, EDGES.to_numpy()],
-    ids=lambda it: type(it).__name__,
+    ids=lambda table: type(table).__name__,
 )
 def test_a_metric_in_python(table):
     first = "a" if "a" in str(table).replace("array", "") else "0"
@@ -228,7 +228,9 @@ def test_rounded_distances_are_mended_by_no_more_than_rounding(write, form):
     draw = random.Random(1)
     points = [(x := 7 * n + draw.uniform(0, 4), x / 3 + draw.choice((0, 20))) for n in range(15)]
     true = np.array([[math.dist(a, b) for b in points] for a in points])
-    path = write("m.csv", "\n".join(",".join(format(it, form) for it in row) for row in true))
+    path = write(
+        "m.csv", "\n".join(",".join(format(distance, form) for distance in row) for row in true)
+    )
     with pytest.warns(Notice, match="rounding"):
         space = build_problem(metric=path, servers="0").space
     most = {".0f": 3, ".2f": 0.03, ".4g": 0.1, "": 1e-12}[form]
