@@ -4,8 +4,18 @@ import math
 from dataclasses import dataclass
 
 from adversary.clock import Clock
+from solvers.errors import unknown
 
 TRIALS_USED_UP = "the trials were used up"
+OPTUNA_SAMPLERS = ("tpe", "cmaes", "random")
+
+
+def parse_sampler(given: object) -> str | None:
+    """A user's choice of sampler, as `Budget.sampler` holds it."""
+    name, choices = str(given).lower(), ("plans", *OPTUNA_SAMPLERS)
+    if name not in choices:
+        raise unknown("sampler", name, choices)
+    return None if name == "plans" else name
 
 
 @dataclass(frozen=True)

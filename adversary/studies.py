@@ -14,9 +14,9 @@ def new_study(sampler: optuna.samplers.BaseSampler) -> optuna.Study:
     return study
 
 
-def sampler_named(name: str, seed: int) -> optuna.samplers.BaseSampler:
-    """The seeded sampler for "tpe", "cmaes" or "random"."""
-    seed %= 2**32
+def sampler_named(name: str, seed: int, restart: int = 0) -> optuna.samplers.BaseSampler:
+    """The sampler for "tpe", "cmaes" or "random". Each restart of a run has its own seed."""
+    seed = (1009 * seed + restart) % 2**32
     if name == "tpe":
         with warnings.catch_warnings(
             action="ignore", category=optuna.exceptions.ExperimentalWarning

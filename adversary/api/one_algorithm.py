@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from adversary.api.arguments import checked_budget
 from adversary.api.objects import Result, for_user
-from adversary.budget import Budget
+from adversary.budget import Budget, parse_sampler
 from adversary.clock import Progress, checked_seconds, interruptible, no_progress
 from adversary.inputs.algorithms import AlgorithmSpec, locate, resolve
 from adversary.inputs.lists import Listing, read_requests
@@ -13,14 +13,12 @@ from adversary.inputs.metrics import Distances
 from adversary.inputs.problems import Capacity, build_problem
 from adversary.records.claims import parse_claim
 from solvers.algorithms.randomised import retry_if_randomised
-from solvers.errors import InputError, unknown
+from solvers.errors import InputError
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from solvers.compiled.simulator import Scores
-
-_SAMPLERS = ("plans", "tpe", "cmaes", "random")
 
 
 def search(
@@ -50,15 +48,13 @@ def search(
     problem = build_problem(k, servers, capacity, metric)
     seed, seconds, trials = checked_budget(seed, seconds, trials)
     claimed = None if claim is None else parse_claim(claim, problem)
-    if (sampler := sampler.lower()) not in _SAMPLERS:
-        raise unknown("sampler", sampler, _SAMPLERS)
+    optuna_sampler = parse_sampler(sampler)
     setup = locate(algorithm, Path(), seconds)
     target = setup(problem)
     with interruptible() as clock:
         from adversary.engines.search.engine import run_search
         from adversary.workers import job_count
 
-        optuna_sampler = None if sampler == "plans" else sampler
         budget = Budget(seed, seconds, trials, job_count(jobs), optuna_sampler)
         if any_layout:
             from adversary.engines.any_space.engine import run_layout_search

@@ -27,9 +27,7 @@ def search(
     claim: options.Claim = None,
     sampler: Annotated[
         str,
-        typer.Option(
-            metavar="NAME", help="plans, or a baseline on raw positions: tpe, cmaes, random."
-        ),
+        typer.Option(metavar="NAME", help="plans (annealing), or Optuna's cmaes, tpe or random."),
     ] = "plans",
     any_layout: Annotated[
         bool,

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from adversary.tables import Table, as_markdown
-from experiments.benchmarks import quality, rivals, running, samplers, scoring
+from experiments.benchmarks import proposals, quality, rivals, running, samplers, scoring
 from solvers.errors import unknown
 
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "benchmarks.md"
@@ -19,6 +19,7 @@ BENCHMARKS: dict[str, Callable[[], Table]] = {
     "workers": running.workers,
     "memory": running.memory,
     "quality": quality.success_rates,
+    "proposals": proposals.success_rates,
     "samplers": samplers.gains,
 }
 

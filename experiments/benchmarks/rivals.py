@@ -9,6 +9,7 @@ from scipy.optimize import differential_evolution
 
 import adversary
 from adversary.inputs.problems import build_problem
+from adversary.studies import new_study, sampler_named
 from adversary.tables import Table
 from adversary.workers import in_parallel, job_count
 from solvers.algorithms.catalogue import built_in
@@ -36,12 +37,25 @@ def _differential_evolution_ratio(servers: list[int], seed: int) -> float:
     return -float(outcome.fun)
 
 
+def _optuna_ratio(sampler: str, servers: list[int], seed: int) -> float:
+    """One study, in which a proposal scores its own ratio."""
+    problem = build_problem(servers=servers)
+    simulator = Simulator.of(built_in("grdy", problem), problem)
+    study, deadline = new_study(sampler_named(sampler, seed)), time.monotonic() + _SECONDS
+    while time.monotonic() < deadline:
+        trial = study.ask()
+        steps = range(len(servers))
+        requests = [trial.suggest_float(f"r{step}", servers[0], servers[-1]) for step in steps]
+        study.tell(trial, float(simulator.score([requests]).ratio[0]))
+    return study.best_value
+
+
 def _ratio_found(method: str, servers: list[int], seed: int) -> float:
     if method == "differential evolution":
         return _differential_evolution_ratio(servers, seed)
-    sampler = {"engine": "plans", "TPE": "tpe", "CMA-ES": "cmaes"}[method]
-    result = adversary.search("grdy", servers=servers, seed=seed, seconds=_SECONDS, sampler=sampler)
-    return float(result.ratio)
+    if method == "engine":
+        return float(adversary.search("grdy", servers=servers, seed=seed, seconds=_SECONDS).ratio)
+    return _optuna_ratio({"TPE": "tpe", "CMA-ES": "cmaes"}[method], servers, seed)
 
 
 def equal_time() -> Table:
@@ -55,8 +69,7 @@ def equal_time() -> Table:
             row[method] = f"{median(found):.1f} ({found[0]:.1f} to {found[-1]:.1f})"
         rows.append(row)
     note = (
-        "The median and the range over five seeds. The rivals move raw positions. The finds of TPE "
-        "and CMA-ES are then snapped to the worst case nearby, as the engine's are. Differential "
-        "evolution is SciPy's, on the compiled simulator."
+        "The median and the range over five seeds. The rivals move raw positions, and score each "
+        "sequence as it stands on the compiled simulator. Differential evolution is SciPy's."
     )
     return Table(f"Ratio found for GRDY in {_SECONDS} s on one core", rows, note)

@@ -8,7 +8,7 @@ algorithm's decision boundaries. The best plans are then made exact, shrunk and 
    and `callbacks` for an algorithm in Python.
 2. `annealer` runs one trial, by `annealing_loop`, `moves` and `move_odds`.
 3. `trial_starts` draws each trial's start, and `trial_rounds` runs trials in parallel.
-   `optuna_baselines` replaces both for `--sampler`. `exploration` decides when to stop.
+   `proposals` replaces both for `--sampler`. `exploration` decides when to stop.
 4. `exact_sequences` turns a plan into fractions, and `certification` picks the best.
 
 This file joins those steps. It first tries to recognise a user's function as a threshold rule or

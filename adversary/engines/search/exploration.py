@@ -10,8 +10,8 @@ from adversary.budget import TRIALS_USED_UP, Budget
 from adversary.clock import Clock, Progress
 from adversary.engines.search.annealer import Annealer
 from adversary.engines.search.exact_sequences import witness_of_plan
-from adversary.engines.search.optuna_baselines import optuna_trials
 from adversary.engines.search.plans import ScoredPlan
+from adversary.engines.search.proposals.optuna_trials import optuna_trials
 from adversary.engines.search.trial_rounds import annealing_trials
 from adversary.records.claims import Claim
 from adversary.witness.sequence import Witness
@@ -25,6 +25,7 @@ _LEAST_GAIN = 1e-5
 _NEAR_CLAIM = Fraction(999_999, 10**6)
 # The fewest trials without a gain after which the search has stalled.
 _PATIENCE_FOR_RULES, _PATIENCE = 64, 120
+_PATIENCE_FOR_PROPOSALS = 2000
 
 
 class Gain(NamedTuple):
@@ -72,11 +73,12 @@ def explore(
     """Run trials until the budget ends them, or an exact sequence settles the question."""
     exploration, trials_clock = Exploration(), clock.within(math.inf)
     finds = (
-        optuna_trials(annealer, budget.sampler, budget, trials_clock)
+        optuna_trials(annealer, budget.sampler, budget.seed, trials_clock)
         if budget.sampler
         else annealing_trials(annealer, budget, trials_clock)
     )
     patience = _PATIENCE_FOR_RULES if annealer.algorithm.rule else _PATIENCE
+    patience = _PATIENCE_FOR_PROPOSALS if budget.sampler else patience
     worth_checking = min(LOOKS_UNBOUNDED, claim.stop_above * _NEAR_CLAIM if claim else math.inf)
     with closing(finds):
         for find in finds:

@@ -42,7 +42,7 @@ def optimise_ratio(
     sign = 1 if direction == "maximise" else -1
     trials_done, best_overall, studies_without_gain = 0, -math.inf, 0
     for restart in count():
-        study = new_study(sampler_named(budget.sampler or "cmaes", 1009 * budget.seed + restart))
+        study = new_study(sampler_named(budget.sampler or "cmaes", budget.seed, restart))
         best, trials_without_gain = -math.inf, 0
         while trials_without_gain < patience:
             size = min(_BATCH_SIZE, budget.trials - trials_done) if budget.trials else _BATCH_SIZE

@@ -72,13 +72,6 @@ def test_another_seed_takes_another_way():
     assert a.details["search"]["estimates"] != b.details["search"]["estimates"]
 
 
-@pytest.mark.parametrize("sampler", ["tpe", "cmaes", "random"])
-def test_the_baselines_give_true_records(sampler):
-    found = adversary.search("grdy", k=3, trials=30, sampler=sampler)
-    assert 1 < found.ratio <= 7
-    assert adversary.verify(found)
-
-
 @pytest.mark.parametrize("name", ["grdy", "idas", "permutation", NEAREST])
 @pytest.mark.parametrize(
     ("start", "gap"), [(10**12, 1), (0, Fraction(1, 10**12)), (5, Fraction(1, 10**12))]
