@@ -3,13 +3,14 @@
 import hashlib
 import math
 import os
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from adversary.budget import Budget
+from adversary.budget import Budget, parse_sampler
 from adversary.campaign.expansion import expand_algorithm, expand_numbers
 from adversary.clock import checked_seconds
 from adversary.inputs.algorithms import Setup, locate
@@ -29,6 +30,7 @@ _CASE_KEYS = (
     "servers",
     "metric",
     "capacity",
+    "sampler",
     "seed",
     "trials",
     "seconds",
@@ -55,7 +57,8 @@ class Case:
 
     @property
     def label(self) -> str:
-        return f"{self.algorithm_name}, {problem_text(self.problem)}"
+        sampler = f", by {self.budget.sampler}" if self.budget.sampler else ""
+        return f"{self.algorithm_name}, {problem_text(self.problem)}{sampler}"
 
     @property
     def key(self) -> str:
@@ -69,6 +72,8 @@ class Campaign:
     name: str
     title: str
     cases: tuple[Case, ...]
+    # The subfolder of the results for its table and its new algorithms, or "" for the top.
+    folder: str = ""
 
 
 def campaign_file(given: str) -> Path:
@@ -85,13 +90,14 @@ def read_campaign(path: Path) -> Campaign:
     document = parse_toml(read_text(path, limits.CAMPAIGN_BYTES), str(path))
     place = str(path)
     try:
-        shared = _with_standard_keys(document, also=("format", "title", "case"))
+        shared = _with_standard_keys(document, also=("format", "title", "folder", "case"))
         if (version := parse_whole(shared.pop("format", FORMAT), "format")) > FORMAT:
             raise InputError(
                 f"campaign format {version} is newer than this version reads. "
                 "Upgrade ofal-adversary."
             )
         title, tables = str(shared.pop("title", path.stem)), _as_list(shared.pop("case", {}))
+        folder = _folder_name(shared.pop("folder", ""))
         # All cases are counted before any is built, which takes far longer.
         groups, count = {}, 0
         for number, table in enumerate(tables, 1):
@@ -106,7 +112,15 @@ def read_campaign(path: Path) -> Campaign:
             cases |= {case.key: case for case in _build_cases(groups[place], path.parent)}
     except InputError as error:
         raise error.at(place) from None
-    return Campaign(path.stem, title, tuple(cases.values()))
+    return Campaign(path.stem, title, tuple(cases.values()), folder)
+
+
+def _folder_name(given: Any) -> str:
+    if not (isinstance(given, str) and re.fullmatch(r"[A-Za-z0-9_-]{0,60}", given)):
+        raise InputError(
+            f'"folder" must be one name of letters, digits and dashes, not {excerpt(given)}.'
+        )
+    return given
 
 
 class _Group(NamedTuple):
@@ -114,12 +128,13 @@ class _Group(NamedTuple):
 
     keys: dict[str, Any]
     algorithms: list[str]
+    samplers: list[str | None]
     # The alternatives for each argument of `build_problem`: k, servers, capacity and metric.
     problem_arguments: tuple[list[Any], ...]
 
     @property
     def size(self) -> int:
-        return len(self.algorithms) * math.prod(map(len, self.problem_arguments))
+        return math.prod(map(len, (self.algorithms, self.samplers, *self.problem_arguments)))
 
 
 def _read_group(table: Any, shared: dict[str, Any], folder: Path) -> _Group:
@@ -140,7 +155,10 @@ def _read_group(table: Any, shared: dict[str, Any], folder: Path) -> _Group:
         layouts = _layouts(keys.get("servers"), folder)
     capacities = _alternatives(keys.get("capacity"), expand_numbers)
     metrics = [name and folder / str(name) for name in _as_list(keys.get("metric"))]
-    return _Group(keys, list(map(str, algorithms)), (counts, layouts, capacities, metrics))
+    samplers = [parse_sampler(name) for name in _as_list(keys.get("sampler", "plans"))]
+    return _Group(
+        keys, list(map(str, algorithms)), samplers, (counts, layouts, capacities, metrics)
+    )
 
 
 def _with_standard_keys(table: Mapping[str, Any], also: tuple[str, ...] = ()) -> dict[str, Any]:
@@ -186,12 +204,13 @@ def _build_cases(group: _Group, folder: Path) -> Iterator[Case]:
         raise InputError(f'"prove" must be true or false, not {excerpt(prove)}.')
     seconds = checked_seconds(float(parse_number(keys["seconds"]))) if "seconds" in keys else None
     trials = parse_whole(keys["trials"], "trials") if "trials" in keys else None
-    budget = Budget(parse_whole(keys.get("seed", 0), "the seed", least=0), seconds, trials)
+    seed = parse_whole(keys.get("seed", 0), "the seed", least=0)
+    budgets = [Budget(seed, seconds, trials, sampler=sampler) for sampler in group.samplers]
     prove_up_to = parse_whole(keys.get("prove_up_to", 0), "prove_up_to", least=0)
     combinations = product(*group.problem_arguments) if group.size else ()
     problems = [build_problem(*arguments) for arguments in combinations]
     for name in group.algorithms:
         setup = locate(name, folder, seconds)
-        for problem in problems:
+        for budget, problem in product(budgets, problems):
             claim = parse_claim(keys["claim"], problem) if "claim" in keys else None
             yield Case(name, setup, problem, budget, claim, prove, prove_up_to)

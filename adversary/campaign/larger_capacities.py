@@ -23,7 +23,9 @@ def replay_at_larger_capacities(
     """The cases whose result a sequence from a smaller capacity beats, each with the new one."""
     # For each algorithm and layout, the results so far.
     earlier: dict[tuple[str, Problem], list[Result]] = defaultdict(list)
-    for case, own in sorted(results, key=lambda pair: pair[0].problem.total_capacity):
+    # A sampler's record shows what that sampler found, so it is left as it is.
+    annealed = [(case, result) for case, result in results if not case.budget.sampler]
+    for case, own in sorted(annealed, key=lambda pair: pair[0].problem.total_capacity):
         problem = case.problem
         same_layout = earlier[case.algorithm_name, problem.at_capacity_one()]
         smaller = (

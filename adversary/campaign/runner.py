@@ -16,7 +16,7 @@ from adversary.records.fields import Fields
 from adversary.records.files import read_record, require_writable, write_atomically
 from adversary.records.kinds import parse_record
 from adversary.records.kinds.sequence import Result
-from adversary.records.store import keep_best
+from adversary.records.store import keep_best, make_group
 from adversary.tables import Table, write_table
 from solvers.errors import InputError
 from solvers.model.numbers import brief
@@ -59,7 +59,9 @@ def run_campaign(
     campaign: Campaign, results: Path, jobs: int, scheduler: str | None, tell: Callable[[str], None]
 ) -> Summary:
     """Run the cases that are not finished yet, and write the table of all."""
-    require_writable(results / f"{campaign.name}.csv")
+    require_writable(results / campaign.folder / f"{campaign.name}.csv")
+    if campaign.folder:
+        make_group(results, campaign.folder)
     journal, cases = _Journal(results, campaign), {case.key: case for case in campaign.cases}
     paths = {key: path for key in cases if (path := journal.record_of(key))}
     if paths:
@@ -75,7 +77,7 @@ def run_campaign(
             try:
                 if record is None:
                     raise InputError(complaint)
-                stored = keep_best(results, result := _parse_result(record))
+                stored = keep_best(results, result := _parse_result(record), campaign.folder)
                 paths[key] = stored.path
                 complaints = list(filter(None, [complaint, *stored.contradictions]))
                 contradictions += [f"{label}: {text}" for text in complaints]
@@ -89,7 +91,7 @@ def run_campaign(
     table = _comparison_table(campaign.title, _final_records(cases, paths, results), results)
     try:
         if table.rows:  # a run that saved nothing leaves the last table alone
-            write_table(results / campaign.name, table)
+            write_table(results / campaign.folder / campaign.name, table)
     except InputError as error:
         errors.append(str(error))
     if not errors:
@@ -130,4 +132,9 @@ def _comparison_table(title: str, records: dict[Path, Result], results: Path) ->
         comparison.compare_with_paper(result).row(path.relative_to(results).as_posix())
         for path, result in records.items()
     ]
+    samplers = [result.proposed_by for result in records.values()]
+    if any(samplers):
+        rows = [
+            row | {"sampler": name or "plans"} for row, name in zip(rows, samplers, strict=True)
+        ]
     return Table(title, rows, comparison.NOTE, comparison.CSV_ONLY)

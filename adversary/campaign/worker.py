@@ -76,6 +76,7 @@ def _add_proof(found: Result, algorithm: Algorithm) -> tuple[Result, str | None]
     """The record with the proved ratio, and the reason if the search contradicts the proof.
 
     The search's own sequence stays in the record unless the proof's has a larger ratio.
+    A sampler's find stays even then, without the proof, since it is kept to show what it found.
     """
     from adversary.engines.prove.engine import run_proof
 
@@ -89,5 +90,5 @@ def _add_proof(found: Result, algorithm: Algorithm) -> tuple[Result, str | None]
         refused = {"complete": False, "refused": f"set aside: {reason}"}
         return found.with_details(proof=refused), reason
     if found.lower_bound < proof.lower_bound:
-        return proof, None
+        return found if found.proposed_by else proof, None
     return replace(found, supremum=proof.supremum).with_details(proof=proof.details["proof"]), None

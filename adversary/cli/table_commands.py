@@ -1,5 +1,6 @@
 """The commands that run many cases and write a table."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -33,7 +34,9 @@ def campaign(
     print(as_text(table, leave_out=["record", *alike]), flush=True)
     for line in contradictions + errors:
         tell(f"failed: {line}")
-    tell(f"{len(table.rows)} records and the table {plan.name}.md are in {results}")
+    tell(
+        f"{len(table.rows)} records and the table {Path(plan.folder, plan.name)}.md are in {results}"
+    )
     raise typer.Exit(1 if contradictions else 2 if errors else 0)
 
 

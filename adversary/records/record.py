@@ -9,6 +9,7 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any, ClassVar, Literal, NamedTuple, Self
 
+from adversary.budget import OPTUNA_SAMPLERS
 from adversary.checker.real_root import LowerBound
 from adversary.clock import INTERRUPTED
 from adversary.records import fields
@@ -97,6 +98,13 @@ class Record(ABC):
     @abstractmethod
     def folder_name(self) -> str:
         """Its folder among the results."""
+
+    @property
+    def proposed_by(self) -> str:
+        """The Optuna sampler that proposed its requests, or "". Such finds are kept apart."""
+        search = self.section("search")
+        sampler = search.get("sampler")
+        return sampler if sampler in OPTUNA_SAMPLERS and not search.get("any_layout") else ""
 
     @property
     def case(self) -> Hashable:

@@ -9,11 +9,18 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from adversary.budget import OPTUNA_SAMPLERS
 from adversary.records import fields
 from adversary.records.check import open_record
 from adversary.records.contradictions import bounds_cross, contradiction
 from adversary.records.fields import digest, for_file_name
-from adversary.records.files import NewerFormat, read_record, record_text, write_record
+from adversary.records.files import (
+    NewerFormat,
+    read_record,
+    record_text,
+    write_atomically,
+    write_record,
+)
 from adversary.records.kinds import kind_of, parse_record
 from adversary.records.record import AUTOMATA, Record
 from solvers.errors import InputError
@@ -21,6 +28,7 @@ from solvers.model.problem import Problem
 
 _LARGEST_PLAIN_FILE = 1_000_000
 _LONGEST_NAME = 60
+_GROUP_MARKER = ".group"
 
 
 class Stored(NamedTuple):
@@ -47,15 +55,44 @@ def _layout_name(problem: Problem) -> str:
     return "s" + for_file_name("_".join(keys["servers"]))
 
 
-def record_path(folder: Path, record: Record) -> Path:
-    """For example grdy/k8-c2.json, idas/s0_1_3_7-c1.json or game/k5-c1.json."""
+def record_path(folder: Path, record: Record, group: str = "") -> Path:
+    """For example grdy/k8-c2.json, idas/s0_1_3_7-c1.json or game/k5-c1.json.
+
+    The finds of one of Optuna's samplers have a subfolder, as in grdy/cmaes/k8-c1.json.
+    """
     name = f"{_layout_name(record.problem)}-c{record.capacity_text.replace(',', '_')}"
-    return folder / _slug(record.folder_name) / f"{_slug(name)}.json"
+    subfolder = _subfolder(folder, _slug(record.folder_name), group)
+    return subfolder / record.proposed_by / f"{_slug(name)}.json"
 
 
-def keep_best(folder: Path, record: Record) -> Stored:
-    """Save the record unless the folder has one as good for the same case, or refutes it."""
-    plain = record_path(folder, record)
+def _subfolder(folder: Path, name: str, group: str) -> Path:
+    """The subfolder of this name, wherever it already is: at the top, or in a group.
+
+    A new one is made in `group`. Seeds go together, as random-mpfs/seed-3, unless an earlier
+    version has already made random-mpfs-seed-3.
+    """
+    seeded = re.fullmatch(r"(.+)-(seed-\d+)", name)
+    own = Path(*seeded.groups()) if seeded else Path(name)
+    places = [folder / name, folder / own, *(base / own for base in _groups(folder))]
+    return next(filter(os.path.isdir, places), folder / group / own)
+
+
+def _groups(folder: Path) -> list[Path]:
+    return sorted(marker.parent for marker in folder.glob(f"*/{_GROUP_MARKER}"))
+
+
+def make_group(folder: Path, group: str) -> None:
+    """Make a subfolder that holds the folders of several algorithms, where all saves find them."""
+    text = "This file tells `adversary` to look in this folder too for an algorithm's records.\n"
+    write_atomically(folder / group / _GROUP_MARKER, text)
+
+
+def keep_best(folder: Path, record: Record, group: str = "") -> Stored:
+    """Save the record unless the folder has one as good for the same case, or refutes it.
+
+    If its algorithm has no subfolder yet, that is made inside `group`: see `make_group`.
+    """
+    plain = record_path(folder, record, group)
     packed = plain.with_name(plain.name + ".gz")
     with _locked(plain.parent):
         for leftover in plain.parent.glob(f".{plain.name}.*.partial"):  # of a killed process
@@ -106,7 +143,11 @@ def _files_on_same_servers(folder: Path, record: Record) -> list[Path]:
     """The files that may be about the same servers. A long layout's name is hashed."""
     layout, own = _layout_name(record.problem), record_path(folder, record)
     pattern = f"{layout}-c*" if len(layout) < _LONGEST_NAME - 4 else "*"
-    paths = {*folder.glob(f"*/{pattern}"), *own.parent.glob(f"{own.name}*")}
+    paths = set(own.parent.glob(f"{own.name}*"))
+    for base in (folder, *_groups(folder)):
+        for subfolders in ("*", "*/seed-*"):
+            for sampler in (".", *OPTUNA_SAMPLERS):
+                paths.update(base.glob(f"{subfolders}/{sampler}/{pattern}"))
     # Automata are skipped: the checker has proved their ratios, and a large one is slow to read.
     return sorted(
         path

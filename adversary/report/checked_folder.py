@@ -74,6 +74,19 @@ class CheckedFolder:
         return sorted((row for row in self.rows if row.kind == "sequence"), key=_algorithm_order)
 
     @cached_property
+    def best_sequence_rows(self) -> list[RecordRow]:
+        """One for each case, though several samplers may each have a record of it."""
+
+        def merit(row: RecordRow) -> tuple[object, ...]:
+            record = self.views[row.record].record
+            return record.merit, not record.proposed_by
+
+        ascending = sorted(reversed(self.sequence_rows), key=merit)
+        best = {self.views[row.record].record.case: row for row in ascending}
+        names = {row.record for row in best.values()}
+        return [row for row in self.sequence_rows if row.record in names]
+
+    @cached_property
     def bound_rows(self) -> list[RecordRow]:
         """The rows about the best possible ratio, by capacity and then by k."""
         rows = (row for row in self.rows if row.status in ("lower bound", "upper bound"))

@@ -49,7 +49,7 @@ def featured_rows(folder: CheckedFolder) -> list[RecordRow]:
         return elsewhere, not problem.equidistant, max(problem.capacities), size
 
     best: dict[str, RecordRow] = {}
-    for row in sorted(folder.sequence_rows, key=preference):
+    for row in sorted(folder.best_sequence_rows, key=preference):
         best.setdefault(row.series, row)
     return sorted(list(best.values())[:_FEATURED_COUNT], key=folder.sequence_rows.index)
 
@@ -61,7 +61,10 @@ def worst_case_title(row: RecordRow) -> str:
 
 def report_sections(folder: CheckedFolder) -> list[Section]:
     """The sections that follow the worst cases. Those with nothing to show are left out."""
-    sections = [*_algorithm_sections(folder.sequence_rows), _best_possible_section(folder.rows)]
+    sections = [
+        *_algorithm_sections(folder.best_sequence_rows),
+        _best_possible_section(folder.rows),
+    ]
     return [
         section._replace(exhibits=exhibits)
         for section in sections

@@ -6,6 +6,7 @@ import adversary
 from adversary.campaign.cases import campaign_file, read_campaign
 from adversary.paper.bounds import Published
 from adversary.records.check import open_record
+from adversary.report.checked_folder import read_folder
 from tests.references import RESULTS
 
 SMALL = 'trials = 8\nprove = true\n[[case]]\nalgorithm = ["grdy", "idas"]\nk = "2..3"\n'
@@ -30,7 +31,7 @@ def test_records_and_a_table_that_a_second_run_leaves_alone(cli, write, tmp_path
 def test_a_find_outside_the_bounds_fails_even_with_full_results(cli, write, monkeypatch, bounds):
     write("small.toml", SMALL)
     cli("campaign small.toml --jobs 1")
-    monkeypatch.setattr("adversary.campaign.worker.published", lambda *_: bounds)
+    monkeypatch.setattr("adversary.campaign.worker.published_bounds", lambda *_: bounds)
     status, _, err = cli("campaign small.toml --jobs 1")
     assert (status, err.count("the paper's")) == (1, 4)
 
@@ -42,6 +43,29 @@ def test_one_failing_case_does_not_stop_the_rest(cli, write):
     assert status == 2
     assert "own.py, line 1" in err
     assert adversary.load("results/grdy/k3-c1.json").ratio == 7
+
+
+def test_a_samplers_finds_are_kept_beside_the_others(cli, write, tmp_path):
+    cases = '[{trials = 8}, {sampler = ["random", "cmaes"], trials = 1}]'
+    write("c.toml", f'algorithm = "grdy"\nk = 6\nprove = true\ncase = {cases}')
+    cli("campaign c.toml --jobs 1")
+    rows = rows_of(tmp_path / "results/c.csv")
+    assert [(row["sampler"], row["record"], row["proved"]) for row in rows] == [
+        ("plans", "grdy/k6-c1.json", "19"),
+        ("random", "grdy/random/k6-c1.json", ""),
+        ("cmaes", "grdy/cmaes/k6-c1.json", ""),
+    ]
+    assert [row.record for row in read_folder(tmp_path / "results").best_sequence_rows] == [
+        "grdy/k6-c1.json"
+    ]
+
+
+def test_a_campaigns_folder_takes_its_table_and_its_new_algorithms(cli, write, tmp_path):
+    write("small.toml", f'folder = "tried"\n{SMALL}')
+    cli("search idas -k 2 --trials 1 --jobs 1")
+    assert cli("campaign small.toml --jobs 1").status == 0
+    records = [row["record"] for row in rows_of(tmp_path / "results/tried/small.csv")]
+    assert records[1:3] == ["tried/grdy/k3-c1.json", "idas/k2-c1.json"]
 
 
 def test_a_case_replaces_the_shared_budget_and_layout(write):
@@ -94,6 +118,8 @@ def test_a_refuted_claim_is_status_1(cli, write):
         ('algorithm = "work-function:gamma=1..5/2"\nk = 2', '"1..5/2" has no step'),
         ('algorithm = "idas:a=-200..0,b=1..200"\nk = 2', "too many cases"),
         ('algorithm = "grdy"\nk = "3..2"', "is empty"),
+        ('algorithm = "grdy"\nk = 3\nsampler = "cma"', 'Did you mean "cmaes"'),
+        ('algorithm = "grdy"\nk = 3\nfolder = "../up"', '"folder" must be one name'),
         ("k = 3", '"algorithm" is missing'),
         ("format = 2", "Upgrade"),
         ("k = = 3", "line 1"),

@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 
 import adversary
-from adversary.records.files import NewerFormat, read_record
-from adversary.records.store import keep_best
+from adversary.records.files import NewerFormat, read_record, record_files
+from adversary.records.store import keep_best, make_group, set_aside_refuted
 from tests.references import RESULTS
 
 
@@ -80,3 +80,48 @@ def test_verify_and_report_see_a_contradiction_between_files(cli):
     for command in ("verify", "report"):
         status, out, err = cli(f"{command} r")
         assert (status, "it proves 3, but a sequence" in out + err) == (1, True)
+
+
+def saved_files(folder):
+    return [path.relative_to(folder).as_posix() for path in record_files(folder)]
+
+
+@pytest.mark.parametrize(
+    ("name", "place"),
+    [
+        ("random-mpfs:seed=3", "random-mpfs-seed-3"),
+        ("work-function:gamma=3", "work-function-gamma-3"),
+    ],
+)
+def test_a_better_find_replaces_the_record_where_a_release_put_it(tmp_path, name, place):
+    path = tmp_path / place / "k3-c1.json"
+    adversary.score(name, "0", k=3).save(path)
+    make_group(tmp_path, "group")
+    for k in (3, 4):
+        assert keep_best(tmp_path, adversary.search(name, k=k, trials=4), "group").written
+    assert saved_files(tmp_path) == [f"{place}/k3-c1.json", f"{place}/k4-c1.json"]
+    assert adversary.load(path).ratio > 3
+
+
+def test_seeds_share_one_folder(tmp_path):
+    for seed in (1, 2):
+        keep_best(tmp_path, adversary.score(f"random-mpfs:seed={seed}", "0", k=3))
+    assert saved_files(tmp_path) == [f"random-mpfs/seed-{seed}/k3-c1.json" for seed in (1, 2)]
+
+
+def test_a_group_is_added_to_and_another_results_folder_inside_is_not(tmp_path):
+    keep_best(tmp_path / "inner", scored("0"))
+    make_group(tmp_path, "tried")
+    keep_best(tmp_path, scored("0"), "tried")
+    assert keep_best(tmp_path, scored("1/2,1")).written
+    assert saved_files(tmp_path) == ["inner/grdy/k3-c1.json", "tried/grdy/k3-c1.json"]
+
+
+@pytest.mark.parametrize(("group", "sampler"), [("", "plans"), ("", "tpe"), ("tried", "tpe")])
+def test_a_find_in_any_subfolder_refutes_a_proof(tmp_path, group, sampler):
+    name = "random-mpfs:seed=1"
+    if group:
+        make_group(tmp_path, group)
+    keep_best(tmp_path, adversary.search(name, k=3, trials=8, sampler=sampler), group)
+    refuted, _ = set_aside_refuted(tmp_path, false_proof(name, "0", k=3))
+    assert refuted
