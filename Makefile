@@ -45,7 +45,7 @@ bounds: $(READY)
 	$(BIN)/adversary report results
 
 paper: $(READY)
-	$(BIN)/adversary paper
+	$(BIN)/adversary paper --results results/tables
 	$(BIN)/adversary report results
 
 # Each entry is k:seconds.

@@ -24,7 +24,7 @@ def run_console(cli, block):
         command, _, status = command.partition("  # exit ")
         if command == "make search":  # too long to run here, so compare with what it last wrote
             table = words(
-                re.sub(r"\||layout|equidistant", " ", (RESULTS / "standard.md").read_text())
+                re.sub(r"\||layout|equidistant", " ", (RESULTS / "tables/standard.md").read_text())
             )
             for line in words("\n".join(shown)):
                 assert any(row.startswith(line) for row in table), line

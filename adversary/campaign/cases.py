@@ -134,7 +134,8 @@ class _Group(NamedTuple):
 
     @property
     def size(self) -> int:
-        return math.prod(map(len, (self.algorithms, self.samplers, *self.problem_arguments)))
+        problems = math.prod(map(len, self.problem_arguments))
+        return len(self.algorithms) * len(self.samplers) * problems
 
 
 def _read_group(table: Any, shared: dict[str, Any], folder: Path) -> _Group:

@@ -34,9 +34,8 @@ def campaign(
     print(as_text(table, leave_out=["record", *alike]), flush=True)
     for line in contradictions + errors:
         tell(f"failed: {line}")
-    tell(
-        f"{len(table.rows)} records and the table {Path(plan.folder, plan.name)}.md are in {results}"
-    )
+    table_file = Path(plan.folder, f"{plan.name}.md")
+    tell(f"{len(table.rows)} records and the table {table_file} are in {results}")
     raise typer.Exit(1 if contradictions else 2 if errors else 0)
 
 

@@ -81,7 +81,7 @@ class CheckedFolder:
             record = self.views[row.record].record
             return record.merit, not record.proposed_by
 
-        ascending = sorted(reversed(self.sequence_rows), key=merit)
+        ascending = sorted(self.sequence_rows, key=merit)
         best = {self.views[row.record].record.case: row for row in ascending}
         names = {row.record for row in best.values()}
         return [row for row in self.sequence_rows if row.record in names]

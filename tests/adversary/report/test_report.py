@@ -33,7 +33,7 @@ def folder(tmp_path, write):
     adversary.score("grdy", "hub,d,c", metric=STAR).save("results/star.json")
     wide = adversary.score("random-mpfs:seed=10", "0.4999999,1.1234567,1", servers="0,1.5,3.25,17")
     wide.save("results/random-mpfs/seed-10/a-row-with-long-cells.json")
-    shutil.copy(RESULTS / "paper.csv", tmp_path / "results")
+    shutil.copy(RESULTS / "tables/paper.csv", tmp_path / "results")
     return tmp_path / "results"
 
 
