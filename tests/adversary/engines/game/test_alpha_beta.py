@@ -72,7 +72,7 @@ def test_a_search_that_pauses_after_each_position_finds_the_same_tree(monkeypatc
     game = GridGame(problem, [Fraction(n, 3) for n in range(10)], 3.4, Clock())
     uninterrupted = game.winning_tree(10**5)
     monkeypatch.setattr(grid_game, "_POSITIONS_BETWEEN_CLOCK_CHECKS", 1)
-    assert tree_fields(game.winning_tree(10**5)) == tree_fields(uninterrupted)
+    assert tree_fields(game.winning_tree(10**5), str) == tree_fields(uninterrupted, str)
     with pytest.raises(GameUndecided):
         game.winning_tree(2)
 

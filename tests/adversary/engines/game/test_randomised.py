@@ -17,13 +17,18 @@ from tests.references import RESULTS, brute_force_optimum, saved, star
 
 def against_every_reply(problem, sequences):
     """A deterministic algorithm is a server for each prefix."""
-    prefixes = sorted({it[:n] for it, _ in sequences for n in range(1, len(it) + 1)})
+    prefixes = sorted(
+        {requests[:n] for requests, _ in sequences for n in range(1, len(requests) + 1)}
+    )
     for servers in product(range(problem.k), repeat=len(prefixes)):
         reply = dict(zip(prefixes, servers, strict=True))
-        runs = [[reply[it[: n + 1]] for n in range(len(it))] for it, _ in sequences]
+        runs = [
+            [reply[requests[: n + 1]] for n in range(len(requests))] for requests, _ in sequences
+        ]
         if all(run.count(j) <= problem.capacities[j] for run in runs for j in run):
             yield sum(
-                w * problem.cost(it, run) for (it, w), run in zip(sequences, runs, strict=True)
+                w * problem.cost(requests, run)
+                for (requests, w), run in zip(sequences, runs, strict=True)
             )
 
 
@@ -37,7 +42,9 @@ def test_the_checker_against_every_deterministic_reply(seed):
     ]
     reply = BestReply(problem, sequences)
     assert reply.online_cost == min(against_every_reply(problem, sequences))
-    assert reply.optimal_cost == sum(w * brute_force_optimum(problem, it) for it, w in sequences)
+    assert reply.optimal_cost == sum(
+        w * brute_force_optimum(problem, requests) for requests, w in sequences
+    )
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -71,9 +78,11 @@ def test_a_wrong_ratio_from_the_engine_is_stopped_by_the_checker(monkeypatch):
 @pytest.mark.parametrize(("k", "least"), [(2, 2), (3, 2.1962), (4, 2.5), (5, 2.6109), (6, 2.7784)])
 def test_the_saved_bounds(k, least):
     bound = adversary.load(RESULTS / f"game-randomised/k{k}-c1.json")
-    runs = [(adversary.score("harmonic", it, k=k), weight) for it, weight in bound.sequences]
+    runs = [
+        (adversary.score("harmonic", requests, k=k), weight) for requests, weight in bound.sequences
+    ]
     online, optimal = (
-        sum(weight * getattr(it, cost) for it, weight in runs)
+        sum(weight * getattr(run, cost) for run, weight in runs)
         for cost in ("online_cost", "optimal_cost")
     )
     assert least <= bound.ratio <= online / optimal

@@ -13,7 +13,9 @@ SMALLEST = RESULTS / "insensitive/k3.json"
 
 
 @pytest.mark.parametrize("capacities", [(1, 1, 1), (2, 2, 2), (4, 4, 4), (1, 3, 2), (5, 1, 2)])
-@pytest.mark.parametrize("path", [SMALLEST, RESULTS / "solve/k3-cany.json"], ids=lambda it: it.stem)
+@pytest.mark.parametrize(
+    "path", [SMALLEST, RESULTS / "solve/k3-cany.json"], ids=lambda path: path.stem
+)
 def test_unrolled_it_passes_the_ordinary_checker(path, capacities):
     priced, problem = adversary.load(path), build_problem(3, capacity=capacities)
     assert 3 < automaton_ratio(problem, unrolled(priced.states, capacities), 1) <= priced.ratio
@@ -38,7 +40,7 @@ def test_a_bound_that_capacity_1_does_not_reach_is_not_called_insensitive():
 def test_each_debt_that_is_lowered_is_refused():
     record = saved(SMALLEST)
     for state, row in enumerate(record["debts"]):
-        for at in (n for n, it in enumerate(row) if it is not None):
+        for at in (n for n, debt in enumerate(row) if debt is not None):
             changed = copy.deepcopy(record)
             changed["debts"][state][at] = str(Fraction(row[at]) - 10)
             assert "debt" in adversary.verify(changed).reason
@@ -47,7 +49,7 @@ def test_each_debt_that_is_lowered_is_refused():
 def test_a_debt_that_is_left_at_the_end_is_refused():
     record = saved(SMALLEST)
     end = record["states"].index([])
-    record["debts"][end] = [it and "1/1000" for it in record["debts"][end]]
+    record["debts"][end] = [debt and "1/1000" for debt in record["debts"][end]]
     assert "no debt at 0 or below" in adversary.verify(record).reason
 
 

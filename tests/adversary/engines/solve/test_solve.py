@@ -50,13 +50,13 @@ def test_the_checker_agrees_with_brute_force_on_random_automata(seed):
 
     states = number_reachable_states(((1, 1, 1), 0), steps)
     algorithm, hair = Algorithm("", Automaton(states)), Fraction(1, 10**9)
-    grid = [0, 1, 2, *(Fraction(n, 4) + it for n in (1, 3, 5, 7) for it in (-hair, hair))]
+    grid = [0, 1, 2, *(Fraction(n, 4) + offset for n in (1, 3, 5, 7) for offset in (-hair, hair))]
     worst = max(
         ratio_of(
-            problem.cost(it, assignment_of(play(algorithm, problem, it))),
-            brute_force_optimum(problem, it),
+            problem.cost(requests, assignment_of(play(algorithm, problem, requests))),
+            brute_force_optimum(problem, requests),
         )
-        for it in product(grid, repeat=3)
+        for requests in product(grid, repeat=3)
     )
     assert 0 <= automaton_ratio(problem, states, Fraction(1)) - worst < 1e-6
 
@@ -83,7 +83,7 @@ def test_in_a_finite_metric_the_ends_meet(write):
 
 
 def test_a_claim_is_met_or_ruled_out(cli):
-    met, refuted = (cli(f"solve -k 3 --claim {it} --json") for it in ("3.45", "3.44"))
+    met, refuted = (cli(f"solve -k 3 --claim {claim} --json") for claim in ("3.45", "3.44"))
     assert (met.status, met.record["kind"]) == (0, "automaton")
     assert 1 + math.sqrt(6) <= Fraction(met.record["ratio"]) <= Fraction("3.45")
     assert (refuted.status, refuted.record["kind"]) == (1, "strategy")
