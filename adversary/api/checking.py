@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +12,9 @@ from adversary.inputs.algorithms import AlgorithmSpec, as_recorded, resolve
 from adversary.inputs.problems import File
 from adversary.records.check import Verdict, check, open_record
 from adversary.records.files import read_record
+from adversary.records.kinds.family import Family
 from adversary.records.kinds.sequence import Result
-from adversary.records.record import Record, UncheckedSource
+from adversary.records.record import Record, UncheckedProof, UncheckedSource
 from solvers.errors import InputError, LimitError, Notice, excerpt
 
 
@@ -43,12 +45,15 @@ def examine(
     elif not isinstance(record, Mapping):
         raise InputError(f"a record is a path, a result or a dict, not {excerpt(record)}.")
     parsed, verdict = check(record)
-    if not isinstance(result := parsed, Result):
+    if not isinstance(result := parsed, Result | Family):
         return parsed, verdict
     if algorithm is not None:
         player = as_recorded(algorithm, record)
         with player.guard(None):
             parsed, verdict = check(record, player)
+    if isinstance(result, Family):
+        verdict = _prove_finds(result, algorithm, verdict) if prove and verdict else verdict
+        return (parsed if verdict else None), verdict
     source_unchecked = any(isinstance(note, UncheckedSource) for note in verdict.notes)
     if (
         prove
@@ -62,6 +67,17 @@ def examine(
         )
         verdict = recheck_supremum(result, known, verdict)
     return (parsed if verdict else None), verdict
+
+
+def _prove_finds(family: Family, algorithm: AlgorithmSpec | None, verdict: Verdict) -> Verdict:
+    """The family's verdict, once each of its proofs has been made again."""
+    unproved = UncheckedProof | UncheckedSource
+    notes = [note for note in verdict.notes if not isinstance(note, unproved)]
+    for find in family.finds:
+        if not (own := examine(find, algorithm, prove=True)[1]):
+            return Verdict(False, f"the find at k={find.problem.k}: {own.reason}")
+        notes += own.notes
+    return replace(verdict, notes=tuple(dict.fromkeys(notes)))
 
 
 def load(path: File) -> Any:

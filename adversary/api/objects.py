@@ -6,8 +6,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
 from adversary.inputs.algorithms import AlgorithmSpec, resolve
-from adversary.records.kinds import automaton, distribution, priced_automaton, sequence, strategy
+from adversary.records.kinds import (
+    automaton,
+    distribution,
+    family,
+    priced_automaton,
+    sequence,
+    strategy,
+)
 from adversary.records.record import Record
+from solvers.model.numbers import parse_whole
 from solvers.model.problem import Point
 
 if TYPE_CHECKING:
@@ -90,8 +98,21 @@ class Distribution(PublicRecord, distribution.Distribution):
     """A distribution over sequences that forces `ratio` on every randomised algorithm."""
 
 
+@dataclasses.dataclass(frozen=True, repr=False)
+class Family(PublicRecord, family.Family):
+    """One algorithm's worst sequences at several k, with a conjectured `formula` in k."""
+
+    def play(self, algorithm: AlgorithmSpec, k: int) -> Result:
+        """The construction's sequence for k servers, served by an algorithm."""
+        from adversary.witness.approach import replay_in_epsilon
+
+        problem, requests = self.sequence_at(parse_whole(k, "k"))
+        return for_user(replay_in_epsilon(resolve(algorithm, problem), problem, requests))
+
+
 _PUBLIC_CLASSES: dict[str, type[PublicRecord]] = {
-    public.KIND: public for public in (Result, Strategy, Automaton, PricedAutomaton, Distribution)
+    public.KIND: public
+    for public in (Result, Strategy, Automaton, PricedAutomaton, Distribution, Family)
 }
 
 
@@ -104,4 +125,6 @@ def for_user(record: Record) -> Any:
     values = {field.name: getattr(record, field.name) for field in dataclasses.fields(record)}
     if record.other_end:
         values["other_end"] = for_user(record.other_end)
+    if isinstance(record, family.Family):
+        values["finds"] = tuple(map(for_user, record.finds))
     return _PUBLIC_CLASSES[record.KIND](**values)

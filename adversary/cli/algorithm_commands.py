@@ -111,16 +111,27 @@ def score(
 
 
 def play(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A strategy that `game` saved.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="What `game` or `sweep` saved.")],
     algorithm: options.Alg,
+    k: Annotated[
+        int | None, typer.Option("-k", metavar="K", help="The number of servers, for a family.")
+    ] = None,
     out: options.Out = None,
     as_json: options.Json = False,
 ) -> None:
-    """Play a saved strategy against an algorithm."""
-    strategy = adversary.load(file)
-    if not isinstance(strategy, adversary.Strategy):
-        raise InputError(f"{file} is no strategy. For a sequence use `score --requests`.")
-    produce(lambda _: strategy.play(algorithm), out, as_json)
+    """Play a saved strategy, or a family's construction, against an algorithm."""
+    saved = adversary.load(file)
+    if isinstance(saved, adversary.Family):
+        if k is None:
+            raise InputError(f"{file} is a family, so give the number of servers with -k K.")
+        work = partial(saved.play, algorithm, k)
+    elif isinstance(saved, adversary.Strategy):
+        if k not in (None, saved.k):
+            raise InputError(f"{file} is a strategy for {saved.k} servers, so leave out -k.")
+        work = partial(saved.play, algorithm)
+    else:
+        raise InputError(f"{file} is no strategy or family. For a sequence use `score --requests`.")
+    produce(lambda _: work(), out, as_json)
 
 
 def construct(

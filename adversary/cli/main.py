@@ -14,6 +14,7 @@ from adversary.cli import (
     algorithm_commands,
     bound_commands,
     record_commands,
+    sweep_command,
     table_commands,
     tuning_commands,
 )
@@ -33,6 +34,7 @@ _QUESTIONS: dict[str, tuple[Callable[..., None], ...]] = {
     "How bad can my algorithm get?": (
         algorithm_commands.search,
         algorithm_commands.prove,
+        sweep_command.sweep,
         algorithm_commands.score,
         record_commands.list_algorithms,
     ),

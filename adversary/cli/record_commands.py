@@ -13,6 +13,7 @@ from adversary.cli.terminal import tell, working
 from adversary.inputs.algorithms import locate
 from adversary.records.contradictions import contradicted
 from adversary.records.files import record_files
+from adversary.records.kinds.family import Family
 from adversary.report.algebraic_notation import root_in_words
 from adversary.tables import Table, as_text, one_line
 from solvers.algorithms.catalogue import CATALOGUE
@@ -52,6 +53,9 @@ def verify(
         else:
             limit = getattr(record, "limit", None)
             shown = f"approaches {brief(limit.ratio)}" if limit else f"ratio {brief(verdict.ratio)}"
+            if isinstance(record, Family):
+                fit = f"fit the conjecture {record.formula}" if record.formula else "and no formula"
+                shown = f"{len(record.finds)} finds {fit}"
             remarks = [shown, *verdict.notes]
             if isinstance(exact := record.bounds.lower, RealRoot):
                 remarks.insert(1, f"in exact form, {root_in_words(exact)}")

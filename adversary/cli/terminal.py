@@ -16,7 +16,7 @@ from adversary.report.algebraic_notation import SUPERSCRIPTS
 from adversary.tables import one_line
 
 _SECONDS_BETWEEN_LINES = 2.0
-_IN_ASCII = {"ε": "eps", "√": "sqrt", "≥": ">=", "≤": "<=", "≈": "~"}
+_IN_ASCII = {"ε": "eps", "√": "sqrt", "≥": ">=", "≤": "<=", "≈": "~", "…": "...", "·": "*"}
 
 
 def spell_out_missing_letters() -> None:

@@ -10,7 +10,8 @@ from typing import Any
 
 from adversary.records import fields
 from adversary.records.files import read_record
-from adversary.records.kinds import parse_record
+from adversary.records.kinds import kind_of, parse_record
+from adversary.records.kinds.family import Family
 from adversary.records.record import Record
 from solvers.algorithms.catalogue import (
     built_in,
@@ -39,6 +40,9 @@ def resolve(spec: AlgorithmSpec, problem: Problem, seconds: float | None = None)
 
 def as_recorded(spec: AlgorithmSpec, record: fields.Fields) -> Algorithm:
     """The algorithm on the record's problem, shown the kind of numbers that it saw then."""
+    if kind_of(record) is Family:
+        family = Family.read(record)
+        return _for_family(locate(spec, Path()), family, family.finds[0].problem)
     problem = fields.read_problem(record)
     algorithm = resolve(spec, problem)
     if not isinstance(algorithm.choose, CheckedFunction):
@@ -46,6 +50,14 @@ def as_recorded(spec: AlgorithmSpec, record: fields.Fields) -> Algorithm:
     if record.get("numbers") == "float":
         return given_floats(algorithm, problem)
     return replace(algorithm, choose=replace(algorithm.choose, as_meant="numbers" in record))
+
+
+def _for_family(setup: Setup, family: Family, problem: Problem) -> Algorithm:
+    """As `as_recorded`, at any of a family's problems, which `set_up_for` then reaches."""
+    algorithm, find = setup(problem), family.find_at(problem.k)
+    if find and find.details.get("numbers") == "float" and algorithm.black_box:
+        algorithm = given_floats(algorithm, problem)
+    return replace(algorithm, set_up_for=partial(_for_family, setup, family))
 
 
 def read_user_file(name: str) -> UserFile | None:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
+from adversary.checker.real_root import RealRoot
 from adversary.records import fields
 from adversary.records.claims import check_claim
 from adversary.records.fields import Fields
@@ -54,14 +55,16 @@ def check(
     try:
         record = parse_record(keys)
         notes = record.check(algorithm, thorough)
-        if "claim" in keys:
+        if "claim" in keys and record.HAS_ONE_PROBLEM:
             record, corrections = check_claim(record, fields.field(keys, "claim", dict))
             notes += corrections
     except (AlgorithmError, LimitError):
         raise
     except InputError as error:
         return None, Verdict(False, str(error))
-    verdict = Verdict(True, ratio=fields.ratio_field(keys), notes=tuple(notes))
+    ratio = fields.ratio_field(keys) if record.HAS_ONE_PROBLEM else record.bounds.lower
+    assert not isinstance(ratio, RealRoot)
+    verdict = Verdict(True, ratio=ratio, notes=tuple(notes))
     return (record if verdict.rechecked else replace(record, rechecked=False)), verdict
 
 

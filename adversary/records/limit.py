@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
@@ -88,7 +88,7 @@ def read_limit(record: Fields, problem: Problem) -> Limit:
         formulas = fields.field(section, "requests", list)
         problem.require_room_for(len(formulas))
         requests = tuple(map(read_number, formulas))
-        _require_short_denominators(requests)
+        require_short_denominators(requests)
         chances = _read_chances(section, problem, len(requests)) if "chances" in section else ()
         return Limit(requests, fields.ratio_field(section), chances)
     except CannotUseEpsilon as error:
@@ -100,17 +100,18 @@ def read_limit(record: Fields, problem: Problem) -> Limit:
 def read_number(text: object) -> Number:
     """A formula in eps, such as `1/2+eps`."""
     try:
-        return _evaluate(parse_formula(str(text).replace("ε", "eps"), ("eps",)).tree)
+        return evaluate_in_epsilon(parse_formula(str(text).replace("ε", "eps"), ("eps",)).tree, {})
     except ZeroDivisionError:
         raise InputError(f"{excerpt(text)}: it divides by zero.") from None
     except InputError as error:
         raise error.at(excerpt(text)) from None
 
 
-def _evaluate(expression: Expression) -> Number:
+def evaluate_in_epsilon(expression: Expression, values: Mapping[str, Fraction]) -> Number:
+    """`values` are those of the variables other than eps."""
     if not isinstance(expression, Operation):
-        return EPSILON if isinstance(expression, str) else expression
-    operands: list[Any] = list(map(_evaluate, expression.operands))
+        return values.get(expression, EPSILON) if isinstance(expression, str) else expression
+    operands: list[Any] = [evaluate_in_epsilon(operand, values) for operand in expression.operands]
     if not any(isinstance(operand, EpsilonNumber) for operand in operands):
         constant = Formula("", Operation(expression.name, tuple(operands)), frozenset())
         if (exact := constant.evaluate({}).exact) is None:
@@ -127,7 +128,7 @@ def _evaluate(expression: Expression) -> Number:
     return value
 
 
-def _require_short_denominators(requests: Sequence[Number]) -> None:
+def require_short_denominators(requests: Sequence[Number]) -> None:
     scale = 1
     for denominator in {term.denominator for r in requests for term in sum(parts_of(r), ())}:
         scale = math.lcm(scale, denominator)

@@ -54,6 +54,8 @@ class Record(ABC):
     KIND: ClassVar[str]
     # The keys that the typed fields stand for, beside the problem's.
     KEYS: ClassVar[tuple[str, ...]]
+    # False if it is about many k. It then has no "servers" or "ratio", and checks its own "claim".
+    HAS_ONE_PROBLEM: ClassVar[bool] = True
 
     problem: Problem
     # The other keys, such as how it was found. They survive a round trip as they are.
@@ -94,10 +96,19 @@ class Record(ABC):
     def merit(self) -> tuple[Any, ...]:
         """Of two records of one case, the results folder keeps the one with the larger merit."""
 
+    def is_as_good_as(self, other: "Record") -> bool:
+        """Whether the results folder keeps this one, when it is given another of the same case."""
+        return self.merit >= other.merit
+
     @property
     @abstractmethod
     def folder_name(self) -> str:
         """Its folder among the results."""
+
+    @property
+    def layout_name(self) -> str:
+        """How its file's name begins, or "" to name it after its servers."""
+        return ""
 
     @property
     def proposed_by(self) -> str:

@@ -60,7 +60,8 @@ def record_path(folder: Path, record: Record, group: str = "") -> Path:
 
     The finds of one of Optuna's samplers have a subfolder, as in grdy/cmaes/k8-c1.json.
     """
-    name = f"{_layout_name(record.problem)}-c{record.capacity_text.replace(',', '_')}"
+    layout = record.layout_name or _layout_name(record.problem)
+    name = f"{layout}-c{record.capacity_text.replace(',', '_')}"
     subfolder = _subfolder(folder, _slug(record.folder_name), group)
     return subfolder / record.proposed_by / f"{_slug(name)}.json"
 
@@ -106,9 +107,9 @@ def keep_best(folder: Path, record: Record, group: str = "") -> Stored:
             saved = _read_if_true(path)
             if saved is None or saved.case != record.case:
                 _set_aside(path)
-            elif saved.merit >= record.merit and _passes_check(saved):
+            elif saved.is_as_good_as(record) and _passes_check(saved):
                 return Stored(path, False, contradictions)
-            elif saved.merit >= record.merit:
+            elif saved.is_as_good_as(record):
                 _set_aside(path)
         keys = record.record
         large = len(record_text(keys)) > _LARGEST_PLAIN_FILE

@@ -92,6 +92,10 @@ class CheckedFolder:
         rows = (row for row in self.rows if row.status in ("lower bound", "upper bound"))
         return sorted(rows, key=lambda row: (max(row.problem.capacities), row.problem.k))
 
+    @cached_property
+    def family_rows(self) -> list[RecordRow]:
+        return sorted((row for row in self.rows if row.kind == "family"), key=_algorithm_order)
+
     def _version(self, name: str) -> str:
         record = self.views[name].record
         return str(record.details.get("source_digest") or digest(record.bounds.subject))[:8]

@@ -45,7 +45,7 @@ def _section_parts(section: Section) -> Iterator[str]:
     yield f"## {section.title}\n"
     if section.introduction:
         yield f"{section.introduction}\n"
-    for _, table, plot_name, _ in section.exhibits:
+    for _, table, plot_name, *_ in section.exhibits:
         if plot_name:
             yield f"![{table.title}](figures/{plot_name}.svg)\n"
         markdown = as_markdown(table._replace(note=markdown_text(table.note)), level=3)

@@ -1,5 +1,6 @@
 """What a report says, in order. The page and the README show the same sections."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from matplotlib.figure import Figure
@@ -8,10 +9,13 @@ from adversary.report.checked_folder import CheckedFolder
 from adversary.report.figures.ratio_plots import (
     best_possible_by_capacity_plot,
     best_possible_by_k_plot,
+    formulas_plot,
     ratio_plot,
 )
 from adversary.report.figures.rendering import image_bytes
+from adversary.report.kinds.family import FamilyView
 from adversary.report.summaries import best_possible, worst_cases
+from adversary.report.summaries.families import formulas_table
 from adversary.report.summaries.rows import RecordRow
 from adversary.report.summaries.worst_cases import PAPER_ALGORITHMS
 from adversary.tables import Table
@@ -28,6 +32,8 @@ class Exhibit(NamedTuple):
     table: Table
     plot_name: str = ""
     plot_svg: bytes = b""
+    # The record that each row of the table opens, if its rows are records.
+    records: Sequence[RecordRow] = ()
 
     def with_plot(self, name: str, plot: Figure | None) -> "Exhibit":
         return self._replace(plot_name=name, plot_svg=image_bytes(plot, "svg")) if plot else self
@@ -63,6 +69,7 @@ def report_sections(folder: CheckedFolder) -> list[Section]:
     """The sections that follow the worst cases. Those with nothing to show are left out."""
     sections = [
         *_algorithm_sections(folder.best_sequence_rows),
+        _formulas_section(folder),
         _best_possible_section(folder.rows),
     ]
     return [
@@ -88,6 +95,14 @@ def _algorithm_sections(rows: list[RecordRow]) -> list[Section]:
         Section("by-k", "The ratio against k", [main.with_plot("ratios", ratio_plot(papers))]),
         Section("other-algorithms", "Other algorithms" if papers else "Ratios", other_exhibits),
     ]
+
+
+def _formulas_section(folder: CheckedFolder) -> Section:
+    views = [folder.views[row.record] for row in folder.family_rows]
+    families = [view for view in views if isinstance(view, FamilyView)]
+    exhibit = Exhibit("formulas", formulas_table(families), records=folder.family_rows)
+    exhibit = exhibit.with_plot("formulas", formulas_plot(families))
+    return Section("formulas", "Formulas in k", [exhibit])
 
 
 def _best_possible_section(rows: list[RecordRow]) -> Section:

@@ -75,6 +75,10 @@ class View(ABC, Generic[_Record]):
         """The scene, simplified where it could not be read when scaled to one printed page."""
         return self.scene()
 
+    def latex_preface(self) -> str:
+        """LaTeX that comes before the TikZ picture."""
+        return ""
+
     def figure(self) -> "Figure":
         from adversary.report.figures.rendering import scene_figure
 
@@ -83,7 +87,7 @@ class View(ABC, Generic[_Record]):
     def save_figure(self, path: Path) -> None:
         """In the format that the suffix names."""
         if (suffix := figure_format(path)) in TIKZ_FORMATS:
-            write_atomically(path, as_tikz(self.tikz_scene()))
+            write_atomically(path, self.latex_preface() + as_tikz(self.tikz_scene()))
             return
         from adversary.report.figures.rendering import image_bytes
 

@@ -22,7 +22,14 @@ from solvers.algorithms.epsilon_run import EpsilonRun, quickest_form, run_in_eps
 from solvers.algorithms.online import Algorithm, forked_state, requests_of, serve
 from solvers.algorithms.randomised import expected_cost
 from solvers.errors import AlgorithmError, InputError
-from solvers.model.epsilon import EPSILON, CannotUseEpsilon, Number, limit_of, value_at
+from solvers.model.epsilon import (
+    EPSILON,
+    CannotUseEpsilon,
+    EpsilonNumber,
+    Number,
+    limit_of,
+    value_at,
+)
 from solvers.model.numbers import Ratio, power_of_ten_below, ratio_of
 from solvers.model.problem import Point, Problem
 from solvers.model.state import initial_state
@@ -36,6 +43,8 @@ _NEXT_POWER = 100
 # Runs that simplifying may take, times the square of the length. A count keeps it repeatable.
 _SIMPLIFYING_BUDGET = 20_000
 _SECONDS = 10
+# The first value that is tried for ε in a record, in smallest gaps.
+_LARGEST_EPSILON = Fraction(1, 10**12)
 # A randomised algorithm's probabilities change a little on the way to the anchors.
 _SHARE_KEPT_IF_RANDOMISED = Fraction(99, 100)
 
@@ -58,17 +67,39 @@ def replay_with_limit(
     algorithm = replace(algorithm, randomised=algorithm.randomised or bool(result.chances))
     with algorithm.guard(None), output_suppressed():
         run = _find_run(algorithm, result, Clock().within(_SECONDS))
-    if run is None:
-        return result
+    return (run and _record_of_run(algorithm, problem, run, above, details, result)) or result
+
+
+def replay_in_epsilon(algorithm: Algorithm, problem: Problem, requests: Sequence[Any]) -> Result:
+    """The record of requests that may be numbers in ε, with their limit if the code allows one."""
+    if not any(isinstance(request, EpsilonNumber) for request in requests):
+        return replay(algorithm, problem, requests)
+    with algorithm.guard(None), output_suppressed(), suppress(CannotUseEpsilon):
+        run = run_in_epsilon(algorithm, problem, requests)
+        if result := _record_of_run(algorithm, problem, run, None, {}):
+            return result
+    epsilon = power_of_ten_below(problem.smallest_gap) * _LARGEST_EPSILON
+    return replay(algorithm, problem, [value_at(request, epsilon) for request in requests])
+
+
+def _record_of_run(
+    algorithm: Algorithm,
+    problem: Problem,
+    run: EpsilonRun,
+    above: Fraction | None,
+    details: dict[str, Any],
+    known: Result | None = None,
+) -> Result | None:
+    """The run at a tiny ε at which it is served alike. `known` may save one replay."""
     for epsilon in _small_values(problem, run, above):
         values = tuple(value_at(request, epsilon) for request in run.requests)
-        same = values == result.requests
-        instance = result if same else replay(algorithm, problem, values, **details)
+        is_known = known is not None and values == known.requests
+        instance = known if known and is_known else replay(algorithm, problem, values, **details)
         if run.is_like(instance.all_chances, epsilon):
             return (
                 instance if instance.ratio >= run.limit else _with_limit(instance, run, algorithm)
             )
-    return result
+    return None
 
 
 def _with_limit(result: Result, run: EpsilonRun, algorithm: Algorithm) -> Result:
@@ -81,7 +112,7 @@ def _with_limit(result: Result, run: EpsilonRun, algorithm: Algorithm) -> Result
 
 def _small_values(problem: Problem, run: EpsilonRun, above: Fraction | None) -> Iterator[Fraction]:
     """Values of ε at which the ratio is close to its limit, from the largest down."""
-    epsilon = power_of_ten_below(problem.smallest_gap) / 10**12
+    epsilon = power_of_ten_below(problem.smallest_gap) * _LARGEST_EPSILON
     goal = least_ratio_close_to(run.limit, above)
     for _ in range(40):
         if (

@@ -1,6 +1,7 @@
 """Plots of a folder: algorithms' ratios against k, and the bounds on the best possible ratio."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from itertools import cycle
 from typing import Any
 
@@ -8,9 +9,11 @@ from matplotlib.figure import Figure
 
 from adversary.paper.bounds import ALL_ALGORITHMS
 from adversary.report.figures.rendering import new_plot
+from adversary.report.kinds.family import FamilyView
 from adversary.report.notation import short_name
 from adversary.report.summaries.best_possible import Bracket
 from adversary.report.summaries.rows import RANDOM_RULES, RecordRow
+from solvers.model.numbers import Ratio
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _COLOURS = ("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#7A5195")
@@ -18,6 +21,7 @@ _MARKERS = "osD^v<>ph"
 _BLACK, _GREY = "#222222", "#AAAAAA"
 # Larger ratios, and unbounded ones, are left to the tables.
 _MAX_RATIO = 10**9
+_MAX_FORMULA_LENGTH = 12
 _K_LABEL = "k, the number of equidistant servers"
 
 
@@ -45,6 +49,34 @@ def ratio_plot(rows: list[RecordRow]) -> Figure | None:
         _use_logarithmic_axes(axes, largest_k)
         figure: Figure = axes.figure
     return figure
+
+
+def formulas_plot(views: list[FamilyView]) -> Figure | None:
+    """Each family's finds against k, with its formula as a line."""
+    families = [(view, _plotted_points(view.record.ratios)) for view in views]
+    if not (families := [(view, points) for view, points in families if points]):
+        return None
+    with new_plot("k, the number of servers", "competitive ratio") as axes:
+        for (view, points), colour, marker in zip(families, cycle(_COLOURS), cycle(_MARKERS)):
+            family = view.record
+            name = short_name(view.label, 22) + f", capacity {family.capacity}" * (
+                family.capacity > 1
+            )
+            formula = view.formula if len(view.formula) <= _MAX_FORMULA_LENGTH else "see the table"
+            style = {"color": colour, "marker": marker, "ms": 4, "mfc": "none", "ls": ""}
+            axes.plot(
+                list(points), list(points.values()), label=f" {name}: {formula or 'none'}", **style
+            )
+            sizes = range(family.fitted[0], family.problem.k + 1) if family.fitted else ()
+            curve = _plotted_points({k: family.formula_at(k) for k in sizes})
+            axes.plot(list(curve), list(curve.values()), color=colour, lw=0.8)
+        _use_logarithmic_axes(axes, max(5, *(max(points) for _, points in families)))
+        figure: Figure = axes.figure
+    return figure
+
+
+def _plotted_points(ratios: Mapping[int, Ratio]) -> dict[int, float]:
+    return {k: float(ratio) for k, ratio in ratios.items() if k > 1 and 1 <= ratio < _MAX_RATIO}
 
 
 def best_possible_by_k_plot(brackets: list[Bracket]) -> Figure | None:

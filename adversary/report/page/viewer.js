@@ -47,6 +47,8 @@ function openRecord(link) {
   byId("stepper").hidden = !openView.panels;
   byId("strategy").hidden = !openView.tree;
   byId("player").hidden = !openView.states;
+  byId("picture").hidden = !openView.picture;
+  if (openView.picture) byId("picture").src = openView.picture;
   byId("argument").textContent = openView.argument ?? "";
   if (openView.panels) showSequence(openView);
   if (openView.tree) showStrategy(openView);

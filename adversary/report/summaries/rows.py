@@ -25,7 +25,7 @@ class RecordRow:
     problem: Problem
     capacity_text: str
     # "found" and "proved" are about one algorithm, and the bounds about the best possible ratio.
-    status: Literal["found", "proved", "lower bound", "upper bound"]
+    status: Literal["found", "proved", "conjectured", "lower bound", "upper bound"]
     ratio: Ratio
     ratio_text: str
     # False if a proof or an upper bound was taken from the record without being checked again.
@@ -45,6 +45,9 @@ class RecordRow:
     published: Published = field(default_factory=Published)
     construction_ratio: Ratio | None = None
     same_as_construction: str = ""
+
+    # Only a family has this. Its `problem` and `ratio` are those of its largest k.
+    formula: str | None = None
 
     # The folder adds these: the file's name, and a digest if the algorithm has several versions.
     record: str = ""
@@ -74,6 +77,7 @@ def data_frame(rows: Sequence[RecordRow]) -> Any:
         "ratio": ("float64", [_as_float(row.ratio) for row in rows]),
         "approached": ("bool", [row.is_approached for row in rows]),
         "status": ("str", [row.status + ", not re-checked" * (not row.rechecked) for row in rows]),
+        "formula": ("str", [row.formula or "" for row in rows]),
         "proved": ("float64", [_as_float(row.proved) for row in rows]),
         "construction": ("float64", [_as_float(row.construction_ratio) for row in rows]),
         "published_lower": ("float64", [_as_float(row.published.lower) for row in rows]),
