@@ -54,6 +54,8 @@ def words(cell: Cell) -> set[str]:
 def is_sentence(text: str) -> bool:
     """Whether it reads as prose, and not as a name (Old Mill Road) or a number (about 3 km)."""
     tokens = text[:1000].split()
+    if all(token.endswith(",") for token in tokens[:-1]):  # cells, as in `ash, birch, 3`
+        return False
     wordlike = [
         token
         for token in tokens

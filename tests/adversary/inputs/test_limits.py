@@ -20,7 +20,8 @@ LIST, METRIC = "score grdy -k 2 --requests big", "score grdy --servers 0 --reque
 AUTOMATON = '{"format": 1, "kind": "automaton", "servers": [0], "capacities": [1], "ratio": 1, '
 LARGE = {
     "column": (LIST, lambda: "12345\n" * 2_000_000, "too many requests"),
-    "row": (LIST, lambda: "12345," * 2_000_000, "too many requests"),
+    "row": (LIST, lambda: "1," * 2_000_000, "too many requests"),
+    "line": (LIST, lambda: "12345," * 2_000_000, "too many characters in a line"),
     "JSON list": (LIST, lambda: "[" + "1.5," * 2_000_000 + "1]", "too many values"),
     "printed array": (LIST, lambda: "[" + "1.5 " * 2_000_000 + "]", "too many values"),
     "bytes": (LIST, lambda: gzip.compress(b"1\n" * 2**20) * 700, "larger than the limit"),

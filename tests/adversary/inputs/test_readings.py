@@ -24,6 +24,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::solvers.errors.Notice")
         ("Depots 2024\n0\n1\n2\n", "Depots 2024"),
         ("0\n1\n# 7\n2\n", 'line 3, "# 7"'),
         ("0,1,2\n(3 rows)\n", "3 rows"),
+        ("Depots, as of May, 2024\n0 1 2\n", "May, 2024"),
         ("id,position\n7,0\n8,1\n9,2\n", '"id" is not used: "7", "8", "9"'),
         ("name,position\na,0\nb,1\nc,2\nTotal,3\n", "Total,3"),
         ("x,0\ny,1\nz,2\nSource: 2 surveys\n", "2 surveys"),
