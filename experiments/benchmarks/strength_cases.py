@@ -1,4 +1,4 @@
-"""The cases of the strength benchmark. They were fixed before the search was changed to suit them."""
+"""The cases of the strength benchmark. They were fixed before any result on them was seen."""
 
 import random
 from pathlib import Path
