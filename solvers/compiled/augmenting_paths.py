@@ -34,12 +34,15 @@ class RobustMatching(NamedTuple):
     tolerance: float
     # For each request so far, its server in the offline matching.
     matched: Ints
-    # One for each server. They hold from `find_paths` until the next `augment`.
+    # One for each server. They suit any next request.
     paths: Records
+    # Scratch for `update_paths`: the requests that the paths in question may move.
+    movable: Ints
 
 
 def new_robust_matching(weight: float, tolerance: float, k: int, length: int) -> RobustMatching:
-    return RobustMatching(weight, tolerance, np.zeros(length, np.int64), np.zeros(k, _PATH))
+    matched, movable = np.zeros((2, length), np.int64)
+    return RobustMatching(weight, tolerance, matched, np.zeros(k, _PATH), movable)
 
 
 @inlined
@@ -49,15 +52,18 @@ def _is_cheaper(cost: float, other_cost: float, tolerance: float, wins_ties: boo
 
 
 @inlined
-def _extend_path(matching: RobustMatching, positions: Floats, requests: Floats, to: int) -> bool:
-    """Try each of `requests` as a step before the path from server `to`. True if any path gains."""
+def _extend_path(
+    matching: RobustMatching, positions: Floats, requests: Floats, movable: int, to: int
+) -> bool:
+    """Try each movable request as a step before the path from server `to`. True if any gains."""
     rest, improved = matching.paths[to], False
-    for moved in range(len(requests)):
+    for index in range(movable):
+        moved = matching.movable[index]
         source, request = matching.matched[moved], requests[moved]
         known = matching.paths[source]
         cost = rest.cost + matching.weight * abs(request - positions[to])
         cost -= abs(request - positions[source])
-        if source == to or cost > known.cost + matching.tolerance:
+        if cost > known.cost + matching.tolerance or source == to:
             continue
         known_order = (known.end, known.length, known.next_server, known.moved_request)
         wins_ties = (rest.end, rest.length + 1, to, moved) < known_order
@@ -69,19 +75,38 @@ def _extend_path(matching: RobustMatching, positions: Floats, requests: Floats, 
 
 
 @inlined
-def find_paths(matching: RobustMatching, servers: Servers, requests: Floats) -> None:
-    """Fill `paths` by Bellman-Ford, given the `requests` so far. They suit any next request."""
-    k = len(servers.positions)
-    for server in range(k):
+def reset_paths(matching: RobustMatching, servers: Servers, first: int, last: int) -> None:
+    """Leave the servers from `first` to `last` only the paths that move no request."""
+    for server in range(first, last + 1):
         path, is_free = matching.paths[server], servers.room[server] > 0
         path.cost, path.pending = 0.0 if is_free else math.inf, is_free
         path.end, path.length, path.next_server, path.moved_request = server, 0, -1, -1
-    for _ in range(k + 2):  # bounded, in case rounding makes a cycle look negative
+
+
+@inlined
+def update_paths(matching: RobustMatching, servers: Servers, requests: Floats, taken: int) -> None:
+    """Correct `paths` by Bellman-Ford, once the server `taken` has the last of the `requests`.
+
+    No path has a negative cost, so a best one never passes a server that is still unused. Only
+    the paths between the nearest two such servers can have changed.
+    """
+    first, last, k = taken, taken, len(servers.positions)
+    while first > 0 and servers.room[first] < servers.capacities[first]:
+        first -= 1
+    while last < k - 1 and servers.room[last] < servers.capacities[last]:
+        last += 1
+    reset_paths(matching, servers, first, last)
+    movable = 0
+    for request in range(len(requests)):
+        matching.movable[movable] = request
+        movable += first <= matching.matched[request] <= last
+    for sweep in range(k + 2):  # bounded, in case rounding makes a cycle look negative
         improved = False
-        for server in range(k):
+        for offset in range(last - first + 1):
+            server = last - offset if sweep & 1 else first + offset
             if matching.paths[server].pending:
                 matching.paths[server].pending = 0
-                improved |= _extend_path(matching, servers.positions, requests, server)
+                improved |= _extend_path(matching, servers.positions, requests, movable, server)
         if not improved:
             break
 
@@ -97,6 +122,19 @@ def first_on_path(matching: RobustMatching, positions: Floats, request: float) -
         if _is_cheaper(cost, least, matching.tolerance, wins_ties):
             best, least = server, cost
     return best
+
+
+@inlined
+def robust_boundary(matching: RobustMatching, positions: Floats, left: int, right: int) -> float:
+    """The request between two free servers whose best paths to them cost the same."""
+    to_left, to_right = math.inf, math.inf
+    for server in range(left, right + 1):
+        path, reach = matching.paths[server], matching.weight * positions[server]
+        if path.end <= left:
+            to_left = min(to_left, path.cost - reach)
+        else:
+            to_right = min(to_right, path.cost + reach)
+    return (to_right - to_left) / (2 * matching.weight)
 
 
 @inlined

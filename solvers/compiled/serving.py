@@ -1,20 +1,30 @@
 """Running a compiled algorithm of any kind on a sequence.
 
-For a deterministic one call `start_sequence`, and then at each step `start_step`, `choose_server`
-for as many trial requests as wanted, and `serve_request` once. `step` counts the requests served.
+For a deterministic one call `start_sequence`, and then at each step `choose_server` for as many
+trial requests as wanted, and `serve_request` once. `step` counts the requests served.
 For a randomised one, store the whole sequence with `store_request` and call `expected_cost`.
 """
 
 import math
 
-from solvers.compiled.augmenting_paths import augment, find_paths, first_on_path
+from solvers.compiled.augmenting_paths import (
+    augment,
+    first_on_path,
+    reset_paths,
+    robust_boundary,
+    update_paths,
+)
 from solvers.compiled.automaton_table import advance_automaton, piece_index
 from solvers.compiled.compiled_algorithm import CompiledAlgorithm, Kind
 from solvers.compiled.harmonic_states import harmonic_cost
 from solvers.compiled.jit import call_back, inlined
 from solvers.compiled.servers import count_up_to, free_all, take_slot
 from solvers.compiled.threshold_table import threshold_choice
-from solvers.compiled.work_function_sweep import insert_sorted, work_function_choice
+from solvers.compiled.work_function_sweep import (
+    insert_sorted,
+    work_function_boundary,
+    work_function_choice,
+)
 
 # A callback's answer when the run must be abandoned: the time is up, or the algorithm failed.
 NO_ANSWER = -1
@@ -25,13 +35,9 @@ def start_sequence(algorithm: CompiledAlgorithm) -> None:
     """Forget the last sequence. Arrays indexed by step are not cleared, only overwritten."""
     free_all(algorithm.servers)
     algorithm.automaton.state[0] = 0
-
-
-@inlined
-def start_step(algorithm: CompiledAlgorithm, step: int) -> None:
-    """Do the part of a step's work that does not depend on its request."""
     if algorithm.kind == Kind.ROBUST_MATCHING:
-        find_paths(algorithm.robust_matching, algorithm.servers, algorithm.requests[:step])
+        servers = algorithm.servers
+        reset_paths(algorithm.robust_matching, servers, 0, len(servers.positions) - 1)
 
 
 @inlined
@@ -54,6 +60,18 @@ def choose_server(algorithm: CompiledAlgorithm, step: int, request: float) -> in
 
 
 @inlined
+def guess_boundary(algorithm: CompiledAlgorithm, step: int, left: int, right: int) -> float:
+    """Where the choice should change between two neighbouring free servers, or NaN if unknown."""
+    positions = algorithm.servers.positions
+    if algorithm.kind == Kind.WORK_FUNCTION:
+        work = algorithm.work_function
+        return work_function_boundary(work, step, positions[left], positions[right])
+    if algorithm.kind == Kind.ROBUST_MATCHING:
+        return robust_boundary(algorithm.robust_matching, positions, left, right)
+    return math.nan
+
+
+@inlined
 def store_request(algorithm: CompiledAlgorithm, step: int, request: float) -> None:
     """Append to `algorithm.requests`, whose first `step` entries are the sequence so far."""
     if step >= len(algorithm.requests):
@@ -72,6 +90,7 @@ def serve_request(algorithm: CompiledAlgorithm, step: int, request: float, serve
         insert_sorted(algorithm.work_function.used_slots, step, servers.positions[server])
     elif algorithm.kind == Kind.ROBUST_MATCHING:
         augment(algorithm.robust_matching, servers.positions, step, request)
+        update_paths(algorithm.robust_matching, servers, algorithm.requests[: step + 1], server)
     elif algorithm.kind == Kind.AUTOMATON:
         advance_automaton(algorithm.automaton, request, servers.room[server])
 

@@ -17,7 +17,6 @@ from solvers.compiled.serving import (
     expected_cost,
     serve_request,
     start_sequence,
-    start_step,
     store_request,
 )
 from solvers.compiled.simd_scoring import fits_simd, score_with_simd
@@ -114,7 +113,6 @@ def _fill_online_costs(algorithm: CompiledAlgorithm, batch: Floats, costs: Float
         cost = 0.0
         for step in range(length):
             request = batch[row, step]
-            start_step(algorithm, step)
             server = choose_server(algorithm, step, request)
             serve_request(algorithm, step, request, server)
             cost += abs(request - algorithm.servers.positions[server])

@@ -65,3 +65,30 @@ def work_function_choice(work: WorkFunction, servers: Servers, served: int, requ
         if cost < least - work.tolerance:
             best, least = server, cost
     return best
+
+
+@inlined
+def work_function_boundary(work: WorkFunction, served: int, left: float, right: float) -> float:
+    """The last request for which the free server at `left` is as good as the one at `right`.
+
+    As the request moves right, the left server's lead falls at the rate 2 * weight where an edge
+    of the sorted matching passes, and at 2 * weight + 2 elsewhere.
+    """
+    requests, used = work.sorted_requests, work.used_slots
+    lead, reached = (work.weight + 1) * (right - left) + work.tolerance, left
+    for rank in range(served):  # a path to the right gains where it undoes an edge to the left
+        start, end = max(used[rank], reached), min(requests[rank], right)
+        if start < end:
+            lead, reached = lead - 2 * (end - start), end
+    reached, slow, fast = left, 2 * work.weight, 2 * work.weight + 2
+    for rank in range(served):
+        start = max(min(requests[rank], used[rank]), reached)
+        end = max(requests[rank], used[rank])
+        if start < end:
+            if lead < fast * (start - reached):
+                break
+            lead -= fast * (start - reached)
+            if lead < slow * (end - start):
+                return float(start + lead / slow)
+            lead, reached = lead - slow * (end - start), end
+    return float(reached + lead / fast)

@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 from adversary.clock import Clock
 from adversary.engines.search.annealing_loop import EVALUATE_ONLY, Schedule, anneal_plan
-from adversary.engines.search.boundaries import COARSE, FINE
+from adversary.engines.search.boundaries import COARSE
 from adversary.engines.search.callbacks import (
     ChoiceCallback,
     ExpectedCostCallback,
     PythonAlgorithm,
     problem_in_fast_numbers,
 )
+from adversary.engines.search.move_odds import FOR_DESCENT
 from adversary.engines.search.plan_evaluation import Evaluator, new_evaluator
 from adversary.engines.search.plans import Plan, ScoredPlan, slots_of, zero_cost_plan
 from solvers.algorithms.online import Algorithm
@@ -23,6 +24,8 @@ from solvers.user.watchdog import output_suppressed
 
 # A sequence that leaves a randomised algorithm in more states is too slow to search around.
 _MOST_STATES = 200
+# A trial's final descent has one step for so many of its annealing.
+_STEPS_PER_DESCENT_STEP = 16
 
 
 class TrialStart(NamedTuple):
@@ -47,6 +50,8 @@ class Annealer:
             algorithm, self.frame, problem.total_capacity, _MOST_STATES
         )
         self.is_compiled = not self.compiled.runs_in_python
+        # Such an algorithm's worst cases also lie away from its boundaries, and take more moves.
+        self.may_read_history = problem.on_line and not (algorithm.rule or algorithm.randomised)
         self._slots = slots_of(self.frame)
         # The coordinate of each slot.
         self.slots = self._slots.positions
@@ -70,18 +75,15 @@ class Annealer:
 
     def anneal(self, start: TrialStart, clock: Clock) -> ScoredPlan:
         """Run one trial, and return the best plan that it saw."""
-        evaluator = new_evaluator(self.compiled, self._slots, FINE)
+        evaluator = new_evaluator(self.compiled, self._slots, self.may_read_history)
         if self.is_compiled:
-            return _anneal_from_best(evaluator, start, clock)
+            find = _anneal_from_best(evaluator, start, clock)
+            needs_descent = self.may_read_history and start.schedule.steps > 1
+            return _descend(evaluator, find, start.schedule, clock) if needs_descent else find
         with self._with_callback(evaluator, clock) as fine:
             # Calls to Python are slow, so boundaries are located finely only at the end.
             coarse = fine._replace(bisection=fine.bisection._replace(resolution=COARSE))
-            find = _anneal_from_best(coarse, start, clock)
-            if find.score <= 0:
-                return find
-            descent = start.schedule._replace(steps=1 + start.schedule.steps // 20, temperature=0.0)
-            refined = anneal_plan(fine, find.plan, descent, clock)
-            return refined if refined.score > find.score else find
+            return _descend(fine, _anneal_from_best(coarse, start, clock), start.schedule, clock)
 
     def best_of(self, plans: Sequence[Plan], clock: Clock | None = None) -> ScoredPlan:
         """Play each plan as it is, and return the best."""
@@ -112,3 +114,18 @@ def _anneal_from_best(evaluator: Evaluator, start: TrialStart, clock: Clock) -> 
 
     first_plan = max(start.plans, key=score) if len(start.plans) > 1 else start.plans[0]
     return anneal_plan(evaluator, first_plan, start.schedule, clock)
+
+
+def _descend(
+    evaluator: Evaluator, find: ScoredPlan, schedule: Schedule, clock: Clock
+) -> ScoredPlan:
+    """Settle the positions of a find, by a short run that accepts no loss."""
+    if find.score <= 0:
+        return find
+    descent = schedule._replace(
+        steps=1 + schedule.steps // _STEPS_PER_DESCENT_STEP,
+        temperature=0.0,
+        move_odds=FOR_DESCENT if evaluator.may_read_history else schedule.move_odds,
+    )
+    refined = anneal_plan(evaluator, find.plan, descent, clock)
+    return refined if refined.score > find.score else find

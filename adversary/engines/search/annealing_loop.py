@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from adversary.clock import Clock
+from adversary.engines.search.move_odds import FOR_RULES
 from adversary.engines.search.moves import mutate_plan
+from adversary.engines.search.normal_form import normalise_plan
 from adversary.engines.search.plan_evaluation import ABANDONED, Evaluator, play_plan
 from adversary.engines.search.plans import PLAN_ROW, Plan, ScoredPlan
-from solvers.compiled.jit import Records, inlined, kernel
+from solvers.compiled.jit import Floats, Records, inlined, kernel
 
-# The temperature falls geometrically, to this share of its first value.
-_FINAL_COOLING = 0.01
 _REQUESTS_BETWEEN_CLOCK_CHECKS = 100_000
 _SCORES = np.dtype([("current", np.float64), ("best", np.float64)])
 
@@ -24,11 +24,13 @@ class Schedule(NamedTuple):
     # At the first step. A move that multiplies the score by f < 1 is accepted with probability
     # f ** (1 / temperature).
     temperature: float
-    # The probability that a move shifts a raw position, if it does not reorder the rows.
-    raw_share: float
+    # The temperature falls geometrically, to this share of its first value.
+    cooling: float
+    # One of the tables in `move_odds`.
+    move_odds: Floats
 
 
-EVALUATE_ONLY = Schedule(seed=0, steps=1, temperature=0.0, raw_share=0.0)
+EVALUATE_ONLY = Schedule(seed=0, steps=1, temperature=0.0, cooling=1.0, move_odds=FOR_RULES)
 
 
 class _Chain(NamedTuple):
@@ -71,16 +73,21 @@ def _run_steps(
 ) -> bool:
     """Advance the chain by the steps from `first` up to `end`. False if a play was abandoned."""
     np.random.seed((schedule.seed + first) % 2**32)
-    scores = chain.scores[0]
+    scores, slots, has_history = chain.scores[0], evaluator.slots, evaluator.may_read_history
+    cooling_per_step = schedule.cooling ** (1 / schedule.steps)
+    temperature = schedule.temperature * cooling_per_step**first
     for step in range(first, end):
         _copy_plan(chain.current, chain.candidate)
         if step > 0:
-            mutate_plan(evaluator.slots, chain.candidate, schedule.raw_share)
-        score = play_plan(evaluator, chain.candidate, chain.played)
+            mutate_plan(slots, schedule.move_odds, has_history, chain.current, chain.candidate)
+        earlier = chain.current[: len(chain.current) if step > 0 else 0]
+        score = play_plan(evaluator, chain.candidate, chain.played, earlier)
         if score == ABANDONED:
             return False
-        temperature = schedule.temperature * _FINAL_COOLING ** (step / schedule.steps)
+        temperature *= cooling_per_step
         if score >= scores.current * math.exp(temperature * math.log(1 - np.random.random())):
+            if has_history:
+                normalise_plan(slots, chain.played, evaluator.row_of_slot)
             scores.current = score
             _copy_plan(chain.played, chain.current)
             if score > scores.best:

@@ -13,7 +13,7 @@ from solvers.compiled.automaton_table import AutomatonTable, piece_index
 from solvers.compiled.compiled_algorithm import CompiledAlgorithm, Kind
 from solvers.compiled.jit import Records, inlined
 from solvers.compiled.servers import Servers, count_up_to, free_at_or_after, free_at_or_before
-from solvers.compiled.serving import choose_server
+from solvers.compiled.serving import choose_server, guess_boundary
 
 # How far a request stands from a known boundary on its open side. That costs a little, so a ratio
 # that is attained scores above one that is only approached.
@@ -23,6 +23,8 @@ FINE, COARSE = 2.0**-26, 2.0**-9
 _BRACKET = np.dtype([("short", np.float64), ("across", np.float64)])
 _RECENT_BOUNDARIES = 4093
 _MOST_PROBES = 200
+# In resolutions. A guess that rounding put just below a probe counts as on it.
+_GUESS_SLACK = 1e-3
 
 
 class Bisection(NamedTuple):
@@ -79,6 +81,28 @@ def _automaton_boundary(automaton: AutomatonTable, row: Any) -> tuple[float, flo
 
 
 @inlined
+def _guessed_boundary(
+    algorithm: CompiledAlgorithm, resolution: float, step: int, row: Any, choice: int
+) -> tuple[float, float]:
+    """The boundary that the algorithm's formula gives, if two probes confirm it. Else NaNs."""
+    rightwards = row.nudge > 0
+    other = _next_free_bit(algorithm.servers, choice + 1, rightwards) - 1
+    if other < 0:
+        return row.anchor, row.anchor
+    guess = guess_boundary(algorithm, step, min(choice, other), max(choice, other))
+    left = np.floor(guess / resolution + _GUESS_SLACK) * resolution
+    short, across = (left, left + resolution) if rightwards else (left + resolution, left)
+    is_ahead = across > row.anchor if rightwards else across < row.anchor
+    if not is_ahead or choose_server(algorithm, step, short) != choice:
+        return math.nan, math.nan
+    return (
+        (short, across)
+        if choose_server(algorithm, step, across) != choice
+        else (math.nan, math.nan)
+    )
+
+
+@inlined
 def _bisect_boundary(
     algorithm: CompiledAlgorithm, bisection: Bisection, step: int, row: Any, choice: int
 ) -> tuple[float, float]:
@@ -128,4 +152,8 @@ def nearest_boundary(
         return _threshold_boundary(algorithm, row, choice)
     if algorithm.kind == Kind.AUTOMATON:
         return _automaton_boundary(algorithm.automaton, row)
+    if algorithm.kind != Kind.PYTHON:
+        short, across = _guessed_boundary(algorithm, bisection.resolution, step, row, choice)
+        if not math.isnan(short):
+            return short, across
     return _bisect_boundary(algorithm, bisection, step, row, choice)

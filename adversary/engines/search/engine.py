@@ -6,7 +6,8 @@ algorithm's decision boundaries. The best plans are then made exact, shrunk and 
 
 1. `plans` defines a plan. `plan_evaluation` plays one, with `boundaries` to place its requests
    and `callbacks` for an algorithm in Python.
-2. `annealer` runs one trial, by `annealing_loop`, `moves` and `move_odds`.
+2. `annealer` runs one trial, by `annealing_loop`. At each step `moves` picks from `row_moves` and
+   `block_moves` by `move_odds`, and `normal_form` tidies a plan that is accepted.
 3. `trial_starts` draws each trial's start, and `trial_rounds` runs trials in parallel.
    `proposals` replaces both for `--sampler`. `exploration` decides when to stop.
 4. `exact_sequences` turns a plan into fractions, and `certification` picks the best.
@@ -202,6 +203,11 @@ def _search_section(budget: Budget, outcome: _Outcome, stopped: str) -> dict[str
         "stopped": stopped,
         "estimates": [[trial, f"{estimate:.6g}"] for trial, estimate in exploration.gains],
     }
+    if exploration.best_of_start and not outcome.floats_misled:
+        section["starts"] = len(exploration.best_of_start)
+        # The start that led to the find counts, even if making it exact gained more.
+        reached = float(min(outcome.ratio_reached, LOOKS_UNBOUNDED))
+        section["starts_reaching"] = max(1, exploration.starts_reaching(reached))
     if outcome.floats_misled:
         section["shortfall"] = (
             f"floats suggested about {exploration.last_gain.estimate:.6g}, but the algorithm "

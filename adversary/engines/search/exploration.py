@@ -21,6 +21,7 @@ LOOKS_UNBOUNDED = 1e8
 _FINALISTS = 3
 # A smaller relative gain does not count as progress.
 _LEAST_GAIN = 1e-5
+_SHARE_TO_REACH = 0.999
 # An estimate above this share of the claim is checked exactly at once.
 _NEAR_CLAIM = Fraction(999_999, 10**6)
 # The fewest trials without a gain after which the search has stalled.
@@ -41,6 +42,8 @@ class Exploration:
     # The best few plans with different scores, best first.
     finalists: list[ScoredPlan] = field(default_factory=list)
     gains: list[Gain] = field(default_factory=list)
+    # The best score that each independent start has led to, by its number.
+    best_of_start: dict[int, float] = field(default_factory=dict)
     # The last plan that was made exact early, because it might have ended the search.
     early_witness: Witness | None = None
     stopped: str = TRIALS_USED_UP
@@ -52,6 +55,10 @@ class Exploration:
     def add(self, find: ScoredPlan) -> bool:
         """Count a trial. Returns whether its plan is the best so far."""
         self.trials += 1
+        if find.origin is not None:
+            self.best_of_start[find.origin] = max(
+                find.score, self.best_of_start.get(find.origin, 0)
+            )
         if find.score <= 0 or any(find.score == finalist.score for finalist in self.finalists):
             return False
         ranking = sorted([*self.finalists, find], key=lambda finalist: -finalist.score)
@@ -59,6 +66,10 @@ class Exploration:
         if not self.gains or find.score > self.last_gain.estimate * (1 + _LEAST_GAIN):
             self.gains.append(Gain(self.trials, find.score))
         return find is self.finalists[0]
+
+    def starts_reaching(self, ratio: float) -> int:
+        """How many independent starts came within 0.1% of this ratio."""
+        return sum(score >= ratio * _SHARE_TO_REACH for score in self.best_of_start.values())
 
     def stall(self, patience: int) -> str | None:
         """Say so if there was no gain for `patience` trials, nor in the later half of them all."""

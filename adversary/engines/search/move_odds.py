@@ -1,28 +1,109 @@
-"""How often the annealer makes each move. Chosen by experiment, with the quality benchmark.
+"""The annealer's moves by name, and how often it makes each. The odds come from experiments."""
 
-Where one draw picks among several moves, the numbers are cumulative: the draw picks the first
-move whose number it is below.
-"""
+from enum import IntEnum, auto
+
+import numpy as np
+
+from solvers.compiled.jit import Floats
+
+
+class Move(IntEnum):
+    """Each is a function of the same name in `row_moves` or `block_moves`."""
+
+    REDRAW_NUDGE = 0
+    TOGGLE_CHASING = auto()
+    TRADE_SLOTS = auto()
+    SLIDE_SLOTS = auto()
+    USE_UP_EARLY = auto()
+    SPREAD_NUDGE = auto()
+    RESET_RUN = auto()
+    MIRROR = auto()
+    REORDER = auto()
+    RETURN_TO_SLOT = auto()
+    COPY_REQUEST = auto()
+    SHIFT_REQUEST = auto()
+    JUMP_TO_POINT = auto()
+    ANCHOR_ON_SERVER = auto()
+    RETARGET = auto()
+    ADD_COSTLY_REQUEST = auto()
+    CHASE_LAST = auto()
+    SWITCH_SIDE = auto()
+    SHIFT_BLOCK = auto()
+    COPY_BLOCK = auto()
+
+
+def _cumulative(weights: dict[Move, float]) -> Floats:
+    """A uniform draw picks the first move whose entry it is below."""
+    sums = np.cumsum([weights.get(move, 0.0) for move in Move], dtype=np.float64)
+    return np.asarray(sums / sums[-1])
+
+
+_STRUCTURAL: dict[Move, float] = {
+    Move.REDRAW_NUDGE: 27,
+    Move.TOGGLE_CHASING: 9,
+    Move.TRADE_SLOTS: 17,
+    Move.SLIDE_SLOTS: 9,
+    Move.USE_UP_EARLY: 6,
+    Move.SPREAD_NUDGE: 1.6,
+    Move.RESET_RUN: 7,
+    Move.MIRROR: 0.8,
+    Move.REORDER: 18,
+}
+_RAW: dict[Move, float] = {Move.RETURN_TO_SLOT: 3, Move.COPY_REQUEST: 2}
+
+# A threshold rule's worst cases lie on its boundaries, so raw positions gain little.
+FOR_RULES = _cumulative(_STRUCTURAL | {Move.RETURN_TO_SLOT: 1, Move.SHIFT_REQUEST: 2.5})
+FOR_RANDOMISED = _cumulative(_STRUCTURAL | _RAW | {Move.SHIFT_REQUEST: 16})
+FOR_METRICS = _cumulative(
+    _STRUCTURAL | _RAW | {Move.REDRAW_NUDGE: 0, Move.TOGGLE_CHASING: 30, Move.JUMP_TO_POINT: 16}
+)
+# For any other algorithm on a line. Its worst cases are made of short patterns, and the optimum
+# often serves the first request of a pattern from far away.
+FOR_HISTORY = _cumulative(
+    {
+        Move.REDRAW_NUDGE: 22,
+        Move.TOGGLE_CHASING: 3,
+        Move.TRADE_SLOTS: 9,
+        Move.SLIDE_SLOTS: 5,
+        Move.USE_UP_EARLY: 1.5,
+        Move.SPREAD_NUDGE: 1,
+        Move.RESET_RUN: 3,
+        Move.MIRROR: 0.4,
+        Move.REORDER: 15,
+        Move.RETURN_TO_SLOT: 3,
+        Move.SHIFT_REQUEST: 9,
+        Move.ANCHOR_ON_SERVER: 20,
+        Move.RETARGET: 5,
+        Move.ADD_COSTLY_REQUEST: 10,
+        Move.CHASE_LAST: 6,
+        Move.SWITCH_SIDE: 16,
+        Move.SHIFT_BLOCK: 10,
+        Move.COPY_BLOCK: 12,
+    }
+)
+# For the descent that ends such a trial, which settles the positions.
+FOR_DESCENT = _cumulative(
+    {Move.SHIFT_REQUEST: 7, Move.RETURN_TO_SLOT: 1, Move.REDRAW_NUDGE: 1, Move.ANCHOR_ON_SERVER: 1}
+)
 
 EVEN = 0.5
 # Few requests are away from their slots, and they decide the ratio.
-PICK_COSTLY_ROW = 0.6
+PICK_COSTLY_ROW = 0.4
 # Some gains need two or three changes at once, each of which is a loss alone.
-SECOND_CHANGE, THIRD_CHANGE = 0.45, 0.15
-# Order matters as much as position. Moving one row disturbs the rest less than a swap does.
-REORDER, REORDER_BY_SWAP = 0.18, 0.3
-
-# Structural moves, cumulative. Nudges and trades make most gains. The rest is a mirror image.
-NUDGE, TOGGLE_CHASING, TRADE_SLOTS, SLIDE_SLOTS = 0.35, 0.47, 0.68, 0.8
-USE_UP_EARLY, SPREAD_NUDGE, RESET_RUN = 0.88, 0.9, 0.99
+SECOND_CHANGE, THIRD_CHANGE = 0.38, 0.12
+# Moving one row disturbs the rest less than a swap does.
+REORDER_BY_SWAP = 0.3
 # Most worst cases lie just across a boundary, and some just short of it.
 DROP_NUDGE, NUDGE_ACROSS = 0.3, 0.7
 # A run of chasing requests is how a small first cost becomes a large one.
 RUN_CHASES, RUN_RETURNS_TO_SLOTS = 0.7, 0.3
-
-# Raw moves, cumulative, for worst cases that lie away from boundaries. The rest shift one request.
-RETURN_TO_SLOT, COPY_REQUEST, SHIFT_PAIR = 0.15, 0.25, 0.45
-# Two requests gain a little more often by moving the same way than opposite ways.
-PAIR_MOVES_TOGETHER = 0.6
-# The shortest raw shift, relative to the gaps. Rounding to fractions settles what is finer.
-FINEST_SHIFT = 1e-4
+# Some requests gain only by shifting together, a little more often the same way than opposite ways.
+SHIFT_PAIR, PAIR_MOVES_TOGETHER = 0.3, 0.6
+# The shortest shift, relative to the gaps. Rounding to fractions settles what is finer.
+FINEST_SHIFT = 3e-4
+# After a shift, the other requests give way so that each is still served from the same side.
+KEEP_SIDES = 0.6
+ANCHOR_FURTHER_OFF, RETARGET_NEARBY, DISPLACED_ROW_CHASES = 0.4, 0.6, 0.7
+# For each end of a block.
+BLOCK_REACHES_END = 0.22
+MIRROR_COPY = 0.4

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from adversary.engines.search.boundaries import Bisection, nearest_boundary, new_bisection
-from adversary.engines.search.plans import ACROSS, SHORT, Plan, Slots
+from adversary.engines.search.boundaries import FINE, Bisection, nearest_boundary, new_bisection
+from adversary.engines.search.plans import ACROSS, IF_NEEDED, SHORT, Plan, Slots
 from solvers.compiled.compiled_algorithm import CompiledAlgorithm, Kind
 from solvers.compiled.harmonic_states import TOO_MANY_STATES
 from solvers.compiled.jit import Floats, Ints, inlined, private_copy
@@ -16,7 +16,6 @@ from solvers.compiled.serving import (
     expected_cost,
     serve_request,
     start_sequence,
-    start_step,
     store_request,
 )
 from solvers.compiled.threshold_table import threshold_choice
@@ -40,6 +39,8 @@ class Evaluator(NamedTuple):
     algorithm: CompiledAlgorithm
     slots: Slots
     bisection: Bisection
+    # True on a line, for a deterministic algorithm that is not a threshold rule.
+    may_read_history: bool
     # For each slot, the index of its row in the plan.
     row_of_slot: Ints
     # For each row, 1 once it has been played.
@@ -48,12 +49,13 @@ class Evaluator(NamedTuple):
     request_of_slot: Floats
 
 
-def new_evaluator(algorithm: CompiledAlgorithm, slots: Slots, resolution: float) -> Evaluator:
+def new_evaluator(algorithm: CompiledAlgorithm, slots: Slots, may_read_history: bool) -> Evaluator:
     zeros = np.zeros(len(slots.positions), dtype=np.int64)
     return Evaluator(
         algorithm.copy_for_thread(),
         slots,
-        new_bisection(resolution),
+        new_bisection(FINE),
+        may_read_history,
         row_of_slot=private_copy(zeros),
         is_played=private_copy(zeros),
         request_of_slot=private_copy(slots.positions),
@@ -86,16 +88,16 @@ def _score(online: float, offline: float, penalties: int) -> float:
 
 
 @inlined
-def _oblivious_request(slots: Slots, server_positions: Floats, row: Any) -> float:
+def _oblivious_request(slots: Slots, row: Any) -> float:
     """A row's request against a randomised algorithm, which has no boundary or choice to follow.
 
     ACROSS moves the anchor a small way towards the next server, and SHORT half of the way.
     A SHORT row that chases moves by both.
     """
     neighbour = slots.server[row.slot] + (1 if row.nudge > 0 else -1)
-    if row.nudge == 0 or not 0 <= neighbour < len(server_positions):
+    if row.nudge == 0 or not 0 <= neighbour < len(slots.server_positions):
         return float(row.anchor)
-    gap = server_positions[neighbour] - slots.positions[row.slot]
+    gap = slots.server_positions[neighbour] - slots.positions[row.slot]
     small = _SMALL_NUDGE if abs(row.nudge) == ACROSS or row.chases else 0.0
     return float(row.anchor + gap * (small + 0.5 * (abs(row.nudge) == SHORT)))
 
@@ -106,7 +108,7 @@ def _play_randomised(evaluator: Evaluator, plan: Plan, played: Plan) -> float:
     algorithm, slots, costly = evaluator.algorithm, evaluator.slots, 0
     for step in range(len(plan)):
         row = plan[step]
-        request = _oblivious_request(slots, algorithm.servers.positions, row)
+        request = _oblivious_request(slots, row)
         store_request(algorithm, step, request)
         played[step] = row
         played[step].request = evaluator.request_of_slot[row.slot] = request
@@ -129,15 +131,24 @@ def _request_and_choice(evaluator: Evaluator, step: int, row: Any) -> tuple[floa
         choice = threshold_choice(algorithm.thresholds, algorithm.servers, request, passed)
     else:
         choice = choose_server(algorithm, step, request)
-    if row.nudge != 0 and choice != NO_ANSWER:
-        short, across = nearest_boundary(algorithm, evaluator.bisection, step, row, choice)
-        request = across if abs(row.nudge) == ACROSS else short
-        choice = choose_server(algorithm, step, request)
-    return request, choice
+    if row.nudge == 0 or choice == NO_ANSWER:
+        return request, choice
+    is_served_ahead = (algorithm.servers.positions[choice] - request) * row.nudge > 0
+    if abs(row.nudge) == IF_NEEDED and is_served_ahead:
+        return request, choice
+    short, across = nearest_boundary(algorithm, evaluator.bisection, step, row, choice)
+    request = short if abs(row.nudge) == SHORT else across
+    return request, choose_server(algorithm, step, request)
 
 
 @inlined
-def _play_deterministic(evaluator: Evaluator, plan: Plan, played: Plan) -> float:
+def _same_request(row: Any, other: Any) -> bool:
+    """Whether the two rows give the same request after the same prefix."""
+    return bool(row.anchor == other.anchor and row.nudge == other.nudge)
+
+
+@inlined
+def _play_deterministic(evaluator: Evaluator, plan: Plan, played: Plan, earlier: Plan) -> float:
     """`play_plan` for an adversary that sees each choice. A server's slots are taken in order."""
     algorithm, slots, is_played = evaluator.algorithm, evaluator.slots, evaluator.is_played
     servers = algorithm.servers
@@ -145,6 +156,7 @@ def _play_deterministic(evaluator: Evaluator, plan: Plan, played: Plan) -> float
         evaluator.row_of_slot[plan[index].slot], is_played[index] = index, 0
     start_sequence(algorithm)
     online, costly, first_unplayed = 0.0, 0, 0
+    shared = 0  # the length of the prefix that is the same as in `earlier`
     index = 0  # from the second step on, the row whose slot the algorithm has just taken
     for step in range(len(plan)):
         if is_played[index] or not plan[index].chases:
@@ -152,8 +164,12 @@ def _play_deterministic(evaluator: Evaluator, plan: Plan, played: Plan) -> float
                 first_unplayed += 1
             index = first_unplayed
         row, is_played[index] = plan[index], 1
-        start_step(algorithm, step)
-        request, choice = _request_and_choice(evaluator, step, row)
+        if step == shared and step < len(earlier) and _same_request(row, earlier[step]):
+            request, choice, shared = earlier[step].request, earlier[step].choice, shared + 1
+            if algorithm.kind == Kind.PYTHON:  # the callback must follow the sequence
+                choice = choose_server(algorithm, step, request)
+        else:
+            request, choice = _request_and_choice(evaluator, step, row)
         if choice == NO_ANSWER:
             return ABANDONED
         played[step] = row
@@ -168,15 +184,16 @@ def _play_deterministic(evaluator: Evaluator, plan: Plan, played: Plan) -> float
 
 
 @inlined
-def play_plan(evaluator: Evaluator, plan: Plan, played: Plan) -> float:
+def play_plan(evaluator: Evaluator, plan: Plan, played: Plan, earlier: Plan) -> float:
     """The plan's score, or ABANDONED. `plan` does not change.
 
     `played` gets its rows in the order of play, with `request` and `choice` filled in. As a plan,
-    it gives the same sequence again.
+    it gives the same sequence again. `earlier` is a plan that this evaluator has played, or is
+    empty. The boundaries and choices of a prefix that it shares are not worked out again.
     """
     if not len(plan) == len(played) == len(evaluator.is_played):
         raise IndexError("a plan must have one row for each slot")
     kind = evaluator.algorithm.kind
     if kind == Kind.HARMONIC or kind == Kind.RANDOMISED_PYTHON:
         return _play_randomised(evaluator, plan, played)
-    return _play_deterministic(evaluator, plan, played)
+    return _play_deterministic(evaluator, plan, played, earlier)

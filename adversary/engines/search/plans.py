@@ -21,7 +21,7 @@ PLAN_ROW = np.dtype(
         ("slot", np.int64),
         # Where the request is, unless it is nudged.
         ("anchor", np.float64),
-        # 0, or ACROSS or SHORT to move right to the nearest boundary, or their negatives for left.
+        # 0, or one of the nudges below to move right, or its negative to move left.
         ("nudge", np.int64),
         # 0 or 1.
         ("chases", np.int64),
@@ -30,8 +30,9 @@ PLAN_ROW = np.dtype(
         ("choice", np.int64),
     ]
 )
-# A nudged request ends just across the boundary, or just short of it.
-ACROSS, SHORT = 1, 2
+# A nudged request ends just across the nearest boundary, or just short of it. IF_NEEDED is like
+# ACROSS, but leaves a request alone if it is served from that side already.
+ACROSS, SHORT, IF_NEEDED = 1, 2, 3
 
 # An array of PLAN_ROW.
 Plan = Records
@@ -42,6 +43,8 @@ class ScoredPlan(NamedTuple):
 
     score: float
     plan: Plan
+    # In a search, the number of the independent start from which it descends.
+    origin: int | None = None
 
 
 class Slots(NamedTuple):
@@ -50,8 +53,10 @@ class Slots(NamedTuple):
     # For each slot, its coordinate and its server.
     positions: Floats
     server: Ints
-    # For each server, its first slot.
+    # For each server, its first slot. A last entry holds the number of slots.
     first_of_server: Ints
+    # For each server, its coordinate.
+    server_positions: Floats
     # The matrix of a finite metric. It is empty on a line.
     distances: Floats
 
@@ -59,7 +64,8 @@ class Slots(NamedTuple):
 def slots_of(frame: Frame) -> Slots:
     capacities = np.array(frame.problem.capacities)
     server = np.repeat(np.arange(len(capacities)), capacities)
-    return Slots(frame.servers[server], server, np.cumsum(capacities) - capacities, frame.distances)
+    first_of_server = np.cumsum([0, *capacities])
+    return Slots(frame.servers[server], server, first_of_server, frame.servers, frame.distances)
 
 
 def zero_cost_plan(slot_positions: Floats) -> Plan:

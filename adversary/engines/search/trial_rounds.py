@@ -46,19 +46,22 @@ def annealing_trials(
             reduced if first == 0 or place in _AT_CAPACITY_ONE else annealer
             for place in range(size)
         ]
-        tasks = []
+        tasks, origins = [], []
         for place, owner in enumerate(owners):
             earlier = best.get(owner) if place in _CONTINUING else None
             start = draw_start(owner, earlier, int(seeds.integers(2**31)))
+            origins.append(earlier.origin if earlier else first + place)
             tasks.append((owner, start, clock, owner is not annealer))
         finds = in_parallel(
             _run_trial, tasks, jobs, "threading" if annealer.is_compiled else "loky"
         )
-        for find, owner in zip(finds, owners, strict=True):
+        for (score, plan, _), owner, origin in zip(finds, owners, origins, strict=True):
+            find = ScoredPlan(score, plan, origin)
             keep_if_best(owner, find)
             if owner is not annealer and find.score > 0:
                 plan = lift_plan(find.plan, annealer.slots, annealer.problem.capacities)
-                keep_if_best(annealer, lifted_find := annealer.best_of([plan]))
+                lifted_find = annealer.best_of([plan])._replace(origin=origin)
+                keep_if_best(annealer, lifted_find)
                 yield lifted_find
                 continue
             if owner is not annealer and find.score == ABANDONED and not clock.expired:

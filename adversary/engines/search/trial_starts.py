@@ -4,12 +4,16 @@ import math
 
 import numpy as np
 
+from adversary.engines.search import move_odds
 from adversary.engines.search.annealer import Annealer, TrialStart
 from adversary.engines.search.annealing_loop import Schedule
 from adversary.engines.search.plans import ACROSS, SHORT, Plan, ScoredPlan, zero_cost_plan
+from solvers.compiled.jit import Floats
 
-# Each trial draws these two, uniformly in the logarithm.
-_RAW_SHARES, _TEMPERATURES = (0.04, 0.5), (2e-3, 0.1)
+# Each trial draws its first temperature from a range, uniformly in the logarithm.
+_TEMPERATURES, _COOLING = (2e-3, 0.1), 0.01
+# Against an algorithm that reads its history, the best patterns differ by about one percent.
+_TEMPERATURES_FOR_HISTORY, _COOLING_FOR_HISTORY = (0.004, 0.016), 0.1
 # Half of the new trials start from the best of many random plans, which finds regular patterns.
 _STEPS_PER_RANDOM_PLAN, _MOST_RANDOM_PLANS = 20, 256
 # How strongly the first costly request prefers the part of the line that was drawn for it.
@@ -18,20 +22,23 @@ _PLACE_WEIGHT = 10
 
 def draw_start(annealer: Annealer, earlier: ScoredPlan | None, seed: int) -> TrialStart:
     """A start that continues from the `earlier` plan, or else from new random ones."""
-    random = np.random.default_rng(seed)
-
-    def log_uniform(low: float, high: float) -> float:
-        return math.exp(random.uniform(math.log(low), math.log(high)))
-
-    steps = annealer.steps_per_trial
-    if annealer.algorithm.rule:
-        # A rule's worst cases lie on its boundaries, so raw moves and many plans gain little.
-        raw_share, count = _RAW_SHARES[0], 1
-    else:
-        many = min(steps // _STEPS_PER_RANDOM_PLAN, 4 * len(annealer.slots), _MOST_RANDOM_PLANS)
-        raw_share, count = log_uniform(*_RAW_SHARES), random.choice((1, many))
+    random, steps = np.random.default_rng(seed), annealer.steps_per_trial
+    (coldest, hottest), cooling, odds = _settings_for(annealer)
+    temperature = math.exp(random.uniform(math.log(coldest), math.log(hottest)))
+    many = min(steps // _STEPS_PER_RANDOM_PLAN, 4 * len(annealer.slots), _MOST_RANDOM_PLANS)
+    count = 1 if annealer.algorithm.rule else random.choice((1, many))
     plans = [earlier.plan] if earlier else [_random_plan(annealer, random) for _ in range(count)]
-    return TrialStart(plans, Schedule(seed, steps, log_uniform(*_TEMPERATURES), raw_share))
+    return TrialStart(plans, Schedule(seed, steps, temperature, cooling, odds))
+
+
+def _settings_for(annealer: Annealer) -> tuple[tuple[float, float], float, Floats]:
+    """The range of first temperatures, the cooling, and the odds of the moves."""
+    if annealer.may_read_history:
+        return _TEMPERATURES_FOR_HISTORY, _COOLING_FOR_HISTORY, move_odds.FOR_HISTORY
+    if not annealer.problem.on_line:
+        return _TEMPERATURES, _COOLING, move_odds.FOR_METRICS
+    odds = move_odds.FOR_RULES if annealer.algorithm.rule else move_odds.FOR_RANDOMISED
+    return _TEMPERATURES, _COOLING, odds
 
 
 def _random_plan(annealer: Annealer, random: np.random.Generator) -> Plan:

@@ -8,9 +8,9 @@ import pytest
 import adversary
 from adversary.clock import Clock
 from adversary.engines.search.annealer import Annealer, TrialStart
-from adversary.engines.search.annealing_loop import Schedule
 from adversary.engines.search.boundaries import COARSE
 from adversary.engines.search.plans import ACROSS, SHORT, lift_plan, zero_cost_plan
+from adversary.engines.search.trial_starts import draw_start
 from adversary.inputs.algorithms import resolve
 from adversary.inputs.problems import build_problem
 from solvers.algorithms.automaton import piece_for
@@ -71,7 +71,7 @@ def test_choices_and_score_are_those_of_the_plain_algorithm(name, layout, kind):
     for plan in random_plans(annealer):
         if kind != Kind.THRESHOLD_RULE or name == "ptcp":
             plan["nudge"] = 0  # within rounding of a boundary, floats may choose otherwise
-        score, played = annealer.best_of([plan])
+        score, played, _ = annealer.best_of([plan])
         requests = exact_requests(annealer, played)
         assert played["choice"].tolist() == plain_choices(annealer, requests)
         assert score == pytest.approx(plain_ratio(annealer, played), rel=1e-9)
@@ -106,7 +106,7 @@ def test_the_expected_cost_is_that_of_the_plain_algorithm(layout, kind):
     annealer = annealer_for("harmonic" if kind == Kind.HARMONIC else in_python, **layout)
     assert annealer.compiled.kind == kind
     for plan in random_plans(annealer):
-        score, played = annealer.best_of([plan])
+        score, played, _ = annealer.best_of([plan])
         assert score == pytest.approx(plain_ratio(annealer, played), rel=2e-5)
 
 
@@ -122,7 +122,7 @@ def test_too_many_states_score_nothing_and_do_not_spoil_the_next_play():
 def test_in_a_finite_metric_the_score_never_exceeds_the_ratio():
     annealer = annealer_for("permutation", metric=STAR)
     for plan in random_plans(annealer):
-        score, played = annealer.best_of([plan])
+        score, played, _ = annealer.best_of([plan])
         requests = exact_requests(annealer, played)
         assert played["choice"].tolist() == plain_choices(annealer, requests)
         assert 0 < score <= adversary.score("permutation", requests, metric=STAR).ratio
@@ -132,7 +132,7 @@ def test_a_chasing_row_is_played_as_soon_as_its_slot_is_taken():
     annealer = annealer_for("grdy", k=4)
     plan = zero_cost_plan(annealer.slots)[[0, 3, 2, 1]]
     plan["nudge"][0], plan["chases"] = ACROSS, 1
-    score, played = annealer.best_of([plan])
+    score, played, _ = annealer.best_of([plan])
     assert played["request"].tolist() == pytest.approx([0.5, 1, 2, 3])
     assert score == pytest.approx(11)
 
@@ -140,8 +140,11 @@ def test_a_chasing_row_is_played_as_soon_as_its_slot_is_taken():
 @pytest.mark.parametrize("name", ["grdy", "work-function:gamma=3", "harmonic"])
 def test_an_annealed_plan_has_every_slot_once_and_plays_the_same_again(name):
     annealer = annealer_for(name, **UNEVEN)
-    start = TrialStart([zero_cost_plan(annealer.slots)], Schedule(1, 2000, 0.05, 0.3))
-    score, plan = annealer.anneal(start, Clock())
+    start = TrialStart(
+        [zero_cost_plan(annealer.slots)],
+        draw_start(annealer, None, 1).schedule._replace(steps=2000),
+    )
+    score, plan, _ = annealer.anneal(start, Clock())
     assert sorted(plan["slot"]) == list(range(len(plan)))
     assert annealer.best_of([plan]).score == score > 2
 
@@ -149,7 +152,7 @@ def test_an_annealed_plan_has_every_slot_once_and_plays_the_same_again(name):
 def test_a_plan_lifted_from_capacity_one_keeps_its_ratio():
     small, large = annealer_for("grdy", servers=UNEVEN["servers"]), annealer_for("grdy", **UNEVEN)
     for plan in random_plans(small):
-        score, played = small.best_of([plan])
+        score, played, _ = small.best_of([plan])
         lifted_plan = lift_plan(played, large.slots, large.problem.capacities)
         # Spare slots can only lower the optimum.
         assert large.best_of([lifted_plan]).score >= score * (1 - 1e-9)
