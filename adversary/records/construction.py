@@ -9,7 +9,7 @@ from typing import Any, Self
 from adversary.records import fields
 from adversary.records.fields import Fields
 from adversary.records.formulas.parser import Formula, parse_formula
-from adversary.records.limit import evaluate_in_epsilon, require_short_denominators
+from adversary.records.limit import evaluate_in_epsilon, require_short_numbers
 from solvers import limits
 from solvers.algorithms.epsilon_run import run_in_epsilon
 from solvers.algorithms.online import Algorithm
@@ -140,7 +140,7 @@ def requests_of_runs(runs: Runs, problem: Problem) -> tuple[Number, ...]:
         raise InputError(f"a position divides by zero at k={k}.") from None
     except CannotUseEpsilon as error:
         raise LimitError(f"numbers in eps do not allow {error}.") from None
-    require_short_denominators(requests)
+    require_short_numbers(requests)
     return requests
 
 

@@ -26,6 +26,7 @@ from solvers.model.numbers import Ratio, format_number, parse_whole
 from solvers.model.problem import Problem
 
 _HIGHEST_POWER = 16
+_TOO_HIGH = f"it has a power of eps above {_HIGHEST_POWER}."
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 # How far from its limit a record's request may be, in smallest gaps, to count as an instance.
 _NEAR = Fraction(1, 10**6)
@@ -88,7 +89,7 @@ def read_limit(record: Fields, problem: Problem) -> Limit:
         formulas = fields.field(section, "requests", list)
         problem.require_room_for(len(formulas))
         requests = tuple(map(read_number, formulas))
-        require_short_denominators(requests)
+        require_short_numbers(requests)
         chances = _read_chances(section, problem, len(requests)) if "chances" in section else ()
         return Limit(requests, fields.ratio_field(section), chances)
     except CannotUseEpsilon as error:
@@ -120,21 +121,29 @@ def evaluate_in_epsilon(expression: Expression, values: Mapping[str, Fraction]) 
     if expression.name in _ARITHMETIC:
         value: Number = _ARITHMETIC[expression.name](*operands)
     elif expression.name == "^" and operands[1] in range(-_HIGHEST_POWER, _HIGHEST_POWER + 1):
+        if _degree(operands[0]) * abs(operands[1]) > _HIGHEST_POWER:
+            raise InputError(_TOO_HIGH)
         value = operands[0] ** operands[1]
     else:
         raise InputError(f"eps allows only + - * / and whole powers up to {_HIGHEST_POWER}.")
-    if max(map(len, parts_of(value))) > _HIGHEST_POWER + 1:
-        raise InputError(f"it has a power of eps above {_HIGHEST_POWER}.")
+    if _degree(value) > _HIGHEST_POWER:
+        raise InputError(_TOO_HIGH)
     return value
 
 
-def require_short_denominators(requests: Sequence[Number]) -> None:
-    scale = 1
-    for denominator in {term.denominator for r in requests for term in sum(parts_of(r), ())}:
-        scale = math.lcm(scale, denominator)
-        limits.require_at_most(
-            scale.bit_length(), limits.SCALE_BITS, "bits in the requests' common denominator"
-        )
+def _degree(number: Number) -> int:
+    return max(map(len, parts_of(number))) - 1
+
+
+def require_short_numbers(requests: Sequence[Number]) -> None:
+    """The optimum in ε is computed on integers of about this many bits for each power of ε."""
+    terms = {term for request in requests for part in parts_of(request) for term in part}
+    powers = 1 + max(map(_degree, requests), default=0)
+    numerator_bits, scale = max((term.numerator.bit_length() for term in terms), default=0), 1
+    for term in terms:
+        scale = math.lcm(scale, term.denominator)
+        bits = powers * (numerator_bits + scale.bit_length())
+        limits.require_at_most(bits, limits.SCALE_BITS, "bits in a request, over one denominator")
 
 
 def _read_chances(section: Fields, problem: Problem, length: int) -> Chances:

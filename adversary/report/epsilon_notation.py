@@ -23,9 +23,8 @@ def in_epsilon(result: Result) -> Result:
     Its costs are then numbers in ε, and its ratio is `lower_bound`. It is the record itself if
     there is no limit, or if the limit's choices cannot be had.
     """
-    if not (result.is_approached and (run := result.limit_run)):
-        return result
-    return with_run(result, run)
+    run = result.limit_run if result.is_approached else None
+    return with_run(result, run) if run and run.limit == result.lower_bound else result
 
 
 def with_run(result: Result, run: EpsilonRun) -> Result:

@@ -251,7 +251,8 @@ class Result(Record):
             raise InputError(f'"limit" says {limit.ratio}, which is below "ratio".')
         is_code = algorithm is not None and algorithm.black_box
         try:
-            runs = [self.limit_run] if self.limit_run else []
+            # The saved decisions stand in for a user's code only where that is not given.
+            runs = [] if is_code and not self.named_algorithm() else [self.limit_run]
             if algorithm and (is_user_supplied(self.algorithm) or algorithm.name != self.algorithm):
                 runs.append(run_in_epsilon(algorithm, self.problem, limit.requests))
         except CannotUseEpsilon as error:
@@ -259,7 +260,7 @@ class Result(Record):
             raise kind(
                 f'"limit" cannot be replayed: numbers in eps do not allow {error}.'
             ) from None
-        for run in runs:
+        for run in filter(None, runs):
             if run.limit != limit.ratio:
                 raise InputError(
                     f'"limit" says {limit.ratio}, but its requests approach {run.limit}.'
@@ -268,7 +269,7 @@ class Result(Record):
                 raise InputError('the "chances" in "limit" are not those of the algorithm.')
         if algorithm or self.carried_algorithm():
             return []
-        if runs:
+        if self.limit_run:
             return ["the limit fits the saved decisions, but was not replayed"]
         return ["the limit was not checked, since that needs the algorithm too"]
 
