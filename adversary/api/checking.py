@@ -1,21 +1,24 @@
 """Is this record true? `verify` and `load`."""
 
+from __future__ import annotations
+
 import os
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from adversary.api.objects import for_user
-from adversary.inputs.algorithms import AlgorithmSpec, as_recorded, resolve
-from adversary.inputs.problems import File
 from adversary.records.check import Verdict, check, open_record
 from adversary.records.files import read_record
 from adversary.records.kinds.family import Family
 from adversary.records.kinds.sequence import Result
 from adversary.records.record import Record, UncheckedProof, UncheckedSource
 from solvers.errors import InputError, LimitError, Notice, excerpt
+
+if TYPE_CHECKING:
+    from adversary.inputs.algorithms import AlgorithmSpec
+    from adversary.inputs.problems import File
 
 
 def verify(
@@ -48,6 +51,8 @@ def examine(
     if not isinstance(result := parsed, Result | Family):
         return parsed, verdict
     if algorithm is not None:
+        from adversary.inputs.algorithms import as_recorded
+
         player = as_recorded(algorithm, record)
         with player.guard(None):
             parsed, verdict = check(record, player)
@@ -61,6 +66,7 @@ def examine(
         and (not verdict.rechecked or (source_unchecked and algorithm is not None))
     ):
         from adversary.engines.prove.recheck import recheck_supremum
+        from adversary.inputs.algorithms import resolve
 
         known = (
             result.named_algorithm() if algorithm is None else resolve(algorithm, result.problem)
@@ -85,6 +91,8 @@ def load(path: File) -> Any:
 
     If its proof is too hard for `verify` to repeat, this warns, and its `rechecked` is False.
     """
+    from adversary.api.objects import for_user
+
     record, verdict = open_record(path)
     if not verdict.rechecked:
         warnings.warn(

@@ -9,8 +9,6 @@ import typer
 import adversary
 from adversary.cli import options
 from adversary.cli.output import produce
-from adversary.inputs.algorithms import resolve
-from adversary.inputs.problems import build_problem
 from solvers.errors import InputError
 
 
@@ -147,6 +145,8 @@ def construct(
     as_json: options.Json = False,
 ) -> None:
     """Play one of the paper's adversaries."""
+    from adversary.inputs.algorithms import resolve
+    from adversary.inputs.problems import build_problem
     from adversary.paper import constructions
 
     problem = build_problem(k, servers, capacity, metric)

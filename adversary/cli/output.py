@@ -10,9 +10,7 @@ from adversary.cli.terminal import tell, working
 from adversary.clock import Progress
 from adversary.records.files import record_text, require_writable
 from adversary.records.record import Ending, Record
-from adversary.records.store import keep_best, set_aside_refuted
 from adversary.report.figures.formats import names_a_figure
-from adversary.report.kinds import view_of
 from solvers.errors import InputError
 
 STATUS: dict[Ending, int] = {"done": 0, "refuted": 1, "undecided": 3, "interrupted": 130}
@@ -22,6 +20,8 @@ def produce(
     work: Callable[[Progress], Record], out: Path | None, as_json: bool, results: Path | None = None
 ) -> None:
     """Print first, so that a failure to save loses nothing."""
+    from adversary.report.kinds import view_of
+
     if out and names_a_figure(out):
         raise InputError(f"--out {out}: a record is JSON. Save it, then use `explain --figure`.")
     if out:
@@ -43,6 +43,8 @@ def produce(
 
 def save(record: Record, out: Path | None, results: Path | None) -> bool:
     """False if the record and a saved one contradict each other."""
+    from adversary.records.store import keep_best, set_aside_refuted
+
     if results and not out:
         path, written, contradictions = keep_best(results, record)
         if written or not contradictions:

@@ -10,7 +10,6 @@ from adversary.api.checking import examine
 from adversary.checker.real_root import RealRoot
 from adversary.cli import options
 from adversary.cli.terminal import tell, working
-from adversary.inputs.algorithms import locate
 from adversary.records.contradictions import contradicted
 from adversary.records.files import record_files
 from adversary.records.kinds.family import Family
@@ -35,6 +34,8 @@ def verify(
     if not files:
         raise InputError(f"there are no records in {', '.join(map(str, paths))}.")
     if algorithm:
+        from adversary.inputs.algorithms import locate
+
         locate(algorithm, Path())  # so that a bad name is one error, not one for each record
     invalid, unreadable, true = 0, 0, {}
     for number, file in enumerate(files, 1):

@@ -5,7 +5,6 @@ from typing import Annotated
 
 import typer
 
-from adversary.campaign.cases import campaign_file, read_campaign
 from adversary.cli import options
 from adversary.cli.terminal import tell, working
 from adversary.tables import as_text
@@ -22,6 +21,8 @@ def campaign(
     ] = None,
 ) -> None:
     """Search every case of a campaign file. The same command resumes an interrupted run."""
+    from adversary.campaign.cases import campaign_file, read_campaign
+
     plan = read_campaign(campaign_file(file))
     from adversary.campaign.runner import run_campaign
     from adversary.workers import job_count

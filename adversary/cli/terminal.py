@@ -11,10 +11,11 @@ from contextlib import contextmanager, redirect_stdout
 from functools import cache
 
 from adversary.clock import Progress
-from adversary.inputs.readings import LOG
 from adversary.report.algebraic_notation import SUPERSCRIPTS
 from adversary.tables import one_line
 
+# The readers of files say here what they read.
+_INPUT_LOG = logging.getLogger("adversary.inputs")
 _SECONDS_BETWEEN_LINES = 2.0
 _IN_ASCII = {"ε": "eps", "√": "sqrt", "≥": ">=", "≤": "<=", "≈": "~", "…": "...", "·": "*"}
 
@@ -45,19 +46,19 @@ def tell(message: str) -> None:
 @contextmanager
 def telling_what_was_read() -> Iterator[None]:
     """Once for each file, which a campaign may read for many cases."""
-    told, level = cache(tell), LOG.level
+    told, level = cache(tell), _INPUT_LOG.level
 
     def tell_once(record: logging.LogRecord) -> bool:
         told(record.getMessage())
         return False
 
-    LOG.setLevel(logging.INFO)
-    LOG.addFilter(tell_once)
+    _INPUT_LOG.setLevel(logging.INFO)
+    _INPUT_LOG.addFilter(tell_once)
     try:
         yield
     finally:
-        LOG.removeFilter(tell_once)
-        LOG.setLevel(level)
+        _INPUT_LOG.removeFilter(tell_once)
+        _INPUT_LOG.setLevel(level)
 
 
 @contextmanager

@@ -37,3 +37,11 @@ def test_what_solve_returns_says_whether_the_claim_is_refuted(claim, refuted):
     found = adversary.solve(k=2, claim=claim)
     assert found.refuted is refuted
     assert isinstance(found if refuted else found.other_end, adversary.Strategy)
+
+
+def test_every_public_name_can_be_imported():
+    names = {}
+    exec("from adversary import *", names)
+    assert set(adversary.__all__) <= set(names) & set(dir(adversary))
+    assert all(callable(names[name]) for name in adversary.__all__)
+    assert not hasattr(adversary, "serach")
