@@ -60,7 +60,9 @@ class LeafProgram:
         ]
         self._number = {node: number for number, node in enumerate(self.nodes)}
         # A request's unit is its distance from the nearest server, as gaps may differ widely.
-        self.units = [min(abs(node.request - server) for server in servers) for node in self.nodes]
+        # It has a floor, since rounding can leave a request all but on a server.
+        nearest = (min(abs(node.request - server) for server in servers) for node in self.nodes)
+        self.units = [max(distance, problem.smallest_gap / 10) for distance in nearest]
         self.conditions: list[Condition] = []
         self._scaled: list[tuple[Shifts, Shifts]] = []
         for nodes, replies in leaves(tree):
