@@ -75,31 +75,33 @@ def _extend_path(
 
 
 @inlined
-def reset_paths(matching: RobustMatching, servers: Servers, first: int, last: int) -> None:
-    """Leave the servers from `first` to `last` only the paths that move no request."""
-    for server in range(first, last + 1):
-        path, is_free = matching.paths[server], servers.room[server] > 0
-        path.cost, path.pending = 0.0 if is_free else math.inf, is_free
-        path.end, path.length, path.next_server, path.moved_request = server, 0, -1, -1
+def reset_path(matching: RobustMatching, servers: Servers, server: int) -> None:
+    """Leave the server only the path that moves no request, which it has if it is free."""
+    path, is_free = matching.paths[server], servers.room[server] > 0
+    path.cost, path.pending = 0.0 if is_free else math.inf, is_free
+    path.end, path.length, path.next_server, path.moved_request = server, 0, -1, -1
 
 
 @inlined
 def update_paths(matching: RobustMatching, servers: Servers, requests: Floats, taken: int) -> None:
     """Correct `paths` by Bellman-Ford, once the server `taken` has the last of the `requests`.
 
-    No path has a negative cost, so a best one never passes a server that is still unused. Only
-    the paths between the nearest two such servers can have changed.
+    Augmenting makes no path cheaper, so only those that ended at `taken` can change. No path has
+    a negative cost, so a best one never passes a server that is still unused.
     """
     first, last, k = taken, taken, len(servers.positions)
     while first > 0 and servers.room[first] < servers.capacities[first]:
         first -= 1
     while last < k - 1 and servers.room[last] < servers.capacities[last]:
         last += 1
-    reset_paths(matching, servers, first, last)
     movable = 0
     for request in range(len(requests)):
         matching.movable[movable] = request
-        movable += first <= matching.matched[request] <= last
+        movable += matching.paths[matching.matched[request]].end == taken
+    for server in range(first, last + 1):
+        matching.paths[server].pending = 1
+        if matching.paths[server].end == taken:
+            reset_path(matching, servers, server)
     for sweep in range(k + 2):  # bounded, in case rounding makes a cycle look negative
         improved = False
         for offset in range(last - first + 1):

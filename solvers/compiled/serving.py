@@ -10,7 +10,7 @@ import math
 from solvers.compiled.augmenting_paths import (
     augment,
     first_on_path,
-    reset_paths,
+    reset_path,
     robust_boundary,
     update_paths,
 )
@@ -36,8 +36,8 @@ def start_sequence(algorithm: CompiledAlgorithm) -> None:
     free_all(algorithm.servers)
     algorithm.automaton.state[0] = 0
     if algorithm.kind == Kind.ROBUST_MATCHING:
-        servers = algorithm.servers
-        reset_paths(algorithm.robust_matching, servers, 0, len(servers.positions) - 1)
+        for server in range(len(algorithm.servers.positions)):
+            reset_path(algorithm.robust_matching, algorithm.servers, server)
 
 
 @inlined

@@ -1,7 +1,7 @@
 """Finding the nearest decision boundary: the point at which the algorithm changes its choice.
 
-Each function gives two points, just short of the boundary and just across it. If there is no
-boundary in that direction, both are the request itself.
+Each way to find it gives two points, just short of the boundary and just across it. If there is
+no boundary in that direction, both are the request itself.
 """
 
 import math
@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from adversary.engines.search.plans import SHORT
 from solvers.compiled.automaton_table import AutomatonTable, piece_index
 from solvers.compiled.compiled_algorithm import CompiledAlgorithm, Kind
 from solvers.compiled.jit import Records, inlined
@@ -84,22 +85,14 @@ def _automaton_boundary(automaton: AutomatonTable, row: Any) -> tuple[float, flo
 def _guessed_boundary(
     algorithm: CompiledAlgorithm, resolution: float, step: int, row: Any, choice: int
 ) -> tuple[float, float]:
-    """The boundary that the algorithm's formula gives, if two probes confirm it. Else NaNs."""
+    """By the algorithm's own formula, which rounding and ties can mislead."""
     rightwards = row.nudge > 0
     other = _next_free_bit(algorithm.servers, choice + 1, rightwards) - 1
     if other < 0:
         return row.anchor, row.anchor
     guess = guess_boundary(algorithm, step, min(choice, other), max(choice, other))
     left = np.floor(guess / resolution + _GUESS_SLACK) * resolution
-    short, across = (left, left + resolution) if rightwards else (left + resolution, left)
-    is_ahead = across > row.anchor if rightwards else across < row.anchor
-    if not is_ahead or choose_server(algorithm, step, short) != choice:
-        return math.nan, math.nan
-    return (
-        (short, across)
-        if choose_server(algorithm, step, across) != choice
-        else (math.nan, math.nan)
-    )
+    return (left, left + resolution) if rightwards else (left + resolution, left)
 
 
 @inlined
@@ -144,16 +137,25 @@ def _bisect_boundary(
 
 
 @inlined
-def nearest_boundary(
+def nudged_request(
     algorithm: CompiledAlgorithm, bisection: Bisection, step: int, row: Any, choice: int
-) -> tuple[float, float]:
-    """From a plan row's anchor, where the algorithm picks `choice`, in its nudge's direction."""
-    if algorithm.kind == Kind.THRESHOLD_RULE:
-        return _threshold_boundary(algorithm, row, choice)
-    if algorithm.kind == Kind.AUTOMATON:
-        return _automaton_boundary(algorithm.automaton, row)
-    if algorithm.kind != Kind.PYTHON:
+) -> tuple[float, int]:
+    """A plan row's request after its nudge, and its server. `choice` is that for the anchor."""
+    stops_short = abs(row.nudge) == SHORT
+    if algorithm.kind == Kind.WORK_FUNCTION or algorithm.kind == Kind.ROBUST_MATCHING:
         short, across = _guessed_boundary(algorithm, bisection.resolution, step, row, choice)
-        if not math.isnan(short):
-            return short, across
-    return _bisect_boundary(algorithm, bisection, step, row, choice)
+        if short == across:
+            return short, choice
+        request = short if stops_short else across
+        if (request - row.anchor) * row.nudge >= 0:
+            server = choose_server(algorithm, step, request)
+            if (server == choice) == stops_short:
+                return request, server
+    if algorithm.kind == Kind.THRESHOLD_RULE:
+        short, across = _threshold_boundary(algorithm, row, choice)
+    elif algorithm.kind == Kind.AUTOMATON:
+        short, across = _automaton_boundary(algorithm.automaton, row)
+    else:
+        short, across = _bisect_boundary(algorithm, bisection, step, row, choice)
+    request = short if stops_short else across
+    return request, choose_server(algorithm, step, request)

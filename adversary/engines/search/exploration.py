@@ -26,6 +26,9 @@ _SHARE_TO_REACH = 0.999
 _NEAR_CLAIM = Fraction(999_999, 10**6)
 # The fewest trials without a gain after which the search has stalled.
 _PATIENCE_FOR_RULES, _PATIENCE = 64, 120
+# Against an algorithm that reads its history it also ends once this many independent starts have
+# reached the best, and this many trials are done.
+_AGREEING_STARTS, _TRIALS_BEFORE_AGREEMENT = 12, 40
 _PATIENCE_FOR_PROPOSALS = 2000
 
 
@@ -71,6 +74,12 @@ class Exploration:
         """How many independent starts came within 0.1% of this ratio."""
         return sum(score >= ratio * _SHARE_TO_REACH for score in self.best_of_start.values())
 
+    def agreement(self) -> str | None:
+        """Say so if the best has been reached so often that a better one is unlikely to come."""
+        agreeing = self.starts_reaching(self.last_gain.estimate)
+        is_enough = agreeing >= _AGREEING_STARTS and self.trials >= _TRIALS_BEFORE_AGREEMENT
+        return "enough independent starts agreed" if is_enough else None
+
     def stall(self, patience: int) -> str | None:
         """Say so if there was no gain for `patience` trials, nor in the later half of them all."""
         idle = self.trials - self.last_gain.trial
@@ -99,6 +108,8 @@ def explore(
                 reason = _conclusion(witness, claim, annealer.algorithm.uses_floats)
             progress(f"trial {exploration.trials}, best about {exploration.last_gain.estimate:.6g}")
             stalled = exploration.stall(patience)
+            if annealer.may_read_history and not (budget.seconds or budget.trials):
+                stalled = stalled or exploration.agreement()
             if reason := reason or budget.reason_to_stop(exploration.trials, clock, stalled):
                 exploration.stopped = reason
                 break

@@ -28,6 +28,8 @@ class Move(IntEnum):
     ADD_COSTLY_REQUEST = auto()
     CHASE_LAST = auto()
     SWITCH_SIDE = auto()
+    PULL_BACK = auto()
+    REPEAT_ROWS = auto()
     SHIFT_BLOCK = auto()
     COPY_BLOCK = auto()
 
@@ -61,7 +63,7 @@ FOR_METRICS = _cumulative(
 # often serves the first request of a pattern from far away.
 FOR_HISTORY = _cumulative(
     {
-        Move.REDRAW_NUDGE: 22,
+        Move.REDRAW_NUDGE: 16,
         Move.TOGGLE_CHASING: 3,
         Move.TRADE_SLOTS: 9,
         Move.SLIDE_SLOTS: 5,
@@ -72,25 +74,27 @@ FOR_HISTORY = _cumulative(
         Move.REORDER: 15,
         Move.RETURN_TO_SLOT: 3,
         Move.SHIFT_REQUEST: 9,
-        Move.ANCHOR_ON_SERVER: 20,
+        Move.ANCHOR_ON_SERVER: 24,
         Move.RETARGET: 5,
         Move.ADD_COSTLY_REQUEST: 10,
         Move.CHASE_LAST: 6,
-        Move.SWITCH_SIDE: 16,
+        Move.SWITCH_SIDE: 22,
+        Move.PULL_BACK: 8,
+        Move.REPEAT_ROWS: 8,
         Move.SHIFT_BLOCK: 10,
         Move.COPY_BLOCK: 12,
     }
 )
 # For the descent that ends such a trial, which settles the positions.
 FOR_DESCENT = _cumulative(
-    {Move.SHIFT_REQUEST: 7, Move.RETURN_TO_SLOT: 1, Move.REDRAW_NUDGE: 1, Move.ANCHOR_ON_SERVER: 1}
+    {Move.SHIFT_REQUEST: 7, Move.RETURN_TO_SLOT: 1, Move.PULL_BACK: 2, Move.ANCHOR_ON_SERVER: 1}
 )
 
 EVEN = 0.5
 # Few requests are away from their slots, and they decide the ratio.
 PICK_COSTLY_ROW = 0.4
 # Some gains need two or three changes at once, each of which is a loss alone.
-SECOND_CHANGE, THIRD_CHANGE = 0.38, 0.12
+SECOND_CHANGE, THIRD_CHANGE = 0.35, 0.11
 # Moving one row disturbs the rest less than a swap does.
 REORDER_BY_SWAP = 0.3
 # Most worst cases lie just across a boundary, and some just short of it.
@@ -101,8 +105,9 @@ RUN_CHASES, RUN_RETURNS_TO_SLOTS = 0.7, 0.3
 SHIFT_PAIR, PAIR_MOVES_TOGETHER = 0.3, 0.6
 # The shortest shift, relative to the gaps. Rounding to fractions settles what is finer.
 FINEST_SHIFT = 3e-4
-# After a shift, the other requests give way so that each is still served from the same side.
-KEEP_SIDES = 0.6
+# The requests that a move leaves alone give way, so that each is still served from the same side.
+KEEP_SIDES = 0.4
+MOST_REPEATED = 3
 ANCHOR_FURTHER_OFF, RETARGET_NEARBY, DISPLACED_ROW_CHASES = 0.4, 0.6, 0.7
 # For each end of a block.
 BLOCK_REACHES_END = 0.22

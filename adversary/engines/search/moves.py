@@ -10,6 +10,9 @@ from adversary.engines.search.random_draws import happens
 from solvers.compiled.jit import Floats, inlined
 from solvers.compiled.servers import count_up_to
 
+# These make sense only for a row whose request is away from its slot.
+_OF_COSTLY_ROWS = (Move.RETARGET.value, Move.PULL_BACK.value, Move.REPEAT_ROWS.value)
+
 
 @inlined
 def mutate_plan(slots: Slots, move_odds: Floats, keeps_sides: bool, old: Plan, plan: Plan) -> None:
@@ -17,9 +20,11 @@ def mutate_plan(slots: Slots, move_odds: Floats, keeps_sides: bool, old: Plan, p
 
     `keeps_sides` allows the nudge IF_NEEDED, which needs a deterministic algorithm on a line.
     """
+    if keeps_sides and happens(odds.KEEP_SIDES):
+        row_moves.keep_sides(slots, plan)
     for _ in range(1 + happens(odds.SECOND_CHANGE) + happens(odds.THIRD_CHANGE)):
         move = count_up_to(move_odds, np.random.random())
-        costly = move == Move.RETARGET or happens(odds.PICK_COSTLY_ROW)
+        costly = move in _OF_COSTLY_ROWS or happens(odds.PICK_COSTLY_ROW)
         index = row_moves.pick_row(slots, plan, costly and move != Move.SWITCH_SIDE)
         row = plan[index]
         if move == Move.REDRAW_NUDGE:
@@ -45,8 +50,6 @@ def mutate_plan(slots: Slots, move_odds: Floats, keeps_sides: bool, old: Plan, p
         elif move == Move.COPY_REQUEST:
             row_moves.copy_request(plan, index)
         elif move == Move.SHIFT_REQUEST:
-            if keeps_sides and happens(odds.KEEP_SIDES):
-                row_moves.keep_sides(slots, plan)
             row_moves.shift_request(slots, plan, index)
         elif move == Move.JUMP_TO_POINT:
             row_moves.jump_to_point(slots, row)
@@ -60,6 +63,10 @@ def mutate_plan(slots: Slots, move_odds: Floats, keeps_sides: bool, old: Plan, p
             row_moves.chase_last(slots, plan, index)
         elif move == Move.SWITCH_SIDE:
             row_moves.switch_side(slots, row)
+        elif move == Move.PULL_BACK:
+            row_moves.pull_back(slots, row)
+        elif move == Move.REPEAT_ROWS:
+            row_moves.repeat_rows(slots, old, plan, index)
         elif move == Move.SHIFT_BLOCK:
             block_moves.shift_block(slots, plan)
         else:

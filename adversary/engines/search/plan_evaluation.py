@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from adversary.engines.search.boundaries import FINE, Bisection, nearest_boundary, new_bisection
+from adversary.engines.search.boundaries import FINE, Bisection, new_bisection, nudged_request
 from adversary.engines.search.plans import ACROSS, IF_NEEDED, SHORT, Plan, Slots
 from solvers.compiled.compiled_algorithm import CompiledAlgorithm, Kind
 from solvers.compiled.harmonic_states import TOO_MANY_STATES
@@ -136,9 +136,7 @@ def _request_and_choice(evaluator: Evaluator, step: int, row: Any) -> tuple[floa
     is_served_ahead = (algorithm.servers.positions[choice] - request) * row.nudge > 0
     if abs(row.nudge) == IF_NEEDED and is_served_ahead:
         return request, choice
-    short, across = nearest_boundary(algorithm, evaluator.bisection, step, row, choice)
-    request = short if abs(row.nudge) == SHORT else across
-    return request, choose_server(algorithm, step, request)
+    return nudged_request(algorithm, evaluator.bisection, step, row, choice)
 
 
 @inlined

@@ -3,6 +3,7 @@
 Each keeps every slot in exactly one row.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -143,6 +144,35 @@ def _side_served(slots: Slots, row: Any) -> int:
 def switch_side(slots: Slots, row: Any) -> None:
     """Make the algorithm serve the request from the other side."""
     row.nudge = IF_NEEDED * (-_side_served(slots, row) or random_sign())
+
+
+@inlined
+def pull_back(slots: Slots, row: Any) -> None:
+    """Move the request away from its server, as far as the boundary or the next server."""
+    servers, side = slots.server_positions, _side_served(slots, row)
+    behind = max(count_up_to(servers, row.request) - 1, 0)
+    if side < 0 and servers[behind] < row.request and behind + 1 < len(servers):
+        behind += 1
+    row.anchor, row.nudge = servers[behind], IF_NEEDED * side
+
+
+@inlined
+def repeat_rows(slots: Slots, old: Plan, plan: Plan, index: int) -> None:
+    """Play a few requests of `old` twice in a row. The copies take the nearest cost-free rows."""
+    end = min(index + 1 + random_below(odds.MOST_REPEATED), len(plan))
+    for original in range(index, end):
+        source, nearest, least = old[original], original, math.inf
+        for other in range(len(plan)):
+            if plan[other].request == slots.positions[plan[other].slot]:
+                apart = abs(slots.server[plan[other].slot] - slots.server[source.slot])
+                distance = apart + 1.5 * np.random.random()  # so that a neighbour may win
+                if distance < least:
+                    nearest, least = other, distance
+        row = plan[nearest]
+        row.anchor, row.nudge, row.request = source.anchor, source.nudge, source.request
+        row.chases = 0
+        end += nearest >= end
+        _move_row(plan, nearest, end - 1)
 
 
 @inlined

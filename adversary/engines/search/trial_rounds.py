@@ -23,6 +23,10 @@ from solvers.errors import InputError
 _ROUND_SIZE = 8
 # Places in a round: the trials that continue from the best plan, and those at capacity 1.
 _CONTINUING, _AT_CAPACITY_ONE = (0, 3, 4), (0, 1, 2)
+# Against an algorithm that reads its history, long new trials gain more than continuing does.
+_CONTINUING_FOR_HISTORY = (0, 3)
+# Such a trial doubles in length each round, up to one usual length for so many slots.
+_SLOTS_PER_STRETCH = 4
 
 
 def annealing_trials(
@@ -30,6 +34,7 @@ def annealing_trials(
 ) -> Generator[ScoredPlan, None, None]:
     """Yield each trial's best plan, until `budget.trials` are done or the caller stops."""
     seeds, reduced = np.random.default_rng(budget.seed), _annealer_at_capacity_one(annealer)
+    continuing = _CONTINUING_FOR_HISTORY if annealer.may_read_history else _CONTINUING
     best: dict[Annealer, ScoredPlan] = {}
 
     def keep_if_best(owner: Annealer, find: ScoredPlan) -> None:
@@ -48,8 +53,9 @@ def annealing_trials(
         ]
         tasks, origins = [], []
         for place, owner in enumerate(owners):
-            earlier = best.get(owner) if place in _CONTINUING else None
-            start = draw_start(owner, earlier, int(seeds.integers(2**31)))
+            earlier = best.get(owner) if place in continuing else None
+            stretch = 1 if earlier else _stretch(owner, first // _ROUND_SIZE)
+            start = draw_start(owner, earlier, int(seeds.integers(2**31)), stretch)
             origins.append(earlier.origin if earlier else first + place)
             tasks.append((owner, start, clock, owner is not annealer))
         finds = in_parallel(
@@ -67,6 +73,12 @@ def annealing_trials(
             if owner is not annealer and find.score == ABANDONED and not clock.expired:
                 reduced = annealer  # the algorithm fails at capacity 1
             yield find
+
+
+def _stretch(annealer: Annealer, round_number: int) -> float:
+    """How many times the usual length a new trial has. Early ones are short, to answer soon."""
+    longest = len(annealer.slots) / _SLOTS_PER_STRETCH if annealer.may_read_history else 1
+    return float(max(1, min(2**round_number, longest)))
 
 
 def _annealer_at_capacity_one(annealer: Annealer) -> Annealer:

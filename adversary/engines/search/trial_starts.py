@@ -12,18 +12,24 @@ from solvers.compiled.jit import Floats
 
 # Each trial draws its first temperature from a range, uniformly in the logarithm.
 _TEMPERATURES, _COOLING = (2e-3, 0.1), 0.01
-# Against an algorithm that reads its history, the best patterns differ by about one percent.
-_TEMPERATURES_FOR_HISTORY, _COOLING_FOR_HISTORY = (0.004, 0.016), 0.1
+# Against an algorithm that reads its history, patterns form within a narrow range. A request's part
+# in the ratio falls with the length of the sequence, so these are temperatures times that length.
+_HEAT_FOR_NEW_PLANS, _HEAT_TO_CONTINUE, _COOLING_FOR_HISTORY = (0.11, 0.26), (0.04, 0.16), 0.2
 # Half of the new trials start from the best of many random plans, which finds regular patterns.
 _STEPS_PER_RANDOM_PLAN, _MOST_RANDOM_PLANS = 20, 256
 # How strongly the first costly request prefers the part of the line that was drawn for it.
 _PLACE_WEIGHT = 10
 
 
-def draw_start(annealer: Annealer, earlier: ScoredPlan | None, seed: int) -> TrialStart:
-    """A start that continues from the `earlier` plan, or else from new random ones."""
-    random, steps = np.random.default_rng(seed), annealer.steps_per_trial
-    (coldest, hottest), cooling, odds = _settings_for(annealer)
+def draw_start(
+    annealer: Annealer, earlier: ScoredPlan | None, seed: int, stretch: float = 1
+) -> TrialStart:
+    """A start that continues from the `earlier` plan, or else from new random ones.
+
+    The trial has `stretch` times the usual number of steps.
+    """
+    random, steps = np.random.default_rng(seed), int(annealer.steps_per_trial * stretch)
+    (coldest, hottest), cooling, odds = _settings_for(annealer, is_new=earlier is None)
     temperature = math.exp(random.uniform(math.log(coldest), math.log(hottest)))
     many = min(steps // _STEPS_PER_RANDOM_PLAN, 4 * len(annealer.slots), _MOST_RANDOM_PLANS)
     count = 1 if annealer.algorithm.rule else random.choice((1, many))
@@ -31,10 +37,12 @@ def draw_start(annealer: Annealer, earlier: ScoredPlan | None, seed: int) -> Tri
     return TrialStart(plans, Schedule(seed, steps, temperature, cooling, odds))
 
 
-def _settings_for(annealer: Annealer) -> tuple[tuple[float, float], float, Floats]:
+def _settings_for(annealer: Annealer, is_new: bool) -> tuple[tuple[float, float], float, Floats]:
     """The range of first temperatures, the cooling, and the odds of the moves."""
     if annealer.may_read_history:
-        return _TEMPERATURES_FOR_HISTORY, _COOLING_FOR_HISTORY, move_odds.FOR_HISTORY
+        coldest, hottest = _HEAT_FOR_NEW_PLANS if is_new else _HEAT_TO_CONTINUE
+        length = len(annealer.slots)
+        return (coldest / length, hottest / length), _COOLING_FOR_HISTORY, move_odds.FOR_HISTORY
     if not annealer.problem.on_line:
         return _TEMPERATURES, _COOLING, move_odds.FOR_METRICS
     odds = move_odds.FOR_RULES if annealer.algorithm.rule else move_odds.FOR_RANDOMISED

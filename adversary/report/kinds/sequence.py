@@ -111,6 +111,11 @@ class SequenceView(View[Result]):
         if search := result.section("search"):
             facts["trend"] = _trend_text(search.get("trend"))
             facts["warning"] = str(search.get("shortfall", ""))
+            if "starts" in search:
+                facts["starts"] = (
+                    f"{search.get('starts_reaching')} of {search['starts']} independent starts "
+                    "came within 0.1% of this ratio"
+                )
             facts["stopped"] = (
                 f"{search.get('stopped')} "
                 f"(trials: {search.get('trials')}, seed: {search.get('seed')})"

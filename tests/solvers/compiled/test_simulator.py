@@ -42,6 +42,13 @@ def test_ties_that_floats_can_hold(case, name, copies):
     assert_like_the_plain_form(name, batch, servers=servers, capacity=[1, *problem.capacities])
 
 
+@pytest.mark.parametrize("t", [1, 2, 3])
+@pytest.mark.parametrize(("k", "capacity"), [(10, 1), (5, 3)])
+def test_robust_matching_updates_its_paths_rightly_among_many_ties(t, k, capacity):
+    batch = np.random.default_rng(t).integers(0, 2 * k - 1, (15, k * capacity)) / 2
+    assert_like_the_plain_form(f"robust-matching:t={t}", batch, k=k, capacity=capacity)
+
+
 @pytest.mark.parametrize("k", [1, 2, 3, 7, 16, 33, 62, 63, 64, 65, 130])
 def test_any_number_of_servers_against_scipy_and_numpy(k):
     batch = np.random.default_rng(k).uniform(-1, k, (250 if k < 40 else 12, k))

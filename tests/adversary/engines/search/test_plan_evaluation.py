@@ -8,7 +8,9 @@ import pytest
 import adversary
 from adversary.clock import Clock
 from adversary.engines.search.annealer import Annealer, TrialStart
+from adversary.engines.search.annealing_loop import Schedule
 from adversary.engines.search.boundaries import COARSE
+from adversary.engines.search.move_odds import Move
 from adversary.engines.search.plans import ACROSS, SHORT, lift_plan, zero_cost_plan
 from adversary.engines.search.trial_starts import draw_start
 from adversary.inputs.algorithms import resolve
@@ -95,6 +97,38 @@ def test_a_nudged_request_is_beside_a_boundary_on_the_side_asked_for(name, layou
     else:
         assert short != across
     assert played["choice"][0] == (across if abs(nudge) == ACROSS else short)
+
+
+@pytest.mark.parametrize("name", ["permutation", "work-function:gamma=3", "robust-matching:t=2"])
+def test_a_formula_finds_the_nearest_boundary_after_any_prefix(name):
+    annealer, checked = annealer_for(name, **UNEVEN), 0
+    for number, plan in enumerate(random_plans(annealer, 40)):
+        step, side = number % 7, 1 if number % 2 else -1
+        plan["chases"] = plan["nudge"] = 0
+        plan["nudge"][step] = side * ACROSS
+        *prefix, request = exact_requests(annealer, annealer.best_of([plan]).plan)[: step + 1]
+        anchor = Fraction(plan["anchor"][step])
+        if request != anchor:
+            points = (
+                anchor,
+                request - side * Fraction(1, 10**6),
+                request + side * Fraction(1, 10**6),
+            )
+            first, short, across = (plain_choices(annealer, [*prefix, x])[-1] for x in points)
+            assert first == short != across
+            checked += 1
+    assert checked >= 20
+
+
+@pytest.mark.parametrize("move", [move for move in Move if move != Move.JUMP_TO_POINT])
+def test_every_move_keeps_each_slot_once_and_the_score_true(move):
+    annealer = annealer_for("work-function:gamma=3", **UNEVEN)
+    only_this_move = (np.arange(len(Move)) >= move).astype(float)
+    for seed, start in enumerate(random_plans(annealer, 4)):
+        schedule = Schedule(seed, 200, 1.0, 1.0, only_this_move)
+        score, plan, _ = annealer.anneal(TrialStart([start], schedule), Clock())
+        assert sorted(plan["slot"]) == list(range(len(plan)))
+        assert annealer.best_of([plan]).score == score
 
 
 @pytest.mark.parametrize(

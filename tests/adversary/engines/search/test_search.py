@@ -38,6 +38,30 @@ def test_algorithms_that_look_back(name, k, capacity, ratio):
     assert found.ratio == pytest.approx(Fraction(ratio), rel=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("name", "k", "capacity", "ratio"),
+    [("work-function:gamma=3", 16, 1, "65/8"), ("permutation", 10, 2, "159/13")],
+)
+def test_worst_cases_that_repeat_a_pattern(name, k, capacity, ratio):
+    found = adversary.search(name, k=k, capacity=capacity, trials=16)
+    assert found.ratio >= Fraction(ratio) * (1 - Fraction(1, 10**6))
+
+
+def test_only_independent_starts_are_counted(cli):
+    """After the first round of eight, two trials in a round continue an earlier one."""
+    section = adversary.search("permutation", k=3, trials=16).details["search"]
+    assert (section["starts"], section["starts_reaching"]) == (14, 14)
+    assert "14 of 14 independent starts" in cli("search permutation -k 3 --trials 16").out
+    section = adversary.search("work-function:gamma=3", k=12, trials=6).details["search"]
+    assert 1 <= section["starts_reaching"] < section["starts"] == 6
+
+
+def test_an_easy_search_ends_when_its_starts_agree():
+    found = adversary.search("work-function", k=4)
+    assert found.details["search"]["stopped"] == "enough independent starts agreed"
+    assert found.ratio == pytest.approx(Fraction(41, 7))
+
+
 def test_a_black_box_is_driven_to_the_proved_ratio(monkeypatch):
     """Unless recognition is off, this function is searched as a compiled rule."""
     kept = []
