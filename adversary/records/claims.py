@@ -93,7 +93,7 @@ def parse_claim(claim: object, problem: Problem, any_capacity: bool = False) -> 
 
 
 def claim_in_words(record: Record, evidence: str) -> str:
-    """A record's verdict for a person, or "". `evidence` is as "these requests are"."""
+    """A record's verdict in words, or "". `evidence` is a phrase like "these requests are"."""
     if not (saved := record.section("claim")):
         return ""
     claim = parse_claim(saved["formula"], record.problem)
@@ -135,7 +135,7 @@ def check_claim(record: AnyRecord, saved: Fields) -> tuple[AnyRecord, list[str]]
         )
         return record, []
     if from_release and verdict in _OPEN_VERDICTS and true == "proved":
-        return record, []  # their campaigns added a proof, and kept the search's verdict
+        return record, []  # `campaign` added a proof then, and kept the search's verdict
     by_rounded_value = _verdict(Claim(claim.parsed, Interval(value, value)), record, proving=True)
     understated = verdict in _OPEN_VERDICTS and by_rounded_value != "refuted"
     too_close = verdict == by_rounded_value and true in _OPEN_VERDICTS

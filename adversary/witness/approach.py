@@ -1,4 +1,4 @@
-"""From requests that lie just off their ties to requests in ε, and the ratio that they approach.
+"""Rewriting requests that lie very near a decision boundary with ε, to find their limit.
 
 Each request is split into an anchor, such as 1/2, and a tiny offset, which becomes a multiple of
 ε. The guesses are only proposals: whatever is reported comes from `run_in_epsilon`.
@@ -40,7 +40,7 @@ Requests = tuple[Number, ...]
 _MULTIPLES = (1, 2, 3, 4, 6, 10, 100)
 # An offset this many times smaller than the one before is taken as a higher power of ε.
 _NEXT_POWER = 100
-# Runs that simplifying may take, times the square of the length. A count keeps it repeatable.
+# Simplifying n requests may take this / n² runs. A count, unlike a clock, keeps it repeatable.
 _SIMPLIFYING_BUDGET = 20_000
 _SECONDS = 10
 # The first value that is tried for ε in a record, in smallest gaps.
@@ -90,7 +90,7 @@ def _record_of_run(
     details: dict[str, Any],
     known: Result | None = None,
 ) -> Result | None:
-    """The run at a tiny ε at which it is served alike. `known` may save one replay."""
+    """The run at a tiny ε that makes the same choices. `known` may save one replay."""
     for epsilon in _small_values(problem, run, above):
         values = tuple(value_at(request, epsilon) for request in run.requests)
         is_known = known is not None and values == known.requests
@@ -149,7 +149,7 @@ def _find_run(algorithm: Algorithm, result: Result, clock: Clock) -> EpsilonRun 
 def _promising_anchors(algorithm: Algorithm, result: Result) -> list[tuple[Ratio, Points]]:
     """Guesses, each with the limit that the record's choices would give there, highest first.
 
-    That limit counts as infinite where it cannot be told: the optimum is 0, or there are chances.
+    It counts as infinite where it cannot be told: the optimum is 0, or the algorithm is randomised.
     """
     problem, promising = result.problem, []
     for anchors in guess_anchors(algorithm, problem, result.requests, result.assignment):

@@ -41,7 +41,7 @@ class Rules:
         return value
 
     def allow_inspection(self, what: str) -> None:
-        """Called before a number gives its text, hash or type, which are no fraction's."""
+        """A hook that may refuse to show a number's text, hash or type, unlike a Fraction's."""
 
 
 _OWN_CODE = Rules()
@@ -255,7 +255,7 @@ def limit_of(number: Number) -> Ratio:
 
 
 def limit_of_ratio(online_cost: Number, optimal_cost: Number) -> Ratio:
-    """The limit of the strict ratio, as `ratio_of` defines it."""
+    """The limit of ALG / OPT, as `ratio_of` defines it."""
     if not optimal_cost:
         return math.inf if online_cost else Fraction(1)
     (a, b), (c, d) = parts_of(online_cost), parts_of(optimal_cost)

@@ -54,8 +54,8 @@ class OutputFlow:
         return all(self._destinations(node, function) <= {"output"} for function in owners)
 
     def is_printing(self, frames: list[FrameType]) -> bool:
-        """The same for the value that is being computed now. The innermost frame comes first."""
-        returning = ""
+        """Whether the value now being computed is only printed. The innermost frame is first."""
+        inner_function = ""
         for frame in frames:
             code = frame.f_code
             if (function := self._owners.get(code)) is None:
@@ -66,21 +66,21 @@ class OutputFlow:
                 return False
             if frame is self.printing_frame:
                 return self._has_usual_meaning("write")
-            key = code, frame.f_lasti, returning
+            key = code, frame.f_lasti, inner_function
             if key not in self._ends:
-                self._ends[key] = self._destinations_of_frame(frame, function, returning)
+                self._ends[key] = self._destinations_of_frame(frame, function, inner_function)
             if "return" not in self._ends[key] or "elsewhere" in self._ends[key]:
                 return self._ends[key] <= {"output"}
-            returning = code.co_name
+            inner_function = code.co_name
         return False
 
     def _destinations_of_frame(
-        self, frame: FrameType, function: FunctionSyntax, returning: str
+        self, frame: FrameType, function: FunctionSyntax, inner_function: str
     ) -> set[str]:
         nodes = _running_nodes(frame, function)
         for node in nodes:
             known = not isinstance(node, ast.Call) or (
-                _callee(node) == returning or self._is_formatter(node) or self._is_output(node)
+                _callee(node) == inner_function or self._is_formatter(node) or self._is_output(node)
             )
             if not known:  # such as `keys.sort(key=str)`
                 return {"elsewhere"}
@@ -91,8 +91,8 @@ class OutputFlow:
         """Where the node's value ends up: some of "output", "return" and "elsewhere"."""
         parent = function.parents.get(node)
         if isinstance(node, ast.Call) and self._is_output(node):
-            tells_length = _callee(node) == "write" and not isinstance(parent, ast.Expr)
-            return {"elsewhere" if tells_length else "output"}
+            result_is_used = _callee(node) == "write" and not isinstance(parent, ast.Expr)
+            return {"elsewhere" if result_is_used else "output"}
         if isinstance(getattr(node, "ctx", None), ast.Store | ast.Del):
             return {"elsewhere"}
         match parent:

@@ -70,8 +70,8 @@ class FunctionSyntax:
             for variable, module, path in imports
             if variable in self.outer_variables or variable not in local
         ]
-        explained = {word for node in self.nodes for word in _identifiers(node)}
-        unexplained = (name for name in self.names if name not in explained)
+        names_in_tree = {word for node in self.nodes for word in _identifiers(node)}
+        unexplained = (name for name in self.names if name not in names_in_tree)
         return uses + [NameUse(name, "unknown", (), self.place()) for name in unexplained]
 
     @cached_property
@@ -173,7 +173,7 @@ def _holds_float(constant: object) -> bool:
 
 
 def _may_divide(node: ast.AST) -> bool:
-    """A power counts, since its exponent may be negative, unless it is written in digits."""
+    """A power counts, since its exponent may be negative, unless both operands are literals."""
     match node:
         case ast.BinOp(ast.Constant(), ast.Pow(), ast.Constant()):
             return False

@@ -30,7 +30,7 @@ class TargetSearch(Protocol):
 
     def advance(self, steps: int) -> None: ...
 
-    def seconds_to_finish(self, seconds_searched: float) -> float:
+    def seconds_to_certify(self, seconds_searched: float) -> float:
         """An estimate of the time to build and check the record, if it won now."""
 
     def build_record(self, clock: Clock, lower_bound: Fraction) -> AutomatonRecord:
@@ -96,7 +96,7 @@ class Bracket:
         """Advance a search while it could still help, keep it if it wins, and give its time."""
         start, steps, seconds = time.monotonic(), 20, 0.0
         while search.outcome == UNFINISHED:
-            too_late = self.winner and search.seconds_to_finish(seconds) > self.clock.seconds_left
+            too_late = self.winner and search.seconds_to_certify(seconds) > self.clock.seconds_left
             if seconds > most_seconds or too_late or search.c >= self.upper or self.is_over:
                 return seconds
             before = time.monotonic()
@@ -106,7 +106,7 @@ class Bracket:
             seconds = now - start
         with self._lock:
             if search.outcome == WON and search.c < self.upper:
-                self.winner, self.seconds_reserved = search, search.seconds_to_finish(seconds)
+                self.winner, self.seconds_reserved = search, search.seconds_to_certify(seconds)
                 self._announce()
         return seconds
 

@@ -114,7 +114,7 @@ def _one_server_automaton(problem: Problem, any_capacity: bool) -> AutomatonReco
 
 
 def _narrow_bracket(problem: Problem, any_capacity: bool, bracket: Bracket) -> AutomatonRecord:
-    """Run both threads until the bracket is over, and give the best automaton, checked."""
+    """Run both threads until the search stops, and return the best automaton, checked."""
     games = GameTurns(bracket)
     first_job, second_job = (
         _any_capacity_jobs(problem, bracket, games)

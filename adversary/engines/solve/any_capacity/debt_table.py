@@ -38,8 +38,9 @@ class DebtRounding(NamedTuple):
 class DebtTable(NamedTuple):
     """A free set is a bit mask of the servers that are not full."""
 
-    # The stored forms of a debt of 0, and of one that is given up.
-    zero: int
+    # Debts are stored with an offset, so that a stored 0 is the largest credit. These are the
+    # stored forms of a debt of 0, and of one that is given up.
+    stored_zero: int
     given_up: int
     cells_per_gap: int
     # A stretch is a range of cells that, with one server, add the same to every debt. Those of a
@@ -50,7 +51,7 @@ class DebtTable(NamedTuple):
     added: Debts
     # replies[free set, gap]: the nearest free server on the left and on the right, or -1.
     replies: Ints
-    # By free set: the least that each debt may be, which is either 0 or `given_up`.
+    # By free set: the least that each debt may be, which is the largest credit or `given_up`.
     least_debts: Debts
     # By free set: how many servers it has.
     free_counts: Ints
@@ -71,10 +72,10 @@ def price_vectors(problem: Problem) -> list[tuple[Fraction, ...]]:
         sides = [side for side in (low - 1, high) if side in later]
         for last in range(low, high):
             offers = (later[side] + abs(servers[side] - servers[last]) for side in sides)
-            price = max(offers, default=Fraction(0))
-            for left in between(low, last, {**later, last: price}):
-                for right in between(last + 1, high, {**later, last: price}):
-                    yield (*left, price, *right)
+            price_vector = max(offers, default=Fraction(0))
+            for left in between(low, last, {**later, last: price_vector}):
+                for right in between(last + 1, high, {**later, last: price_vector}):
+                    yield (*left, price_vector, *right)
 
     return list(dict.fromkeys(between(0, problem.k, {})))
 
@@ -89,7 +90,7 @@ def build_debt_table(problem: Problem, c: Fraction, rounding: DebtRounding) -> D
     last_servers = [vector.index(Fraction(0)) for vector in prices]
     is_given_up = [[bool(free) and last not in free for last in last_servers] for free in free_sets]
     return DebtTable(
-        zero=rounding.most_credit,
+        stored_zero=rounding.most_credit,
         given_up=given_up,
         cells_per_gap=rounding.cells_per_gap,
         first_stretch=np.cumsum([0, *map(len, last_cells)]),
@@ -117,7 +118,9 @@ def _stretches(
     span = (problem.servers[-1] - origin) * scale
     dtype = np.int64 if span * c.numerator * (k + given_up + 4) * 2 < 2**62 else object
     servers = np.array([int((server - origin) * scale) for server in problem.servers], dtype=dtype)
-    prices = np.array([[int(price * scale) for price in vector] for vector in vectors], dtype=dtype)
+    prices = np.array(
+        [[int(price_vector * scale) for price_vector in vector] for vector in vectors], dtype=dtype
+    )
     prices *= c.denominator
     unit = int(rounding.unit * scale) * c.denominator
     for gap in range(k - 1):
@@ -129,8 +132,8 @@ def _stretches(
             growth = c.denominator * online - c.numerator * offline - prices + prices[:, [server]]
             online_slope = c.denominator if server <= gap else -c.denominator
             lines = _GrowthLines(
-                falling=growth[:, is_left].max(axis=1),
-                rising=growth[:, ~is_left].max(axis=1),
+                left_intercept=growth[:, is_left].max(axis=1),
+                right_intercept=growth[:, ~is_left].max(axis=1),
                 fall=(c.numerator - online_slope) * width,
                 rise=(c.numerator + online_slope) * width,
             )
@@ -141,8 +144,8 @@ class _GrowthLines(NamedTuple):
     """On cell m the debts grow by max(falling - fall * m, rising + rise * m)."""
 
     # By price vector.
-    falling: NDArray[Any]
-    rising: NDArray[Any]
+    left_intercept: NDArray[Any]
+    right_intercept: NDArray[Any]
     fall: int
     rise: int
 
@@ -151,11 +154,14 @@ def _round_to_stretches(
     lines: _GrowthLines, cells: int, unit: int, given_up: int
 ) -> tuple[Ints, Debts]:
     """The rounded growth changes only where a line passes a whole number of units."""
-    falling, rising, fall, rise = lines
-    whole_units = np.arange(-given_up, given_up).astype(falling.dtype)[:, None] * unit
-    passes = [(falling - whole_units - 1) // max(fall, 1), (whole_units - rising) // max(rise, 1)]
+    left_intercept, right_intercept, fall, rise = lines
+    whole_units = np.arange(-given_up, given_up).astype(left_intercept.dtype)[:, None] * unit
+    passes = [
+        (left_intercept - whole_units - 1) // max(fall, 1),
+        (whole_units - right_intercept) // max(rise, 1),
+    ]
     last_cells = np.unique(np.clip(np.append(passes, cells), 0, cells - 1))[:, None]
-    growth = np.maximum(falling - fall * last_cells, rising + rise * last_cells)
+    growth = np.maximum(left_intercept - fall * last_cells, right_intercept + rise * last_cells)
     added = np.clip(-(-growth // unit), -given_up, given_up).astype(np.int16)
     differs_from_next = np.append((added[1:] != added[:-1]).any(axis=1), True)
     return last_cells[differs_from_next, 0].astype(np.int64), added[differs_from_next]
@@ -181,13 +187,17 @@ def fill_next_debts(
     False if they are all above 0, which loses: the adversary can finish at no cost to itself.
     """
     (first, last), least = stretches, table.given_up
-    for price in range(len(debts)):
+    for price_vector in range(len(debts)):
         # The growth is convex along a gap, so it is largest at an end.
-        debt = debts[price] + max(table.added[first, price], table.added[last, price])
-        debt = table.given_up if debts[price] == table.given_up else min(debt, table.given_up)
-        next_debts[price] = debt = max(debt, table.least_debts[next_free, price])
+        debt = debts[price_vector] + max(
+            table.added[first, price_vector], table.added[last, price_vector]
+        )
+        debt = (
+            table.given_up if debts[price_vector] == table.given_up else min(debt, table.given_up)
+        )
+        next_debts[price_vector] = debt = max(debt, table.least_debts[next_free, price_vector])
         least = min(least, debt)
-    return bool(least <= table.zero)
+    return bool(least <= table.stored_zero)
 
 
 @inlined
@@ -200,9 +210,11 @@ def farthest_stretch(
     """
     while stretch != limit:
         middle, exceeds = (stretch + limit + int(limit > stretch)) >> 1, False
-        for price in range(len(debts)):
-            debt = debts[price] + table.added[middle, price]
-            exceeds |= (debt > next_debts[price]) & (next_debts[price] < table.given_up)
+        for price_vector in range(len(debts)):
+            debt = debts[price_vector] + table.added[middle, price_vector]
+            exceeds |= (debt > next_debts[price_vector]) & (
+                next_debts[price_vector] < table.given_up
+            )
         if exceeds:
             limit = middle + (-1 if limit > stretch else 1)
         else:

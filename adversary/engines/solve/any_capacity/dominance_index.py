@@ -32,13 +32,14 @@ class DominanceIndex(NamedTuple):
     debts: Debts
     # Of _BLOCK.
     blocks: Records
-    # at_least[block, price * (given_up + 1) + debt]: the lanes with at least that debt, if above 0.
-    at_least: Ints
+    # debt_masks[block, price_vector * (given_up + 1) + debt]: the lanes with at least that debt,
+    # for a debt above 0.
+    debt_masks: Ints
     # By free set, or -1.
     newest_block: Ints
     # One _USED record.
     used: Any
-    # The current query, as the columns of `at_least` that it looks at.
+    # The current query, as the columns of `debt_masks` that it looks at.
     query: Ints
 
 
@@ -52,7 +53,7 @@ def new_dominance_index(least_debts: Debts, given_up: int, most_bytes: int) -> D
         given_up=given_up,
         debts=np.zeros((64 * blocks, prices), dtype=np.int16),
         blocks=np.zeros(blocks, _BLOCK),
-        at_least=np.zeros((blocks, columns), dtype=np.int64),
+        debt_masks=np.zeros((blocks, columns), dtype=np.int64),
         newest_block=np.full(free_sets, -1),
         used=np.zeros(1, _USED)[0],
         query=np.zeros(prices, dtype=np.int64),
@@ -90,11 +91,11 @@ def insert_vector(index: DominanceIndex, free: int, debts: Debts) -> int:
 @inlined
 def raise_vector(index: DominanceIndex, vector: int, debts: Debts) -> None:
     """Give a vector new debts. None may be lower than before, since no bit is ever cleared."""
-    for price, debt in enumerate(debts):
-        index.debts[vector, price] = debt
+    for price_vector, debt in enumerate(debts):
+        index.debts[vector, price_vector] = debt
         for reached in range(1, debt + 1):
-            column = price * (index.given_up + 1) + reached
-            index.at_least[vector >> 6, column] |= 1 << (vector & 63)
+            column = price_vector * (index.given_up + 1) + reached
+            index.debt_masks[vector >> 6, column] |= 1 << (vector & 63)
 
 
 @inlined
@@ -104,10 +105,12 @@ def set_dominance_query(index: DominanceIndex, free: int, debts: Debts, at_least
     Gives the length of the query, which leaves out the debts that every vector passes.
     """
     length = 0
-    for price, debt in enumerate(debts):
-        if debt > index.least_debts[free, price] if at_least else debt < index.given_up:
+    for price_vector, debt in enumerate(debts):
+        if debt > index.least_debts[free, price_vector] if at_least else debt < index.given_up:
             assert length < len(index.query)
-            index.query[length] = price * (index.given_up + 1) + debt + (0 if at_least else 1)
+            index.query[length] = (
+                price_vector * (index.given_up + 1) + debt + (0 if at_least else 1)
+            )
             length += 1
     return length
 
@@ -117,7 +120,7 @@ def matching_lanes(index: DominanceIndex, block: int, query_length: int, at_leas
     """The active lanes of a block that match the current query, as bits."""
     lanes, query, negation = index.blocks[block].active, index.query, 0 if at_least else -1
     for place in range(query_length if lanes else 0):
-        lanes &= index.at_least[block, query[place]] ^ negation
+        lanes &= index.debt_masks[block, query[place]] ^ negation
         if lanes == 0:  # this column is likely to rule out the next block too, so move it forward
             query[place >> 1], query[place] = query[place], query[place >> 1]
             break

@@ -135,19 +135,21 @@ def _next_states(runs: list[PricedRun]) -> list[int]:
 def _raise_debts(work: _Workspace, state: int, runs: Records) -> None:
     """Raise a state's debts to the most with which its runs, of _PRICED_RUN, still hold."""
     table, states, most = work
-    for price in range(len(most)):
-        most[price] = table.given_up
+    for price_vector in range(len(most)):
+        most[price_vector] = table.given_up
     for run in runs:
         for cell in (run.low, run.high):
             added = table.added[stretch_at(table, run.gap, run.server, cell)]
             for next_state in (run.with_room, run.when_full):
-                for price, debt in enumerate(states.debts[next_state]):
+                for price_vector, debt in enumerate(states.debts[next_state]):
                     if debt < table.given_up:
-                        most[price] = min(most[price], debt - added[price], table.given_up - 1)
+                        most[price_vector] = min(
+                            most[price_vector], debt - added[price_vector], table.given_up - 1
+                        )
     if len(runs) == 0:  # every server is full, and one debt of 0 is enough
-        for price, debt in enumerate(states.debts[state]):
-            if debt <= table.zero:
-                most[price] = table.zero
+        for price_vector, debt in enumerate(states.debts[state]):
+            if debt <= table.stored_zero:
+                most[price_vector] = table.stored_zero
                 break
     raise_vector(states, state, most)
 
@@ -183,7 +185,7 @@ def _choose_runs(work: _Workspace, state: int, runs: Records) -> int:
 def _longest_run(
     work: _Workspace, state: int, gap: int, cell: int, server: int
 ) -> tuple[int, PricedRun]:
-    """A run from `cell` with this server, after its merit, which is -1 if there is no such run.
+    """Return (merit, run) for a run from `cell` with this server. The merit is -1 if none exists.
 
     The merit counts first the next states that are needed anyway, and then the run's length.
     """

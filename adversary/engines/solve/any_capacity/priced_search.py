@@ -33,13 +33,13 @@ class PricedSearch:
         self._problem, self._rounding = problem, rounding
         self._table = table = build_debt_table(problem, c, rounding)
         self._game = new_safety_game(table, _GAME_BYTES)
-        all_free, no_debts = 2**problem.k - 1, np.full_like(table.least_debts[0], table.zero)
+        all_free, no_debts = 2**problem.k - 1, np.full_like(table.least_debts[0], table.stored_zero)
         self._start = add_assumed_state(table, self._game, all_free, no_debts)
 
     def advance(self, steps: int) -> None:
         self.outcome = solve_safety_game(self._table, self._game, self._start, steps)
 
-    def seconds_to_finish(self, seconds_searched: float) -> float:
+    def seconds_to_certify(self, seconds_searched: float) -> float:
         states = self._game.states
         count = states.blocks["lanes_used"][: states.used["blocks"]].sum()
         prices = states.debts.shape[1]
@@ -58,7 +58,9 @@ class PricedSearch:
         states = tuple(pieces_of_runs(problem, cells, runs) for runs in linked_runs)
         debts, prices = self._game.states.debts[list(kept)], price_vectors(problem)
         used = np.flatnonzero(debts.min(axis=0) < table.given_up)
-        texts = {debt: str((debt - table.zero) * rounding.unit) for debt in range(table.given_up)}
+        texts = {
+            debt: str((debt - table.stored_zero) * rounding.unit) for debt in range(table.given_up)
+        }
         return PricedAutomaton(
             problem,
             self.c,

@@ -19,10 +19,10 @@ from solvers.model.numbers import simplest_between
 from solvers.model.problem import Problem
 
 _UNITS_PER_GAP = (1, 2, 4, 8, 32, 128)
-# The limits on credit and on debt, in gaps.
+# The limits on credit and on debt, in multiples of a gap's length.
 _CREDITS, _DEBTS = (1, 2, 3, 5), (0.0, 0.5, 1.0, 2.0)
 _CELLS_PER_UNIT = 60
-# With neither credit nor debt the states are few, so the cells can be as fine as an MPFS rule's.
+# With neither credit nor debt the states are few, so the cells can be very fine.
 _FINEST_CELLS = 720720 * 17
 _LEAST_STEP = Fraction(1, 2**10)
 # A claim is rounded down to this denominator, which keeps the table's integers short.

@@ -105,8 +105,8 @@ def solve_safety_game(table: DebtTable, game: SafetyGame, start: int, budget: in
         if size == len(game.waiting):
             return WON
         # One task adds at most a state or a nogood, and fewer tasks than this.
-        most_tasks = game.allocator.first_unused + 2 * len(game.waiting) + 4
-        if most_tasks > len(game.tasks) or is_full(game.states) or is_full(game.nogoods):
+        entries_needed = game.allocator.first_unused + 2 * len(game.waiting) + 4
+        if entries_needed > len(game.tasks) or is_full(game.states) or is_full(game.nogoods):
             return OUT_OF_MEMORY
         task = _pop_waiting(game, size)
         is_active = has_lane(blocks[task.state >> 6].active, task.state)
@@ -231,8 +231,8 @@ def _most_promising_reply(
     If there is none, the result is -1, and game.new_nogood holds the debts that suffice to lose.
     """
     free, best, least_sum = game.states.blocks[state >> 6].free, -1, 2**62
-    for price in range(len(game.new_nogood)):
-        game.new_nogood[price] = table.least_debts[free, price]
+    for price_vector in range(len(game.new_nogood)):
+        game.new_nogood[price_vector] = table.least_debts[free, price_vector]
     for server in table.replies[free, gap]:
         if server < 0:
             continue
@@ -264,11 +264,13 @@ def _reply_is_lost(
             if nogood < 0:
                 continue
         first, last = stretches
-        for price in range(len(debts) if first == last else 0):
-            losing = game.nogoods.debts[nogood, price] if nogood >= 0 else table.zero + 1
-            if losing > table.least_debts[next_free, price]:
-                before = min(losing - table.added[first, price], table.given_up)
-                game.new_nogood[price] = max(game.new_nogood[price], before)
+        for price_vector in range(len(debts) if first == last else 0):
+            losing = (
+                game.nogoods.debts[nogood, price_vector] if nogood >= 0 else table.stored_zero + 1
+            )
+            if losing > table.least_debts[next_free, price_vector]:
+                before = min(losing - table.added[first, price_vector], table.given_up)
+                game.new_nogood[price_vector] = max(game.new_nogood[price_vector], before)
         return True
     return False
 

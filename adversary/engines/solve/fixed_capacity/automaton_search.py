@@ -44,7 +44,7 @@ class AutomatonSearch:
         if states > _MOST_STATES or states * self._checking_steps_per_state > limits.CHECKING_STEPS:
             self.outcome = OUT_OF_MEMORY
 
-    def seconds_to_finish(self, seconds_searched: float) -> float:
+    def seconds_to_certify(self, seconds_searched: float) -> float:
         seconds_per_state = 2e-4 + 2.5e-8 * self._checking_steps_per_state
         return 2 * seconds_searched + int(self._pool.used["states"]) * seconds_per_state
 

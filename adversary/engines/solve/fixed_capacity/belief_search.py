@@ -1,5 +1,8 @@
 """Is there an automaton of ratio c on these cells? Depth-first AND-OR search over beliefs.
 
+A belief is the largest ALG - c * OPT so far, for each load of the optimum. A reply is a server,
+and an answer is a reply together with a next state.
+
 The algorithm wins a belief if every cell is covered by some answer (see state_pool.py), and loses
 it if on some cell every reply leads to a lost belief. The search first covers what it can with
 states from the pool. It then picks an uncovered cell, and searches the belief after each reply
@@ -26,7 +29,7 @@ from adversary.engines.solve.fixed_capacity.pareto_fronts import (
     ParetoFronts,
     append_safest_runs,
     best_reply,
-    fill_least_totals,
+    fill_optimistic_totals,
     hardest_uncovered_cell,
     offer_answer,
 )
@@ -75,8 +78,8 @@ class BeliefStack(NamedTuple):
     # The belief: as a gain for each load of the level, and as its live loads, of BELIEF_ENTRY.
     gains: Floats
     beliefs: Records
-    # See `fill_least_totals`.
-    least_totals: Floats
+    # See `fill_optimistic_totals`.
+    optimistic_totals: Floats
     # For the cell that is being tried, the nogood after each reply that has been lost.
     child_nogoods: Ints
     # The two arrays of ParetoFronts.
@@ -89,12 +92,12 @@ class BeliefStack(NamedTuple):
 def new_belief_stack(game: CellGame) -> BeliefStack:
     """A stack with the first belief, in which nothing has been gained."""
     depths, widest = len(game.loads.first) - 1, game.widest_level
-    segments, k = game.segments.fall.shape
+    segments, k = game.segments.left_slope.shape
     return BeliefStack(
         nodes=np.zeros(depths, _NODE),
         gains=np.zeros((depths, widest)),
         beliefs=np.empty((depths, widest), BELIEF_ENTRY),
-        least_totals=np.zeros((depths, k, k)),
+        optimistic_totals=np.zeros((depths, k, k)),
         child_nogoods=np.zeros((depths, k), dtype=np.int64),
         front_answers=np.empty((depths, segments, _LARGEST_FRONT), ANSWER),
         front_sizes=np.zeros((depths, segments), dtype=np.int64),
@@ -152,7 +155,7 @@ def _enter_belief(
         return LOST, ~(len(after) - 1)
     node.live_count = list_live_loads(game, node.load, depth, gains, stack.beliefs[depth])
     belief = stack.beliefs[depth, : node.live_count]
-    fill_least_totals(game, node.load, belief, stack.least_totals[depth])
+    fill_optimistic_totals(game, node.load, belief, stack.optimistic_totals[depth])
     for segment in range(stack.front_sizes.shape[1]):
         stack.front_sizes[depth, segment] = 0
     for server, next_load in enumerate(after[node.load]):
@@ -187,13 +190,20 @@ def _offer_states(
                 continue
             evaluate_lines(segments, pool, segment, server)
             for lane in range(lanes_used - 1 if newest_only else 0, lanes_used):
-                falling, rising = pool.falling[lane], pool.rising[lane]
+                left_intercept, right_intercept = (
+                    pool.left_intercept[lane],
+                    pool.right_intercept[lane],
+                )
                 low, high = covered_cells(
-                    segments, segment, server, falling - slack, rising - slack
+                    segments, segment, server, left_intercept - slack, right_intercept - slack
                 )
                 if low <= high:
                     state = pool.block_states[block, lane]
-                    offer_answer(fronts, segment, Answer(server, state, low, high, falling, rising))
+                    offer_answer(
+                        fronts,
+                        segment,
+                        Answer(server, state, low, high, left_intercept, right_intercept),
+                    )
         block = -1 if newest_only else pool.blocks[block].previous
 
 
@@ -224,7 +234,7 @@ def _cover_or_pick_cell(
 
     If the current reply has just won, the state that it added to the pool is offered first.
     """
-    node, fronts, totals = stack.nodes[depth], _fronts(stack, depth), stack.least_totals[depth]
+    node, fronts, totals = stack.nodes[depth], _fronts(stack, depth), stack.optimistic_totals[depth]
     if reply_has_won:
         server = game.replies[node.load, node.segment, _current_option(game, node)]
         _offer_states(game, pool, stack, depth, server, np.bool_(True))
@@ -262,10 +272,13 @@ def _write_next_belief(game: CellGame, stack: BeliefStack, depth: int) -> bool:
             index = after[entry.opt_load, opt_server] - first
             if index >= 0:
                 gains[index] = max(gains[index], entry.gain + gain)
-    informed, share = game.informed[game.loads.row[next_load] + first :], _HANDICAPS[node.handicap]
+    future_gain_lower, share = (
+        game.future_gain_lower[game.loads.row[next_load] + first :],
+        _HANDICAPS[node.handicap],
+    )
     for index in range(end - first):
-        if -math.inf < gains[index] < -informed[index]:
-            gains[index] -= share * (gains[index] + informed[index])
+        if -math.inf < gains[index] < -future_gain_lower[index]:
+            gains[index] -= share * (gains[index] + future_gain_lower[index])
     return True
 
 

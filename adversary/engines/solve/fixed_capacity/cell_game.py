@@ -28,13 +28,13 @@ class Segments(NamedTuple):
     first_right: Ints
     # base[segment, server, optimum's server], and fall and rise by [segment, server].
     base: Floats
-    fall: Floats
-    rise: Floats
+    left_slope: Floats
+    right_slope: Floats
 
 
 class CellGame(NamedTuple):
     segments: Segments
-    # A level is the set of loads that hold one number of requests.
+    # A load gives each server's number of requests. A level is the loads with the same total.
     loads: Loads
     # load_before[load, server]: the load with one request fewer at that server, or -1.
     load_before: Ints
@@ -42,10 +42,10 @@ class CellGame(NamedTuple):
     replies: Ints
     server_distances: Floats
     # By pair of the algorithm's and the optimum's loads, bounds on the gain still to come. Lower:
-    # the adversary requests the optimum's own servers, and the algorithm is informed of that.
-    informed: Floats
+    # the adversary requests the optimum's own servers, and the algorithm knows which they are.
+    future_gain_lower: Floats
     # Upper: the adversary picks the replies too.
-    any_reply: Floats
+    future_gain_upper: Floats
     # Sums of gains that differ by less than this count as equal.
     tolerance: float
 
@@ -75,8 +75,8 @@ def build_cell_game(problem: Problem, c: float, cells_per_gap: int) -> CellGame:
         load_before=load_before,
         replies=np.ascontiguousarray(replies),
         server_distances=np.ascontiguousarray(server_distances),
-        informed=np.zeros(loads.pairs),
-        any_reply=np.zeros(loads.pairs),
+        future_gain_lower=np.zeros(loads.pairs),
+        future_gain_upper=np.zeros(loads.pairs),
         tolerance=1e-13 * c * float(server_distances.max()) * problem.total_capacity,
     )
     _fill_bounds(game)
@@ -91,8 +91,8 @@ def _gaps_of_line(servers: Floats, c: float, cells_per_gap: int) -> Segments:
     worst_request = (servers[:-1, None] + np.where(is_left, 0, widths))[:, None, :]
     base = np.abs(worst_request - servers[:, None]) - c * np.abs(worst_request - servers)
     online_slope = np.where(is_left, 1, -1)
-    fall, rise = (c - online_slope) * widths, (c + online_slope) * widths
-    return Segments(np.full(k - 1, cells_per_gap), first_right, base, fall, rise)
+    left_slope, right_slope = (c - online_slope) * widths, (c + online_slope) * widths
+    return Segments(np.full(k - 1, cells_per_gap), first_right, base, left_slope, right_slope)
 
 
 def _points_of_metric(distances: Floats, c: float) -> Segments:
@@ -117,27 +117,32 @@ def largest_gain(
     """The largest gain over the cells from `low` to `high`, inclusive."""
     base = segments.base[segment, server, opt_server]
     if opt_server < segments.first_right[segment]:
-        return float(base - segments.fall[segment, server] * low)
-    return float(base + segments.rise[segment, server] * high)
+        return float(base - segments.left_slope[segment, server] * low)
+    return float(base + segments.right_slope[segment, server] * high)
 
 
 @kernel
 def _fill_bounds(game: CellGame) -> None:
-    """Fill game.informed and game.any_reply, from the full loads, where both are 0, backwards."""
+    """Fill both bounds on the future gain, backwards from the full loads, where they are 0."""
     first, after = game.loads.first, game.loads.after
     for level in range(len(first) - 3, -1, -1):
         for load in range(first[level], first[level + 1]):
             for opt_load in range(first[level], first[level + 1]):
-                informed = any_reply = -math.inf
+                future_gain_lower = future_gain_upper = -math.inf
                 for opt_server in range(after.shape[1]):
                     opt_after = after[opt_load, opt_server]
                     if opt_after >= 0:
-                        informed = max(informed, _informed_value(game, load, opt_server, opt_after))
-                        any_reply = max(
-                            any_reply, _any_reply_value(game, load, opt_server, opt_after)
+                        future_gain_lower = max(
+                            future_gain_lower, _informed_value(game, load, opt_server, opt_after)
+                        )
+                        future_gain_upper = max(
+                            future_gain_upper, _any_reply_value(game, load, opt_server, opt_after)
                         )
                 pair = game.loads.row[load] + opt_load
-                game.informed[pair], game.any_reply[pair] = informed, any_reply
+                game.future_gain_lower[pair], game.future_gain_upper[pair] = (
+                    future_gain_lower,
+                    future_gain_upper,
+                )
 
 
 @inlined
@@ -146,7 +151,7 @@ def _informed_value(game: CellGame, load: int, opt_server: int, opt_after: int) 
     least = math.inf
     for server, next_load in enumerate(game.loads.after[load]):
         if next_load >= 0:
-            rest = game.informed[game.loads.row[next_load] + opt_after]
+            rest = game.future_gain_lower[game.loads.row[next_load] + opt_after]
             least = min(least, game.server_distances[server, opt_server] + rest)
     return least
 
@@ -158,7 +163,9 @@ def _any_reply_value(game: CellGame, load: int, opt_server: int, opt_after: int)
     for segment, cell_count in enumerate(game.segments.cell_counts):
         for server in game.replies[load, segment]:
             if server >= 0:
-                rest = game.any_reply[game.loads.row[game.loads.after[load, server]] + opt_after]
+                rest = game.future_gain_upper[
+                    game.loads.row[game.loads.after[load, server]] + opt_after
+                ]
                 gain = largest_gain(game.segments, segment, server, opt_server, 0, cell_count - 1)
                 most = max(most, gain + rest)
     return most

@@ -63,12 +63,12 @@ def _stored_move(
 def _informed_move(
     problem: Problem, game: CellGame, opt_load: int, load: int, room: Rooms
 ) -> _Move:
-    """Request the free server of the optimum that earns the lower bound, `CellGame.informed`."""
+    """Request the free server of the optimum that earns `CellGame.future_gain_lower`."""
     state, opt_after = state_with_room(problem, room), game.loads.after[opt_load]
     rows = game.loads.row[game.loads.after[load, state.free]]
 
     def value(opt_server: int) -> float:
-        rest = game.informed[rows + opt_after[opt_server]]
+        rest = game.future_gain_lower[rows + opt_after[opt_server]]
         return float(min(game.server_distances[state.free, opt_server] + rest))
 
     opt_server = max(np.flatnonzero(opt_after >= 0).tolist(), key=value)

@@ -6,7 +6,7 @@ than the one that it was learned from. It also names the cell to request and the
 follows each reply, so that together they are a strategy for the adversary.
 
 A negative number, ~opt_load, stands for a nogood that is not stored. Its one term says that with
-this load of the optimum, the adversary wins by the lower bound `CellGame.informed` alone.
+this load of the optimum, the adversary wins by the lower bound `CellGame.future_gain_lower` alone.
 """
 
 import math
@@ -76,9 +76,11 @@ def new_nogood_store(game: CellGame, most_bytes: int) -> NogoodStore:
 
 
 @inlined
-def _gain_that_wins(game: CellGame, load: int, opt_load: int) -> float:
+def _losing_threshold(game: CellGame, load: int, opt_load: int) -> float:
     """The least gain with which the adversary wins by the lower bound alone."""
-    return float(_LOSING_MARGIN * game.tolerance - game.informed[game.loads.row[load] + opt_load])
+    return float(
+        _LOSING_MARGIN * game.tolerance - game.future_gain_lower[game.loads.row[load] + opt_load]
+    )
 
 
 @inlined
@@ -86,7 +88,7 @@ def find_nogood(game: CellGame, store: NogoodStore, load: int, level: int, gains
     """A nogood that applies, or NO_NOGOOD. `gains` has one gain for each load of the level."""
     first, found, widest_margin = game.loads.first[level], NO_NOGOOD, 0.0
     for opt_load in range(first, game.loads.first[level + 1]):
-        margin = gains[opt_load - first] - _gain_that_wins(game, load, opt_load)
+        margin = gains[opt_load - first] - _losing_threshold(game, load, opt_load)
         if margin >= widest_margin:
             found, widest_margin = ~opt_load, margin
     number = store.newest[load] if found == NO_NOGOOD else -1
@@ -136,7 +138,7 @@ def _require_child(
 ) -> None:
     """Raise store.needs so that the nogood `child` applies after the reply `server`."""
     if child < 0:
-        gain = _gain_that_wins(game, game.loads.after[lost.load, server], ~child)
+        gain = _losing_threshold(game, game.loads.after[lost.load, server], ~child)
         _require_term(game, store.needs, lost, server, ~child, gain)
         return
     for index in range(store.nogoods[child].terms_start, store.nogoods[child].terms_end):

@@ -21,8 +21,8 @@ class Answer(NamedTuple):
     low: int
     high: int
     # The two lines of its excess.
-    falling: float
-    rising: float
+    left_intercept: float
+    right_intercept: float
 
 
 ANSWER = np.dtype(list(Answer.__annotations__.items()))
@@ -44,71 +44,89 @@ def offer_answer(fronts: ParetoFronts, segment: int, new: Answer) -> None:
     while index < size:
         old = front[index]
         if old.server == new.server:
-            if old.falling <= new.falling and old.rising <= new.rising:
+            if (
+                old.left_intercept <= new.left_intercept
+                and old.right_intercept <= new.right_intercept
+            ):
                 fronts.sizes[segment] = size
                 return
-            if old.falling >= new.falling and old.rising >= new.rising:
+            if (
+                old.left_intercept >= new.left_intercept
+                and old.right_intercept >= new.right_intercept
+            ):
                 size -= 1
                 front[index] = front[size]
                 continue
         index += 1
     index = min(size, len(front) - 1)
     entry, fronts.sizes[segment] = front[index], index + 1
-    entry.server, entry.next_state, entry.low, entry.high, entry.falling, entry.rising = new
+    (
+        entry.server,
+        entry.next_state,
+        entry.low,
+        entry.high,
+        entry.left_intercept,
+        entry.right_intercept,
+    ) = new
 
 
 @inlined
 def _excess(
     segments: Segments, segment: int, server: int, lines: tuple[float, float], cell: int
 ) -> float:
-    falling, rising = lines
-    fall, rise = segments.fall[segment, server], segments.rise[segment, server]
-    return float(max(falling - fall * cell, rising + rise * cell))
+    left_intercept, right_intercept = lines
+    left_slope, right_slope = (
+        segments.left_slope[segment, server],
+        segments.right_slope[segment, server],
+    )
+    return float(max(left_intercept - left_slope * cell, right_intercept + right_slope * cell))
 
 
 @inlined
-def fill_least_totals(game: CellGame, load: int, belief: Belief, least_totals: Floats) -> None:
-    """Fill least_totals[server, optimum's server] for each free server.
+def fill_optimistic_totals(
+    game: CellGame, load: int, belief: Belief, optimistic_totals: Floats
+) -> None:
+    """Fill optimistic_totals[server, optimum's server] for each free server.
 
     It is what `evaluate_block` would give for an ideal next state, whose V is the lower bound.
     """
     after = game.loads.after
-    for server in range(len(least_totals)):
+    for server in range(len(optimistic_totals)):
         if after[load, server] < 0:
             continue
         row = game.loads.row[after[load, server]]
-        for opt_server in range(len(least_totals)):
+        for opt_server in range(len(optimistic_totals)):
             most = -math.inf
             for index in range(len(belief)):
                 opt_after = after[belief[index].opt_load, opt_server]
                 if opt_after >= 0:
-                    most = max(most, belief[index].gain + game.informed[row + opt_after])
-            least_totals[server, opt_server] = most
+                    most = max(most, belief[index].gain + game.future_gain_lower[row + opt_after])
+            optimistic_totals[server, opt_server] = most
 
 
 @inlined
 def _least_lines(
-    segments: Segments, least_totals: Floats, segment: int, server: int
+    segments: Segments, optimistic_totals: Floats, segment: int, server: int
 ) -> tuple[float, float]:
     """The falling and the rising line of the excess, with an ideal next state."""
-    base, totals = segments.base[segment, server], least_totals[server]
-    falling = rising = -math.inf
+    base, totals = segments.base[segment, server], optimistic_totals[server]
+    left_intercept = right_intercept = -math.inf
     for opt_server in range(segments.first_right[segment]):
-        falling = max(falling, totals[opt_server] + base[opt_server])
+        left_intercept = max(left_intercept, totals[opt_server] + base[opt_server])
     for opt_server in range(segments.first_right[segment], len(totals)):
-        rising = max(rising, totals[opt_server] + base[opt_server])
-    return falling, rising
+        right_intercept = max(right_intercept, totals[opt_server] + base[opt_server])
+    return left_intercept, right_intercept
 
 
 @inlined
 def best_reply(
-    segments: Segments, least_totals: Floats, replies: Ints, segment: int, cell: int
+    segments: Segments, optimistic_totals: Floats, replies: Ints, segment: int, cell: int
 ) -> tuple[int, float]:
     """The index in `replies` of least excess with an ideal next state, and that excess."""
     best, least = 0, math.inf
     for option, server in enumerate(replies):
         if server >= 0:
-            lines = _least_lines(segments, least_totals, segment, server)
+            lines = _least_lines(segments, optimistic_totals, segment, server)
             excess = _excess(segments, segment, server, lines, cell)
             if excess < least:
                 best, least = option, excess
@@ -117,7 +135,7 @@ def best_reply(
 
 @inlined
 def hardest_uncovered_cell(
-    game: CellGame, fronts: ParetoFronts, load: int, least_totals: Floats
+    game: CellGame, fronts: ParetoFronts, load: int, optimistic_totals: Floats
 ) -> tuple[int, int]:
     """The segment and cell whose `best_reply` is worst. The segment is -1 if all are covered."""
     hardest, most = (-1, 0), -math.inf
@@ -127,7 +145,7 @@ def hardest_uncovered_cell(
             is_covered, end = _range_from(fronts, segment, start, cell_count)
             if not is_covered:
                 cell, excess = _hardest_cell_between(
-                    game.segments, least_totals, replies, segment, (start, end - 1)
+                    game.segments, optimistic_totals, replies, segment, (start, end - 1)
                 )
                 if excess > most or hardest[0] < 0:
                     hardest, most = (segment, cell), excess
@@ -152,19 +170,23 @@ def _range_from(
 
 @inlined
 def _hardest_cell_between(
-    segments: Segments, least_totals: Floats, replies: Ints, segment: int, cells: tuple[int, int]
+    segments: Segments,
+    optimistic_totals: Floats,
+    replies: Ints,
+    segment: int,
+    cells: tuple[int, int],
 ) -> tuple[int, float]:
     """The cell, from the first of `cells` to the second, whose best excess is most; and that.
 
-    A range of several cells lies on a line, so it has at most two replies. The smaller of their
-    excesses peaks at an end, or where a line of one crosses a line of the other: six candidates.
+    A range of several cells occurs only on the real line, so it has at most two replies. The
+    smaller of their excesses peaks at an end, or where their linear parts cross: six candidates.
     """
     low, high = cells
     one, other = replies[0], max(replies[1], 0)
-    one_lines = _least_lines(segments, least_totals, segment, one)
-    other_lines = _least_lines(segments, least_totals, segment, other)
-    one_slopes = -segments.fall[segment, one], segments.rise[segment, one]
-    other_slopes = -segments.fall[segment, other], segments.rise[segment, other]
+    one_lines = _least_lines(segments, optimistic_totals, segment, one)
+    other_lines = _least_lines(segments, optimistic_totals, segment, other)
+    one_slopes = -segments.left_slope[segment, one], segments.right_slope[segment, one]
+    other_slopes = -segments.left_slope[segment, other], segments.right_slope[segment, other]
     hardest, most = low, -math.inf
     for candidate in range(1 if low == high else 6 if replies[1] >= 0 else 2):
         cell = low if candidate == 0 else high
@@ -175,7 +197,7 @@ def _hardest_cell_between(
             if not low < crossing < high:
                 continue
             cell = int(crossing + 0.5)
-        _, excess = best_reply(segments, least_totals, replies, segment, cell)
+        _, excess = best_reply(segments, optimistic_totals, replies, segment, cell)
         if excess > most:
             hardest, most = cell, excess
     return hardest, most
@@ -188,7 +210,7 @@ def _safest_answer(segments: Segments, fronts: ParetoFronts, segment: int, cell:
     for index in range(fronts.sizes[segment]):
         answer = fronts.answers[segment, index]
         if answer.low <= cell <= answer.high:
-            lines = answer.falling, answer.rising
+            lines = answer.left_intercept, answer.right_intercept
             excess = _excess(segments, segment, answer.server, lines, cell)
             if excess < least or best < 0:
                 best, least = index, excess

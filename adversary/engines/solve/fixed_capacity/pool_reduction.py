@@ -122,8 +122,13 @@ def _list_candidates(
                     continue
                 evaluate_lines(segments, pool, segment, server)
                 for lane in range(pool.blocks[block].lanes_used):
-                    falling, rising = pool.falling[lane] - slack, pool.rising[lane] - slack
-                    low, high = covered_cells(segments, segment, server, falling, rising)
+                    left_intercept, right_intercept = (
+                        pool.left_intercept[lane] - slack,
+                        pool.right_intercept[lane] - slack,
+                    )
+                    low, high = covered_cells(
+                        segments, segment, server, left_intercept, right_intercept
+                    )
                     if low > high:
                         continue
                     if count == len(work.candidates):

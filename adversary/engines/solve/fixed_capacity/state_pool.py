@@ -7,7 +7,7 @@ still be gained from it.
 A belief holds, for each load of the optimum, the most that can have been gained so far. The
 excess of an answer on a cell is the largest sum of the belief, the cell's gain and the next
 state's V. The answer covers the cell if that is at most 0. Along a segment, the excess on cell m
-is max(falling - fall * m, rising + rise * m): two lines, given by their values on cell 0.
+is max(left_intercept - left_slope * m, right_intercept + right_slope * m).
 """
 
 import math
@@ -62,8 +62,8 @@ class StatePool(NamedTuple):
     used: Any
     # The results of `evaluate_block`, by [optimum's server, lane], and of `evaluate_lines`.
     totals: Floats
-    falling: Floats
-    rising: Floats
+    left_intercept: Floats
+    right_intercept: Floats
     # Scratch for `_fill_values`.
     run_gains: Floats
     next_values: Floats
@@ -84,8 +84,8 @@ def new_state_pool(game: CellGame, most_bytes: int) -> StatePool:
         values=np.empty(most_bytes * 2 // 3 // 8),
         used=np.zeros(1, _USED)[0],
         totals=np.zeros((k, LANES)),
-        falling=np.zeros(LANES),
-        rising=np.zeros(LANES),
+        left_intercept=np.zeros(LANES),
+        right_intercept=np.zeros(LANES),
         run_gains=np.zeros(k),
         next_values=np.zeros(row_length),
         best_by_server=np.zeros((k, row_length)),
@@ -103,7 +103,7 @@ def list_live_loads(game: CellGame, load: int, level: int, gains: Floats, belief
     first, count = game.loads.first[level], 0
     for opt_load in range(first, game.loads.first[level + 1]):
         gain = gains[opt_load - first]
-        if gain + game.any_reply[game.loads.row[load] + opt_load] > 0:
+        if gain + game.future_gain_upper[game.loads.row[load] + opt_load] > 0:
             assert count < len(belief)
             belief[count].opt_load, belief[count].gain = opt_load, gain
             count += 1
@@ -132,23 +132,38 @@ def evaluate_block(game: CellGame, pool: StatePool, level: int, belief: Belief, 
 def evaluate_lines(segments: Segments, pool: StatePool, segment: int, server: int) -> None:
     """After `evaluate_block`, fill pool.falling and pool.rising with the lines of each lane."""
     for lane in range(LANES):
-        pool.falling[lane] = pool.rising[lane] = -math.inf
+        pool.left_intercept[lane] = pool.right_intercept[lane] = -math.inf
     for opt_server, base in enumerate(segments.base[segment, server]):
-        lines = pool.falling if opt_server < segments.first_right[segment] else pool.rising
+        lines = (
+            pool.left_intercept
+            if opt_server < segments.first_right[segment]
+            else pool.right_intercept
+        )
         max_plus(lines, 0, pool.totals, opt_server * LANES, base)
 
 
 @inlined
 def covered_cells(
-    segments: Segments, segment: int, server: int, falling: float, rising: float
+    segments: Segments, segment: int, server: int, left_intercept: float, right_intercept: float
 ) -> tuple[int, int]:
     """The first and last cell on which both lines are at most 0. The range may be empty."""
     count = segments.cell_counts[segment]
-    fall, rise = segments.fall[segment, server], segments.rise[segment, server]
-    if rising > 0 or falling * rise + rising * fall > 0:
+    left_slope, right_slope = (
+        segments.left_slope[segment, server],
+        segments.right_slope[segment, server],
+    )
+    if right_intercept > 0 or left_intercept * right_slope + right_intercept * left_slope > 0:
         return 0, -1
-    low = 0 if falling <= 0 else count if falling > fall * count else math.ceil(falling / fall)
-    return low, count - 1 if rising + rise * (count - 1) <= 0 else math.floor(-rising / rise)
+    low = (
+        0
+        if left_intercept <= 0
+        else count
+        if left_intercept > left_slope * count
+        else math.ceil(left_intercept / left_slope)
+    )
+    return low, count - 1 if right_intercept + right_slope * (count - 1) <= 0 else math.floor(
+        -right_intercept / right_slope
+    )
 
 
 @inlined

@@ -17,7 +17,8 @@ from adversary.records.tree import Node
 from solvers.compiled.outcomes import LOST, WON
 from solvers.model.numbers import Ratio
 
-# Cells in a gap. Many divisors let boundaries be simple, and too fine a grid makes a search creep.
+# Cells in a gap. Many divisors let boundaries be simple. On too fine a grid a search adds a
+# state for nearly every cell.
 _GRIDS = (2, 6, 12, 24, 60, 120, 360, 840, 2520, 5040, 27720, 55440, 360360, 720720, 12252240)
 # N cells cost about 3.5 / N in ratio. That may use a quarter of a target's margin over the lower
 # bound, so N is this number divided by the margin.
@@ -29,7 +30,10 @@ _FIRST_SECONDS = 0.5
 # A lower bound with at most this denominator may be the exact value, and is tried on this grid.
 _SIMPLE_DENOMINATOR, _GRID_FOR_EXACT_VALUE = 12, 840
 # A strategy is sought these shares above the lower bound, on each of these grids.
-_RISES, _GRIDS_FOR_STRATEGIES = (Fraction(1, 10**6), Fraction(1, 300)), (840, 60, 55440, 12)
+_RELATIVE_MARGINS, _GRIDS_FOR_STRATEGIES = (
+    (Fraction(1, 10**6), Fraction(1, 300)),
+    (840, 60, 55440, 12),
+)
 
 
 class _SearchResult(NamedTuple):
@@ -127,7 +131,11 @@ class LowerBoundSchedule:
 
     def run(self) -> None:
         bracket, seconds = self._bracket, _FIRST_SECONDS / 2
-        searches = list(product(_GRIDS_FOR_STRATEGIES, _RISES)) if bracket.problem.on_line else []
+        searches = (
+            list(product(_GRIDS_FOR_STRATEGIES, _RELATIVE_MARGINS))
+            if bracket.problem.on_line
+            else []
+        )
         while not bracket.clock.expired:
             self._games.play(2 * seconds)
             searched = [self._try_rise(rise, cells, seconds) for cells, rise in searches]
