@@ -47,8 +47,9 @@ function openRecord(link) {
   byId("stepper").hidden = !openView.panels;
   byId("strategy").hidden = !openView.tree;
   byId("player").hidden = !openView.states;
-  byId("picture").hidden = !openView.picture;
-  if (openView.picture) byId("picture").src = openView.picture;
+  byId("picture").replaceChildren(
+    openView.picture ? html("img", { src: openView.picture, alt: "The ratio against k" }) : "",
+  );
   byId("argument").textContent = openView.argument ?? "";
   if (openView.panels) showSequence(openView);
   if (openView.tree) showStrategy(openView);

@@ -165,7 +165,8 @@ def test_the_page_in_a_browser(cli, folder):
         expect(leaves).to_have_count(0)
         page.locator("#tree summary").nth(1).click()
         page.locator("#tree summary").nth(2).click()
-        expect(leaves.first).to_contain_text("ratio 4.18")
+        expect(page.locator("body")).to_contain_text("(4+√73)/3")
+        expect(leaves.first).to_contain_text("ratio c ALG (19-3c)/2, OPT (3c-11)/2")
         page.click("#unfold")
         expect(leaves).to_have_count(page.locator("#tree .leaf").count())
 
