@@ -8,9 +8,9 @@ from adversary.api.objects import Result, for_user
 from adversary.budget import Budget, parse_sampler
 from adversary.clock import Progress, checked_seconds, interruptible, no_progress
 from adversary.inputs.algorithms import AlgorithmSpec, locate, resolve
-from adversary.inputs.lists import Listing, read_requests
+from adversary.inputs.lists import Listing
 from adversary.inputs.metrics import Distances
-from adversary.inputs.problems import Capacity, build_problem
+from adversary.inputs.problems import Capacity, build_instance, build_problem
 from adversary.records.claims import parse_claim
 from solvers.algorithms.randomised import retry_if_randomised
 from solvers.errors import InputError
@@ -101,8 +101,7 @@ def score(
     capacity: Capacity | None = None,
 ) -> Result:
     """Play one sequence exactly, and compare the cost with the offline optimum."""
-    problem = build_problem(k, servers, capacity, metric)
-    sequence = read_requests(requests, problem)
+    problem, sequence = build_instance(k, servers, capacity, metric, requests)
     from adversary.witness.replay import replay
 
     return for_user(replay(resolve(algorithm, problem), problem, sequence))

@@ -2,10 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
+from string import ascii_lowercase
 from typing import Literal, NamedTuple
 
 from solvers.errors import InputError, excerpt
@@ -13,8 +14,11 @@ from solvers.model.numbers import looks_like_number, normalise_digits, parse_num
 
 # The decimal mark that a file's numbers agree on. "either": both fit. "mixed": neither does.
 Mark = Literal[".", ",", "either", "mixed"]
-LENGTH_UNITS = {"km", "m", "cm", "mm", "mi", "ft", "yd", "mile", "yard", "milepost", "chainage"}
-LENGTH_UNITS |= {"meter", "metre", "kilometer", "kilometre"}
+# Each unit of length that is known, and its symbol. A chainage may be in any.
+_SYMBOL = {unit: unit for unit in ("km", "m", "cm", "mm", "mi", "ft", "yd")}
+_SYMBOL |= {"meter": "m", "metre": "m", "kilometer": "km", "kilometre": "km"}
+_SYMBOL |= {"mile": "mi", "milepost": "mi", "yard": "yd", "chainage": ""}
+LENGTH_UNITS = set(_SYMBOL)
 # How numpy prints a scalar inside a list or a dict.
 NUMPY_SCALAR = re.compile(r"np\.(?:float|u?int)\d+\(([^()]*)\)")
 
@@ -81,11 +85,21 @@ class Cell:
         """Two cells name the same point if their keys are equal."""
         return self.text if self.line.source.verbatim else self.lower
 
+    @property
+    def words(self) -> set[str]:
+        """The words of a heading such as ServerPositions or position_km, in the singular too."""
+        parts = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.text).casefold())
+        return {*parts, *(part.removesuffix("s") for part in parts if len(part) > 3)}
+
     def with_text(self, text: str) -> "Cell":
         return Cell(text, self.line, self.mark)
 
     def error(self, message: str) -> InputError:
         return InputError(f"{self.line.place}: {message}")
+
+    def length(self) -> Fraction:
+        """Its number, less any unit. `common_unit` checks that the others have the same."""
+        return self.with_text(_split_unit(self.text)[0]).number()
 
     def number(self) -> Fraction:
         spellings = _plain_spellings(self.text)
@@ -118,8 +132,13 @@ Row = list[Cell]
 @lru_cache(maxsize=4096)
 def is_number(text: str) -> bool:
     """Whether it is written as one, with any decimal mark, and perhaps a unit of length."""
-    bare = found[1] if (found := _WITH_UNIT.fullmatch(text)) else text
+    bare = _split_unit(text)[0]
     return (len(bare) < 1000 and looks_like_number(bare)) or bool(_plain_spellings(bare))
+
+
+def _split_unit(text: str) -> tuple[str, str]:
+    found = _WITH_UNIT.fullmatch(text)
+    return (found[1], _SYMBOL[found[2]]) if found else (text, "")
 
 
 def _plain_spellings(text: str) -> dict[str, str]:
@@ -133,9 +152,7 @@ def _plain_spellings(text: str) -> dict[str, str]:
 
 def decimal_mark(texts: Iterable[str], separator: str) -> Mark:
     """The mark that fits every number. Between semicolons, 1.250 may well mean 1250."""
-    marked = {
-        text.rstrip("abcdefghijklmnopqrstuvwxyz ") for text in texts if re.search("[.,]", text)
-    }
+    marked = {text.rstrip(ascii_lowercase + " ") for text in texts if re.search("[.,]", text)}
     numbers = {text: marks for text in marked if (marks := _plain_spellings(text))}
     fitting = [mark for mark in ".," if all(mark in marks for marks in numbers.values())]
     if len(fitting) == 2:
@@ -143,14 +160,21 @@ def decimal_mark(texts: Iterable[str], separator: str) -> Mark:
     return "." if fitting == ["."] else "," if fitting else "mixed"
 
 
-def without_unit(cells: Row) -> Row:
-    """The cells less their unit of length, which must be the same in all that hold a number."""
-    parts = {cell: _WITH_UNIT.fullmatch(cell.text) for cell in cells if cell.is_number}
-    units = {found and found[2]: cell for cell, found in reversed(parts.items())}
-    if len(units) > 1:
-        one, other = sorted(units.values(), key=cells.index)[:2]
-        raise other.error(f"the units of {excerpt(one.text)} and {excerpt(other.text)} differ.")
-    return [cell.with_text(found[1]) if (found := parts.get(cell)) else cell for cell in cells]
+def common_unit(cells: Row, heading: Sequence[Cell] = ()) -> str:
+    """The unit that all the numbers have, or else the one that their heading names, or ""."""
+    numbers = [cell for cell in cells if cell.is_number]
+    units = [_split_unit(cell.text)[1] for cell in numbers]
+    for cell, unit in zip(numbers, units, strict=True):
+        if unit != units[0]:
+            first = excerpt(numbers[0].text)
+            raise cell.error(f"the units of {first} and {excerpt(cell.text)} differ.")
+    named = {_SYMBOL[word] for cell in heading for word in cell.words & LENGTH_UNITS}
+    return units[0] if any(units) else named.pop() if len(named) == 1 else ""
+
+
+def lengths_in(cells: Row) -> list[Fraction]:
+    common_unit(cells)
+    return [cell.length() for cell in cells]
 
 
 def clean(text: str) -> str:

@@ -1,7 +1,7 @@
 """Which column of a table holds the points, and which the capacities, going by their headings."""
 
 from adversary.inputs.cells import LENGTH_UNITS, Cell, counts_up
-from adversary.inputs.sheets import Sheet, words
+from adversary.inputs.sheets import Sheet
 from solvers.errors import InputError
 
 CAPACITY = {"capacity", "capacities", "cap", "room", "slot", "kapazität", "capacité", "capacidad"}
@@ -17,7 +17,7 @@ _POINT_WORDS = {word.removesuffix("s") for word in (*_POSITION, *_THINGS, *_DIST
 
 def heads_points(cell: Cell) -> bool:
     """Whether it is a heading such as `Position in km`, with no word that only a title has."""
-    own = {word.removesuffix("s") for word in words(cell)}
+    own = {word.removesuffix("s") for word in cell.words}
     return bool(own) and own <= _POINT_WORDS and not any(map(str.isdigit, cell.text))
 
 
@@ -26,34 +26,24 @@ def heads_a_column(cell: Cell) -> bool:
 
 
 def capacity_column(sheet: Sheet) -> int | None:
-    named = sheet.headed(CAPACITY, list(range(sheet.width)))
-    exact = [n for n in named if sheet.heading[n].lower in ("capacity", "capacities", "cap")]
-    numeric = [n for n in named if any(cell.is_number for cell in sheet.column(n))]
-    options = exact or [n for n in numeric if not _is_label(sheet, n)]
-    return _only_column(sheet, options, "capacity") if options else None
+    named = sheet.headed(CAPACITY, sheet.columns)
+    exact = [n for n in named if sheet.title(n).lower in ("capacity", "capacities", "cap")]
+    options = exact or [n for n in sheet.numeric(named) if not _is_label(sheet, n)]
+    return only_column(sheet, options, "capacity") if options else None
 
 
 def name_column(sheet: Sheet, thing: str, filled: list[int]) -> int:
     """In a finite metric. `filled` are the columns that name its points, `thing` what they are."""
-    titled = [
-        n
-        for n in filled
-        if n < len(sheet.heading) and words(sheet.heading[n]) - _ORDER - {"unnamed", "index"}
-    ]
+    titled = [n for n in filled if sheet.title(n).words - _ORDER - {"unnamed", "index"}]
     named = (sheet.headed(names, filled) for names in (_POSITION, {thing}, _THINGS))
-    return _only_column(sheet, next(filter(None, named), titled or filled or [0]), "point")
+    return only_column(sheet, next(filter(None, named), titled or filled or [0]), "point")
 
 
 def position_column(sheet: Sheet, thing: str, columns: list[int]) -> int:
     """On a line, among `columns`. `thing` is "server" or "request"."""
-    headed = sheet.headed
-    filled = [n for n in columns if any(cell.is_number for cell in sheet.column(n))]
+    headed, filled = sheet.headed, sheet.numeric(columns)
     unlabelled = [n for n in filled if not _is_label(sheet, n)]
-    exact = [
-        n
-        for n in headed({"position"}, columns)
-        if words(sheet.heading[n]) <= {"position", "positions"}
-    ]
+    exact = [n for n in columns if sheet.title(n).words - {"positions"} == {"position"}]
     if positions := exact or headed(_POSITION, unlabelled):
         options = headed({thing}, positions) or positions
     elif things := headed({thing}, unlabelled) or headed(_THINGS, unlabelled):
@@ -65,12 +55,12 @@ def position_column(sheet: Sheet, thing: str, columns: list[int]) -> int:
         uncounted = [n for n in unlabelled if not counts_up(sheet.column(n))]
         distances = headed(_DISTANCE, unlabelled) if len(uncounted) < 2 else []
         # The only column with a heading holds the positions, whatever it is called.
-        titled = [n for n, cell in enumerate(sheet.heading) if words(cell)]
+        titled = [n for n, cell in enumerate(sheet.heading) if cell.words]
         alone = len(titled) == 1 and titled[0] in columns and not counts_up(sheet.column(titled[0]))
         # With no number anywhere, the likeliest column is read, to show its first bad cell.
         likeliest = [] if filled else headed(_POSITION | _THINGS | _DISTANCE, columns)[-1:]
         options = distances or unlabelled or titled * alone or likeliest
-    chosen = _only_column(sheet, options, "position")
+    chosen = only_column(sheet, options, "position")
     for axis in [] if exact else headed(_SECOND_AXIS, filled):
         if axis != chosen and len({cell.text for cell in sheet.column(axis)}) > 1:
             raise InputError(
@@ -83,15 +73,13 @@ def position_column(sheet: Sheet, thing: str, columns: list[int]) -> int:
 
 def _is_label(sheet: Sheet, n: int) -> bool:
     """Whether the column only names or orders the rows. pandas and R leave its heading empty."""
-    if n >= len(sheet.heading):
-        return False
-    own = words(sheet.heading[n])
-    return bool(own & (_LABEL | _ORDER) and not own & {"of", *LENGTH_UNITS}) or (
-        sheet.heading[n].text in ("", "#") and (n == 0 or counts_up(sheet.column(n)))
-    )
+    title = sheet.title(n)
+    if n < len(sheet.heading) and title.text in ("", "#"):
+        return n == 0 or counts_up(sheet.column(n))
+    return bool(title.words & (_LABEL | _ORDER) and not title.words & {"of", *LENGTH_UNITS})
 
 
-def _only_column(sheet: Sheet, options: list[int], heading: str) -> int:
+def only_column(sheet: Sheet, options: list[int], heading: str) -> int:
     """The one option. Several with the same cells count as one."""
     if not options:
         raise InputError(f'{sheet.source.name}: no column holds {heading}s. Head one "{heading}".')
@@ -102,7 +90,6 @@ def _only_column(sheet: Sheet, options: list[int], heading: str) -> int:
             "there are several rows and several columns. Give one row, one column, or a heading "
             'row with "position" and perhaps "capacity".'
         )
-    raise InputError(
-        f"{sheet.source.name}: {' or '.join(map(sheet.column_name, options[:4]))} could hold the "
-        f'{heading} of each row. Head just one "{heading}".'
-    )
+    names = " or ".join(map(sheet.column_name, options[:4]))
+    plural = "capacities" if heading == "capacity" else f"{heading}s"
+    raise InputError(f'{sheet.source.name}: {names} could hold the {plural}. Head one "{heading}".')

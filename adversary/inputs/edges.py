@@ -4,18 +4,12 @@ import heapq
 import re
 from collections import Counter
 from fractions import Fraction
+from itertools import chain
 
-from adversary.inputs.cells import (
-    LENGTH_UNITS,
-    NUMPY_SCALAR,
-    Row,
-    Source,
-    SourceLine,
-    counts_up,
-    without_unit,
-)
+from adversary.inputs.cells import LENGTH_UNITS, NUMPY_SCALAR, Row, Source, SourceLine, lengths_in
+from adversary.inputs.columns import only_column
 from adversary.inputs.readings import Reading, warn_of_lines
-from adversary.inputs.sheets import Sheet, find_sheet, words
+from adversary.inputs.sheets import Sheet, find_sheet
 from solvers import limits
 from solvers.errors import InputError, excerpt
 from solvers.model.metric import FiniteMetric, checked_metric
@@ -39,20 +33,19 @@ def with_plain_lengths(lines: list[SourceLine]) -> list[SourceLine]:
         if found := _ATTRIBUTES.search(line.text):
             attributes = NUMPY_SCALAR.sub(r"\1", found[1])
             weight = _WEIGHT.search(attributes)
-            with_more += [line] * bool(re.search(r"\d", _WEIGHT.sub("", attributes, count=1)))
+            if re.search(r"\d", _WEIGHT.sub("", attributes, count=1)):
+                with_more.append(line._replace(label=f"the other attributes of {line.label}"))
             length = weight[1] if weight else found[1] if weighted else "1"
             line = line._replace(text=line.text[: found.start()] + length)
         plain.append(line)
-    warn_of_lines(
-        [line._replace(label=f"the other attributes of {line.label}") for line in with_more]
-    )
+    warn_of_lines(with_more)
     return plain
 
 
 def heads_edges(row: Row) -> bool:
     if any(cell.is_number for cell in row):
         return False
-    ends = [[cell for cell in row if words(cell) & names] for names in (_FROM, _TO)]
+    ends = [[cell for cell in row if cell.words & names] for names in (_FROM, _TO)]
     return all(ends) and ends[0] != ends[1]
 
 
@@ -87,10 +80,8 @@ def read_edge_table(rows: list[Row], source: Source) -> Reading[FiniteMetric]:
     sheet = find_sheet(rows[_begins_with_counts(rows) :], source, is_edge, is_heading)
     if not sheet.body:
         raise InputError(f"{source.name} holds neither a distance matrix nor a list of edges.")
-    heading = sheet.heading
-    if len(heading) == sheet.width - 1 > 2 and counts_up(sheet.column(0)):  # R's row names
-        heading = [heading[0].with_text(""), *heading]
-    return read_edges(sheet._replace(rows=rows, heading=heading), [], also_used=[])
+    sheet = sheet.with_row_names() if sheet.width > 3 else sheet
+    return read_edges(sheet._replace(rows=rows), [], also_used=[])
 
 
 def _begins_with_counts(rows: list[Row]) -> bool:
@@ -112,39 +103,26 @@ def _begins_with_counts(rows: list[Row]) -> bool:
 
 def _edge_columns(sheet: Sheet) -> tuple[int, int, int | None]:
     """The columns of the two ends, and of the length if there is one."""
-    heading, headed, name = sheet.heading, sheet.headed, sheet.source.name
-    every = list(range(sheet.width))
-    filled = [n for n in every if any(cell.text for cell in sheet.column(n))]
+    heading, headed = sheet.heading, sheet.headed
+    filled = [n for n in sheet.columns if any(cell.text for cell in sheet.column(n))]
     axes = headed({"x", "y", "lat", "latitude", "lon", "longitude"}, filled)
     if len(axes) > 1 and not headed(_LENGTH, filled):
-        raise InputError(f"{name} holds coordinates. Give distances, or edges.")
+        raise InputError(f"{sheet.source.name} holds coordinates. Give distances, or edges.")
     if heads_edges(heading):
-        if len(widest := max(sheet.body, key=len)) > len(heading):
-            raise widest[0].error(f"{len(widest)} cells under {len(heading)} headings.")
-        ends = [headed(names, every)[0] for names in (_FROM, _TO)]
-        rest = [n for n in every if n not in ends]
-        numeric = [n for n in rest if any(cell.is_number for cell in sheet.column(n))]
-        unlabelled = [n for n in numeric if words(heading[n]) - _ROW_LABEL]
-        lengths = headed(_LENGTH, numeric) or headed(_LENGTH, rest) or unlabelled
-        if len({tuple(cell.text for cell in sheet.column(n)) for n in lengths}) > 1:
-            raise InputError(
-                f"{name}: {' or '.join(map(sheet.column_name, lengths[:4]))} could hold the "
-                'lengths. Keep one, and head it "length".'
-            )
-        return ends[0], ends[1], next(iter(lengths), None)
-    if len(filled) > 3 and heading and words(heading[0]) <= _ROW_LABEL:
+        sheet.require_all_headed()
+        first, second = (headed(names, sheet.columns)[0] for names in (_FROM, _TO))
+        rest = [n for n in sheet.columns if n not in (first, second)]
+        unlabelled = [n for n in sheet.numeric(rest) if heading[n].words - _ROW_LABEL]
+        lengths = headed(_LENGTH, sheet.numeric(rest)) or headed(_LENGTH, rest) or unlabelled
+        return first, second, only_column(sheet, lengths, "length") if lengths else None
+    if len(filled) > 3 and heading and heading[0].words <= _ROW_LABEL:
         numbered = heading[0].text or all(cell.is_number for cell in sheet.column(0))
         filled = filled[1:] if numbered else filled
     # Two columns are edges of length 1, unless they may be points and lengths.
-    kinds = {
-        cell.text.isdecimal() or (cell.is_number and ".") for row in sheet.body for cell in row
-    }
-    if (
-        all(len(row) == 2 for row in sheet.body)
-        and kinds in ({True}, {False})
-        and len(heading) not in (2, 3)
-    ):
-        return 0, 1, None
+    if all(len(row) == 2 for row in sheet.body) and len(heading) not in (2, 3):
+        ends = list(chain(*sheet.body))
+        if all(end.text.isdecimal() for end in ends) or not any(end.is_number for end in ends):
+            return 0, 1, None
     if wrong := [row for row in sheet.body if len(filled) != 3 or len(row) != filled[-1] + 1]:
         raise next((row for row in wrong if len(row) != 3), wrong[0])[0].error(
             'an edge is two points and a length. With other columns, head them "from", "to" and '
@@ -159,15 +137,11 @@ def _edge_columns(sheet: Sheet) -> tuple[int, int, int | None]:
 def read_edges(sheet: Sheet, nodes: Row, also_used: Row) -> Reading[FiniteMetric]:
     """The metric of the sheet's edges. `nodes` are the points that are listed apart from them."""
     limits.require_at_most(len(sheet.body), limits.EDGES, "edges")
-    first, second, length_column = _edge_columns(sheet)
-    ends = [
-        cell
-        for pair in zip(sheet.column(first), sheet.column(second), strict=True)
-        for cell in pair
-    ]
-    cells = [] if length_column is None else sheet.column(length_column)
+    first, second, third = _edge_columns(sheet)
+    ends = list(chain(*zip(sheet.column(first), sheet.column(second), strict=True)))
+    cells = [] if third is None else sheet.column(third)
     names, indices, notices = _number_points(ends, nodes)
-    lengths = [cell.number() for cell in without_unit(cells)] or [Fraction(1)] * len(sheet.body)
+    lengths = lengths_in(cells) or [Fraction(1)] * len(sheet.body)
     edges = []
     for row, a, b, length in zip(sheet.body, indices[::2], indices[1::2], lengths, strict=True):
         if length <= 0 and (a != b or length):
@@ -176,16 +150,11 @@ def read_edges(sheet: Sheet, nodes: Row, also_used: Row) -> Reading[FiniteMetric
     if len({edge[:2] for edge in edges}) < len(set(edges)):
         notices.append("two edges join the same points. The shorter counts, in both directions.")
     paths = shortest_paths(len(names), edges)
-    if cut_off := [name for n, name in enumerate(names) if n not in paths[0]]:
-        raise InputError(
-            f"{sheet.source.name}: no path joins {excerpt(names[0])} and {excerpt(cut_off[0])}."
-        )
+    if cut_off := [excerpt(name) for n, name in enumerate(names) if n not in paths[0]]:
+        pair = f"{excerpt(names[0])} and {cut_off[0]}"
+        raise InputError(f"{sheet.source.name}: no path joins {pair}.")
     metric = checked_metric(names, [[row[n] for n in range(len(names))] for row in paths])
-    how = (
-        "of length 1"
-        if length_column is None
-        else f"with lengths from {sheet.column_name(length_column)}"
-    )
+    how = "of length 1" if third is None else f"with lengths from {sheet.column_name(third)}"
     summary = f"{len(names)} points and {len(edges)} edges {how}"
     return Reading(metric, summary, sheet, ends + cells + also_used, notices)
 

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cached_property, partial
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from adversary.inputs import columns
@@ -14,11 +14,11 @@ from adversary.inputs.cells import (
     Row,
     Source,
     clean,
+    common_unit,
     counts_up,
     decimal_mark,
     is_number,
     pad,
-    without_unit,
 )
 from adversary.inputs.columns import CAPACITY, heads_a_column, heads_points
 from adversary.inputs.readings import Reading, only_reading
@@ -29,7 +29,6 @@ from adversary.inputs.sheets import (
     is_sentence,
     is_split_title,
     joined_text,
-    words,
 )
 from solvers import limits
 from solvers.errors import InputError, excerpt
@@ -41,6 +40,7 @@ _MISTYPED = re.compile(
     r"(?!\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4})"
     r"((?i:about|approx\w*|around|roughly|circa|ca?\b)|[OIl](?=[\d.]))?[\W_]*\d"
 )
+_THOUSANDS = re.compile(r"-?[1-9]\d{0,2} and 0\d\d(\.|$)")
 _SCALES = {*LENGTH_UNITS, "hundred", "thousand", "million", "feet", "inch", "inche", "nm"}
 
 
@@ -48,17 +48,17 @@ class PointList(NamedTuple):
     points: list[Point]
     # Still cells, since --capacity may replace them.
     capacities: Row | None = None
+    # Such as "km", if the source says.
+    unit: str = ""
 
 
 def point_in(space: Space, cell: Cell) -> Point:
     if isinstance(space, Line):
         return cell.number()
     # An array holds the point 3 as 3.0.
-    name = (
-        cell.text if cell.text in space.index else re.sub(r"^(\d+)\.0*$", r"\1", clean(cell.text))
-    )
+    plain = re.sub(r"^(\d+)\.0*$", r"\1", clean(cell.text))
     try:
-        return space.point(name)
+        return space.point(cell.text if cell.text in space.index else plain)
     except InputError as error:
         raise error.at(cell.line.place) from None
 
@@ -77,26 +77,18 @@ class ListReader:
     @cached_property
     def names(self) -> frozenset[str]:
         """The points of a finite metric, in lower case. A line has none."""
-        return frozenset(
-            () if isinstance(self.space, Line) else map(str.casefold, self.space.names)
-        )
+        names = () if isinstance(self.space, Line) else self.space.names
+        return frozenset(map(str.casefold, names))
 
     def is_point(self, cell: Cell) -> bool:
         return cell.lower in self.names if self.names else cell.is_number
 
     def read(self, rows: list[Row]) -> PointList:
-        if len(rows) > 1 and len(rows[0]) > 1 and not rows[0][0].text and counts_up(rows[0][1:]):
-            # pandas' own labels: above the columns, and perhaps before the rows.
-            numbered = counts_up([row[0] for row in rows[1:]])
-            rows = [pad(row, 2)[1:] if numbered else row for row in rows[1:]]
+        rows = _without_pandas_labels(rows)
         if self.names:  # a name may have spaces
-            rows = [
-                [whole] if self.is_point(whole := row[0].with_text(joined_text(row))) else row
-                for row in rows
-            ]
-        sheet = find_sheet(
-            self._headings_on_top(rows), self.source, self._holds_data, self._is_heading
-        )
+            rows = list(map(self._as_one_name, rows))
+        rows = self._headings_on_top(rows)
+        sheet = find_sheet(rows, self.source, self._holds_data, self._is_heading)
         if not sheet.body:
             first = sheet.heading[:1]
             cause = f" {first[0].line.place} holds {excerpt(first[0].text)}." if first else ""
@@ -106,6 +98,10 @@ class ListReader:
             sheet = sheet._replace(heading=[])
         shapes = (self._decimal_commas, self._one_row if _is_one_row(sheet) else self._table)
         return only_reading(partial(shape, sheet) for shape in shapes)
+
+    def _as_one_name(self, row: Row) -> Row:
+        whole = row[0].with_text(joined_text(row))
+        return [whole] if self.is_point(whole) else row
 
     def _holds_data(self, row: Row) -> bool:
         """A mistyped or missing first value counts, so that it is refused, and is not a title."""
@@ -128,96 +124,102 @@ class ListReader:
         headed = [row for row in data if _heads_a_row(row)]
         if not headed or len({row[0].lower for row in headed}) < len(headed):
             return rows
-        below = rows[rows.index(headed[0]) :]
+        below, length = rows[rows.index(headed[0]) :], len(headed[-1])
         # `x,0` above `y,5` are short names, and `Servers,3` above `name,position` is a title.
         short_names = len(data) > 1 and all(len(row[0].text) == 1 for row in data[-2:])
-        titled = any({"position", "capacity"} & words(cell) for row in below for cell in row[1:4])
+        titled = any({"position", "capacity"} & cell.words for row in below for cell in row[1:4])
         if short_names or titled or any(self.is_point(row[0]) for row in rows):
             return rows
-        start = next(
-            n for n, row in enumerate(rows) if len(row) == len(headed[-1]) or row in headed
-        )
+        start = next(n for n, row in enumerate(rows) if len(row) == length or row in headed)
         width = max(map(len, rows[start:]))
         limits.require_at_most(width * (len(rows) - start), limits.CELLS, "cells")
         turned = zip(*(pad(row, width) for row in rows[start:]), strict=True)
         return rows[:start] + list(map(list, turned))
 
-    def _points(self, cells: Row) -> list[Point]:
+    def _points(self, cells: Row, heading: Row) -> PointList:
         limits.require_at_most(len(cells), *self.source.rows)
-        return [
-            point_in(self.space, cell) for cell in (cells if self.names else without_unit(cells))
-        ]
+        if self.names:
+            return PointList([point_in(self.space, cell) for cell in cells])
+        unit = common_unit(cells, heading)
+        return PointList([cell.length() for cell in cells], unit=unit)
 
     def _decimal_commas(self, sheet: Sheet) -> Reading[PointList] | None:
         """One column below a heading such as `position`, whose commas were taken for separators."""
-        heading, texts = sheet.heading, [row[0].line.text.strip() for row in sheet.body]
+        heading, body = sheet.heading, sheet.body
         if self.names or len(heading) != 1 or not heads_points(heading[0]) or sheet.width != 2:
             return None
-        if len(texts) == 1 and heading[0].lower.endswith("s"):
+        if len(body) == 1 or not all(len(row) == 1 or _has_decimal_comma(row) for row in body):
             return None
-        if not all(
-            len(row) == 1 or (re.fullmatch(r"\S+,\S+", text) and is_number(text))
-            for row, text in zip(sheet.body, texts, strict=True)
-        ):
-            return None
-        mark = decimal_mark(texts, ";")
-        cells = [Cell(text, row[0].line, mark) for row, text in zip(sheet.body, texts, strict=True)]
+        lines = [row[0].line for row in body]
+        mark = decimal_mark((line.text.strip() for line in lines), ";")
+        cells = [Cell(line.text.strip(), line, mark) for line in lines]
         summary = f"{len(cells)} {self.what} with decimal commas"
-        used = [cell for row in sheet.body for cell in row]
-        return Reading(PointList(self._points(cells)), summary, sheet, used)
+        return Reading(self._points(cells, heading), summary, sheet, list(chain(*body)))
 
     def _one_row(self, sheet: Sheet) -> Reading[PointList]:
-        (row,) = sheet.body
+        (row,), heading = sheet.body, sheet.heading if len(sheet.heading) == 1 else []
         for first, second in pairwise(row):
-            if re.fullmatch(r"-?[1-9]\d{0,2}", first.text) and re.match(
-                r"0\d\d(\.|$)", second.text
-            ):
-                raise first.error(
-                    f"{first.text} and {second.text} could be one number. "
-                    "Use no thousands separator."
-                )
-        summary = f"{len(row)} {self.what} from one row"
-        return Reading(PointList(self._points(row)), summary, sheet._replace(heading=[]), row)
+            if _THOUSANDS.match(pair := f"{first.text} and {second.text}"):
+                raise first.error(f"{pair} could be one number. Use no thousands separator.")
+        summary, notices = f"{len(row)} {self.what} from one row", []
+        if heading and not self.names and len(row) == 2 and _has_decimal_comma(row):
+            quote = excerpt(row[0].line.text)
+            notices.append(f"{quote} is read as two {self.what}. For one, use a decimal point.")
+        found = self._points(row, heading)
+        return Reading(found, summary, sheet._replace(heading=[]), row, notices)
 
     def _table(self, sheet: Sheet) -> Reading[PointList]:
         """One column of points, and perhaps one of capacities."""
         if not self.names:
             _require_whole_numbers_unsplit(sheet)
-        sheet = _with_fitting_heading(sheet)
-        room = (
-            columns.capacity_column(sheet) if self.what == "servers" and sheet.width > 1 else None
-        )
-        others, thing = [n for n in range(sheet.width) if n != room], self.what.removesuffix("s")
-        if self.names:
-            tests = (
-                [n for n in others if test(map(self.is_point, sheet.column(n)))]
-                for test in (all, any)
-            )
-            chosen = columns.name_column(sheet, thing, next(filter(None, tests), others[:1]))
-        elif sheet.width > 1 or counts_up(sheet.column(0)):
-            chosen = columns.position_column(sheet, thing, others)
-            _require_one_scale(sheet)
-        else:
-            chosen = 0
-        cells, capacities = sheet.column(chosen), None if room is None else sheet.column(room)
-        texts = [cell.text for cell in cells]
-        if (
-            not sheet.heading
-            and texts[0] == "0"
-            and "0.0" in texts
-            and all("." in text for text in texts[1:])
-        ):
+        sheet, of_servers = _with_fitting_heading(sheet), self.what == "servers"
+        room = columns.capacity_column(sheet) if of_servers and sheet.width > 1 else None
+        chosen = self._point_column(sheet, [n for n in sheet.columns if n != room])
+        cells = sheet.column(chosen)
+        first, *rest = (cell.text for cell in cells)
+        are_floats = "0.0" in rest and all("." in text for text in rest)
+        if not sheet.heading and first == "0" and are_floats:
             raise cells[0].error(
                 '"0" could be a value, or the heading that pandas gives a column without a name. '
                 'Write 0.0, or "position".'
             )
+        beside = sheet.column(chosen + 1)[:1]  # spaces split `2 km` in two
+        found = self._points(cells, beside if holds_units(beside) else [sheet.title(chosen)])
         summary = f"{len(cells)} {self.what} from {sheet.column_name(chosen)}"
-        summary += "" if room is None else f", capacities from {sheet.column_name(room)}"
-        advice = ' If it holds capacities, head it "capacity".' * (
-            thing == "server" and not capacities
-        )
-        found = PointList(self._points(cells), capacities)
-        return Reading(found, summary, sheet, cells + (capacities or []), advice=advice)
+        if room is None:
+            advice = ' If it holds capacities, head it "capacity".' if of_servers else ""
+            return Reading(found, summary, sheet, cells, advice=advice)
+        capacities = sheet.column(room)
+        summary += f", capacities from {sheet.column_name(room)}"
+        return Reading(found._replace(capacities=capacities), summary, sheet, cells + capacities)
+
+    def _point_column(self, sheet: Sheet, options: list[int]) -> int:
+        thing = self.what.removesuffix("s")
+        if self.names:
+            partly = [n for n in options if any(map(self.is_point, sheet.column(n)))]
+            wholly = [n for n in partly if all(map(self.is_point, sheet.column(n)))]
+            return columns.name_column(sheet, thing, wholly or partly or options[:1])
+        if sheet.width == 1 and not counts_up(sheet.column(0)):
+            return 0
+        _require_one_scale(sheet)
+        return columns.position_column(sheet, thing, options)
+
+
+def _without_pandas_labels(rows: list[Row]) -> list[Row]:
+    """pandas numbers the columns that have no names, and perhaps the rows."""
+    if len(rows) < 2 or len(rows[0]) < 2 or rows[0][0].text or not counts_up(rows[0][1:]):
+        return rows
+    if counts_up([row[0] for row in rows[1:]]):
+        return [pad(row, 2)[1:] for row in rows[1:]]
+    # Above a long row of numbers, they show that the headings run down the first column.
+    is_transposed = len(rows[0]) > 3 and all(cell.is_number for cell in rows[-1][1:])
+    return rows if is_transposed else rows[1:]
+
+
+def _has_decimal_comma(row: Row) -> bool:
+    """Whether its whole line could be one number, such as `2,5`."""
+    text = row[0].line.text.strip()
+    return bool(re.fullmatch(r"\S+,\S+", text)) and is_number(text)
 
 
 def _heads_a_row(row: Row) -> bool:
@@ -236,7 +238,7 @@ def _is_title(row: Row) -> bool:
 
 
 def _has_capacities(sheet: Sheet) -> bool:
-    return sheet.width > 1 and any(words(cell) & CAPACITY for cell in sheet.heading)
+    return sheet.width > 1 and any(cell.words & CAPACITY for cell in sheet.heading)
 
 
 def _is_one_row(sheet: Sheet) -> bool:
@@ -268,33 +270,25 @@ def _with_fitting_heading(sheet: Sheet) -> Sheet:
     heading, body, widest = sheet.heading, sheet.body, max(sheet.body, key=len)
     if len(widest) <= len(heading):
         return sheet
-    one_more = all(len(row) == len(heading) + 1 for row in body) and "," not in widest[0].line.text
-    if (
-        heading
-        and len(body) > 1
-        and one_more
-        and counts_up(sheet.column(0))
-        and not holds_units(widest[-1:])
-    ):
-        return sheet._replace(heading=[heading[0].with_text(""), *heading])
-    if len(heading) > 1 and (any(map(heads_points, heading[1:])) or _has_capacities(sheet)):
-        raise widest[0].error(f"{len(widest)} cells under {len(heading)} headings.")
     narrowest = min(map(len, body))
+    is_even = len(body) > 1 and narrowest == len(widest)
+    as_r_writes = is_even and "," not in widest[0].line.text and not holds_units(widest[-1:])
+    if as_r_writes and (named := sheet.with_row_names()) is not sheet:
+        return named
+    if len(heading) > 1 and (any(map(heads_points, heading[1:])) or _has_capacities(sheet)):
+        sheet.require_all_headed()
     for row in (body[0], body[-1]):
         if len(row) > narrowest and is_sentence(joined_text(row)):
-            raise row[0].error(
-                f"{excerpt(row[0].line.text)} could be data or a note. Put # before a note."
-            )
+            quote = excerpt(row[0].line.text)
+            raise row[0].error(f"{quote} could be data or a note. Put # before a note.")
     return sheet._replace(heading=[])
 
 
 def _require_one_scale(sheet: Sheet) -> None:
     """A column of its own may give the units, as in `500,m` and `2,km`."""
-    for n in range(sheet.width):
-        cells = sheet.column(n)
+    for cells in map(sheet.column, sheet.columns):
         units = [cell.lower.removesuffix("s") for cell in cells]
         if len(set(units)) > 1 and set(units) <= {"", *_SCALES}:
+            first = excerpt(cells[0].text)
             other = next(cell for cell, unit in zip(cells, units, strict=True) if unit != units[0])
-            raise other.error(
-                f"the units {excerpt(cells[0].text)} and {excerpt(other.text)} differ."
-            )
+            raise other.error(f"the units {first} and {excerpt(other.text)} differ.")

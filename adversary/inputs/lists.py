@@ -14,7 +14,7 @@ from adversary.inputs.readings import LOG
 from adversary.inputs.splitting import read_lines, split_lines
 from solvers import limits
 from solvers.errors import InputError
-from solvers.model.problem import Point, Problem, Space
+from solvers.model.problem import Space
 
 Listing = str | os.PathLike[str] | Iterable[Any]
 SERVERS, REQUESTS = Limit(limits.SERVERS, "servers"), Limit(limits.REQUESTS, "requests")
@@ -33,12 +33,6 @@ def read_list(listing: Listing, kind: Limit, space: Space) -> PointList:
     if isinstance(listing, str):
         return _from_cells(listed_cells(listing, reader.source), reader)
     return _from_object(listing, reader)
-
-
-def read_requests(listing: Listing, problem: Problem) -> list[Point]:
-    requests = read_list(listing, REQUESTS, problem.space).points
-    problem.require_room_for(len(requests))
-    return requests
 
 
 def _is_file(text: str, reader: ListReader) -> bool:
@@ -79,7 +73,7 @@ def _from_mapping(table: Mapping[Any, Any], reader: ListReader) -> PointList:
         objects.warn_of_other_keys(
             keys, [*PROBLEM_KEYS, *["positions"] * (what not in keys)], source
         )
-        return found if room is None else PointList(found.points, listed_cells(room, source))
+        return found if room is None else found._replace(capacities=listed_cells(room, source))
     if "kind" in keys and "format" in keys:
         raise InputError(f'{source.name}: this record has no "{what}".')
     rows = rows_of(table, source)
@@ -87,11 +81,8 @@ def _from_mapping(table: Mapping[Any, Any], reader: ListReader) -> PointList:
         return reader.read(rows)
     points, values = ([row[n] for row in rows] for n in (0, 1))
     # pandas saves a Series as a dict from row numbers to values.
-    if (
-        len(rows) > 1
-        and counts_up(points)
-        and (what == "requests" or not (source.verbatim or reader.names))
-    ):
+    is_series = len(rows) > 1 and counts_up(points)
+    if is_series and (what == "requests" or not (source.verbatim or reader.names)):
         if what == "servers" and all(re.fullmatch(r"[1-9]\d*", cell.text) for cell in values):
             raise InputError(
                 f"{source.name}: its keys could be row numbers or positions. "

@@ -1,14 +1,15 @@
 """The shapes of a distance matrix: whole or one triangle, with or without names."""
 
+import operator
 from decimal import Decimal
 from fractions import Fraction
-from itertools import combinations
+from itertools import chain, combinations
 from typing import NamedTuple
 
-from adversary.inputs.cells import Cell, Row, counts_up, pad, without_unit
+from adversary.inputs.cells import Cell, Row, common_unit, counts_up, pad
 from adversary.inputs.edges import heads_edges, shortest_paths
 from adversary.inputs.readings import Reading
-from adversary.inputs.sheets import TOTAL, Sheet, is_note, is_split_title
+from adversary.inputs.sheets import TOTAL, Sheet, is_note, is_remark, is_split_title
 from solvers import limits
 from solvers.errors import InputError
 from solvers.model.metric import FiniteMetric, checked_metric
@@ -34,9 +35,11 @@ def find_matrices(rows: list[Row]) -> list[Matrix]:
     end = len(rows)
     while end and is_note(rows[end - 1], len(rows), _is_mostly_numbers):
         end -= 1
-    for start, first in enumerate(
-        rows[: min(end, _MOST_TITLES)] if end < 2 * limits.METRIC_POINTS else []
-    ):
+    if end >= 2 * limits.METRIC_POINTS:
+        return []
+    for start, first in enumerate(rows[: min(end, _MOST_TITLES)]):
+        if len(first) == 1 and is_remark(first, _is_mostly_numbers):
+            continue
         table = _without_margins(rows[start:end])
         if found := [matrix for shape in _SHAPES if (matrix := shape(table[0], table[1:]))]:
             return [matrix for matrix in found if len(matrix.names) > 1 or not start]
@@ -44,11 +47,8 @@ def find_matrices(rows: list[Row]) -> list[Matrix]:
         if len(first) == len(table) > 3 and _is_mostly_numbers(first):
             return [_numbered(table)]  # it will be refused, with the cell that is wrong
         # A title may be a count such as `3` or `3 3`, or hold a number, as in `Year,2024`.
-        if (
-            heads_edges(first)
-            or len(set(numbers)) > 1
-            or (numbers and 2 < len(first) <= len(table[-1]))
-        ):
+        is_data = len(set(numbers)) > 1 or (numbers and 2 < len(first) <= len(table[-1]))
+        if is_data or heads_edges(first):
             break
     return []
 
@@ -74,8 +74,12 @@ def _is_triangle(rows: list[Row]) -> bool:
     return fits and not has_zero_diagonal(list(filter(None, rows)))
 
 
-def _with_empty_row(rows: list[Row]) -> list[Row]:
-    return [[], *rows] if len(rows[0]) == 1 else [*rows, []]
+def _distance_rows(rows: list[Row]) -> list[Row]:
+    """A row for each point, if these are a square or a triangle without names. Otherwise none."""
+    if has_zero_diagonal(rows) and len(rows[0]) in (1, len(rows)):
+        return rows
+    triangle = [[], *rows] if len(rows[0]) == 1 else [*rows, []]
+    return triangle if _is_triangle(triangle) else []
 
 
 def _numbered(rows: list[Row]) -> Matrix:
@@ -84,69 +88,47 @@ def _numbered(rows: list[Row]) -> Matrix:
 
 
 def _without_names(first: Row, below: list[Row]) -> Matrix | None:
-    rows = [first, *below]
-    if not all(cell.is_number or cell.is_missing for cell in first):
+    rows, last = _distance_rows([first, *below]), below[-1] if below else first
+    if not rows or not all(cell.is_number or cell.is_missing for cell in first):
         return None
-    if has_zero_diagonal(rows) and len(first) in (1, len(rows)):
-        return _numbered(rows)
-    triangle = _with_empty_row(rows)
-    return _numbered(triangle) if _is_triangle(triangle) and rows[-1][0].is_number else None
+    return _numbered(rows) if all(rows) or last[0].is_number else None
 
 
 def _names_above(first: Row, below: list[Row]) -> Matrix | None:
-    if len(below) < 2 or is_split_title(first):
+    if len(below) < 2 or is_split_title(first) or len(rows := _distance_rows(below)) != len(first):
         return None
-    if len(first) == len(below) and has_zero_diagonal(below) and len(below[0]) in (1, len(below)):
-        return Matrix(first, below)
-    if len(first) != len(below) + 1 or any(cell.is_number for cell in first):
-        return None
-    return Matrix(first, _with_empty_row(below)) if _is_triangle(_with_empty_row(below)) else None
+    # Above a triangle without its diagonal, numbers would be one more row of it.
+    return Matrix(first, rows) if all(rows) or not any(cell.is_number for cell in first) else None
 
 
 def _names_before(first: Row, below: list[Row]) -> Matrix | None:
     """As in PHYLIP's files."""
     labels, inner = [row[0] for row in (first, *below)], [row[1:] for row in (first, *below)]
     named = not first[0].is_number or (len(labels) > 2 and counts_up(labels))
-    return (
-        Matrix(labels, inner)
-        if named and (has_zero_diagonal(inner) or _is_triangle(inner))
-        else None
-    )
+    fits = has_zero_diagonal(inner) or _is_triangle(inner)
+    return Matrix(labels, inner) if named and fits else None
 
 
 def _names_on_both_sides(first: Row, below: list[Row]) -> Matrix | None:
     """The heading may have a cell in the corner, and the rows may be in another order."""
     if not below or len(first) - len(below) not in (0, 1):
         return None
-    names, labels, inner = (
-        first[-len(below) :],
-        [row[0] for row in below],
-        [row[1:] for row in below],
-    )
+    names, has_corner = first[-len(below) :], len(first) > len(below)
+    labels, inner = [row[0] for row in below], [row[1:] for row in below]
     above, before = ([cell.key for cell in side] for side in (names, labels))
     numeric = all(cell.is_number for cell in first)
-    if (
-        numeric
-        and len(first) > len(below)
-        and (len(first) == 2 or has_zero_diagonal([first, *below]))
-    ):
-        return None  # the heading is itself an edge, or a row of distances
+    if numeric and (len(below) == 1 or (has_corner and has_zero_diagonal([first, *below]))):
+        return None  # the heading is itself a count, an edge, or a row of distances
     if sorted(above) == sorted(before):
         ordered = [row[1:] for row in sorted(below, key=lambda row: above.index(row[0].key))]
         like_edges = numeric and all(len(row) == len(first) <= 3 for row in below)
-        return (
-            None
-            if like_edges and not has_zero_diagonal(ordered)
-            else Matrix(names, ordered, labels + first)
-        )
-    if (
-        above[1:] == before[:-1]
-        and len(below) > 1
-        and (not first[0].text or _is_triangle([[], *inner]))
-    ):
+        fits = has_zero_diagonal(ordered) or not like_edges
+        return Matrix(names, ordered, labels + first) if fits else None
+    shifted = len(below) > 1 and above[1:] == before[:-1]
+    if shifted and (not first[0].text or _is_triangle([[], *inner])):
         return Matrix([*names, labels[-1]], [[], *inner], labels)  # as R prints a `dist`
     unrelated = not {*above} & {*before} and not is_split_title(first)
-    if len(first) > len(below) > 1 and has_zero_diagonal(inner) and unrelated:
+    if has_corner and len(below) > 1 and has_zero_diagonal(inner) and unrelated:
         for named, numbered in ((names, labels), (labels, names)):  # R and pandas number a side
             if counts_up([cell.with_text(cell.text.lstrip("VX")) for cell in numbered]):
                 return Matrix(numbered if named[0].text == "V1" else named, inner, names + labels)
@@ -173,11 +155,8 @@ def _without_margins(rows: list[Row]) -> list[Row]:
             TOTAL.fullmatch(margin[0].text) or not any(cell.is_number for cell in margin)
             for margin in margins
         )
-        if (
-            len(kept) - 1 == len(body) > 1
-            and harmless
-            and not (heading[side].is_number or heading[0].is_number)
-        ):
+        is_named = not (heading[side].is_number or heading[0].is_number)
+        if len(kept) - 1 == len(body) > 1 and harmless and is_named:
             return [[row[n] for n in kept] for row in (heading, *body)] if margins or side else rows
     return rows
 
@@ -185,10 +164,8 @@ def _without_margins(rows: list[Row]) -> list[Row]:
 def read_matrix(matrix: Matrix, sheet: Sheet) -> Reading[FiniteMetric]:
     names, source = [cell.text for cell in matrix.names], sheet.source.name
     limits.require_at_most(len(names), limits.METRIC_POINTS, "points in the metric")
-    if len(matrix.rows) != len(names) or not names:
-        raise InputError(
-            f"{source}: the matrix has {len(matrix.rows)} rows for {len(names)} points."
-        )
+    if (height := len(matrix.rows)) != len(names) or not names:
+        raise InputError(f"{source}: the matrix has {height} rows for {len(names)} points.")
     distances, notices = _distances(matrix), []
     try:
         metric = checked_metric(names, distances)
@@ -196,16 +173,12 @@ def read_matrix(matrix: Matrix, sheet: Sheet) -> Reading[FiniteMetric]:
         if not (lowered := _undo_rounding(distances)) or len(set(names)) < len(names):
             raise error.at(source) from None
         metric = checked_metric(names, lowered)
-        most = max(
-            a - b
-            for rows in zip(distances, lowered, strict=True)
-            for a, b in zip(*rows, strict=True)
-        )
+        most = max(map(operator.sub, chain(*distances), chain(*lowered)))
         notices.append(
             "rounding keeps the matrix from being a metric. Distances were lowered to "
             f"shortest paths, by at most {float(most):.3g}; ratios are for those."
         )
-    used = [cell for row in (matrix.names, matrix.labels, *matrix.rows) for cell in row]
+    used = list(chain(matrix.names, matrix.labels, *matrix.rows))
     summary = f"a matrix of {len(names)} points, {names[0]} to {names[-1]}"
     return Reading(metric, summary, sheet, used, notices)
 
@@ -216,11 +189,11 @@ def _distances(matrix: Matrix) -> list[list[Fraction]]:
     widths = [len(row) for row in rows]
     if size > 1 and widths in (list(range(size, 0, -1)), list(range(size - 1, -1, -1))):
         rows = [[empty] * (size - len(row)) + row for row in rows]
-    cells = [pad(without_unit(row) or [empty], size) for row in rows]
-    without_unit([cell for row in rows for cell in row])  # one unit in all rows
+    common_unit(list(chain(*rows)))
+    cells = [pad(row or [empty], size) for row in rows]
     pairs = list(combinations(range(size), 2))
     for half in (pairs, [(b, a) for a, b in pairs]):
-        if all(cells[a][b].is_missing or cells[a][b].number() == 0 for a, b in half):
+        if all(cells[a][b].is_missing or cells[a][b].length() == 0 for a, b in half):
             for a, b in half:
                 cells[a][b] = cells[b][a]
             widths = [max(width, size) for width in widths]
@@ -228,7 +201,7 @@ def _distances(matrix: Matrix) -> list[list[Fraction]]:
         if width > size or (width < size and not (row is cells[-1] and width == size - 1)):
             raise row[0].error(f"{width} distances for {size} points.")
     return [
-        [Fraction(0) if a == b and cell.is_missing else cell.number() for b, cell in enumerate(row)]
+        [Fraction(0) if a == b and cell.is_missing else cell.length() for b, cell in enumerate(row)]
         for a, row in enumerate(cells)
     ]
 
@@ -242,9 +215,8 @@ def _undo_rounding(matrix: list[list[Fraction]]) -> list[list[Fraction]] | None:
         return None
     if any(10**limits.DIGITS % value.denominator for value in values):  # 1/3 was not rounded
         return None
-    decimals = [
-        (Decimal(value.numerator) / value.denominator).normalize().as_tuple() for value in values
-    ]
+    quotients = (Decimal(value.numerator) / value.denominator for value in values)
+    decimals = [quotient.normalize().as_tuple() for quotient in quotients]
     last_place = Fraction(10) ** min(0, *(int(decimal.exponent) for decimal in decimals))
     if last_place == 1 and max(values) < _LEAST_ROUNDED:
         return None
@@ -256,10 +228,7 @@ def _undo_rounding(matrix: list[list[Fraction]]) -> list[list[Fraction]] | None:
         for value in values
     }
     longest = shortest_paths(size, [(a, b, length + slack[length]) for a, b, length in edges])
-    if any(
-        value - slack[value] > longest[a][b]
-        for a, b in pairs
-        for value in (matrix[a][b], matrix[b][a])
-    ):
+    larger = {(a, b): max(matrix[a][b], matrix[b][a]) for a, b in pairs}
+    if any(value - slack[value] > longest[a][b] for (a, b), value in larger.items()):
         return None
     return [[row[n] for n in range(size)] for row in shortest_paths(size, edges)]

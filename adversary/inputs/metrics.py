@@ -77,9 +77,8 @@ def _from_object(document: Any, source: Source) -> MarkedMetric:
     else:
         rows = rows_of(table, source._replace(rows=source.columns))
         names = next((keys[key] for key in _NAME_KEYS if key in keys), range(len(rows)))
-        metric = _from_matrix(
-            matrices.Matrix(listed_cells(entries(names, source.columns), source), rows), source
-        )
+        named = listed_cells(entries(names, source.columns), source)
+        metric = _from_matrix(matrices.Matrix(named, rows), source)
 
     def marked(key: str) -> Row:
         part = source._replace(name=f"{source.name}, {key}", columns=SERVERS)
@@ -91,9 +90,7 @@ def _from_object(document: Any, source: Source) -> MarkedMetric:
 
 def _from_graph(links: list[Any], keys: Mapping[str, Any], source: Source) -> FiniteMetric:
     if keys.get("directed"):
-        raise InputError(
-            f"{source.name}: the graph is directed, and a metric's edges go both ways."
-        )
+        raise InputError(f"{source.name}: the graph is directed. A metric's edges go both ways.")
     if not links:
         raise InputError(f"{source.name}: the metric is empty.")
 
@@ -102,12 +99,9 @@ def _from_graph(links: list[Any], keys: Mapping[str, Any], source: Source) -> Fi
             return edge
         if len(parts := entries(edge, source.columns)) not in (2, 3):
             raise InputError(f"{source.name}: {excerpt(edge)} is not two points and a length.")
-        more = parts[2] if parts[2:] else {}
-        return {
-            "from": parts[0],
-            "to": parts[1],
-            **(more if isinstance(more, Mapping) else {"length": more}),
-        }
+        if len(parts) == 3 and isinstance(parts[2], Mapping):  # networkx's attributes
+            return {"from": parts[0], "to": parts[1], **parts[2]}
+        return dict(zip(("from", "to", "length"), parts, strict=False))
 
     listed = enumerate(entries(keys.get("nodes", []), source.columns))
     ids = [node.get("id", n) if isinstance(node, Mapping) else node for n, node in listed]

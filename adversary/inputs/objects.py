@@ -90,9 +90,8 @@ def rows_of(table: Any, source: Source) -> list[Row]:
         table = {name: table[name] for name in names}
     if isinstance(table, Mapping):
         table = _lines_of_mapping(table, source)
-    lines = [
-        line._asdict() if hasattr(line, "_asdict") else line for line in entries(table, source.rows)
-    ]
+    lines = entries(table, source.rows)
+    lines = [line._asdict() if hasattr(line, "_asdict") else line for line in lines]
     if lines and all(isinstance(line, Mapping) for line in lines):
         keys = _all_keys(lines)
         lines = [keys, *([line.get(key) for key in keys] for line in lines)]
@@ -130,10 +129,8 @@ def _lines_of_mapping(table: Mapping[Any, Any], source: Source) -> Any:
         return [heading] * named + entries(table["data"], source.rows)
     if table and all(isinstance(inner, Mapping) for inner in table.values()):
         keys = _all_keys(list(table.values()))
-        lines = [
-            ["", *table],
-            *([key, *(inner.get(key) for inner in table.values())] for key in keys),
-        ]
+        rows = ([key, *(inner.get(key) for inner in table.values())] for key in keys)
+        lines = [["", *table], *rows]
         numbered = [all(str(key).isdigit() for key in level) for level in (table, keys)]
         return list(zip(*lines, strict=True)) if numbered == [True, False] else lines
     if not any(map(is_collection, table.values())):

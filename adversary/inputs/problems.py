@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 from adversary.inputs.cells import Source
 from adversary.inputs.list_shapes import point_in
-from adversary.inputs.lists import SERVERS, Listing, read_list
+from adversary.inputs.lists import REQUESTS, SERVERS, Listing, read_list
 from adversary.inputs.metrics import Distances, read_metric
 from adversary.inputs.objects import listed_cells
 from solvers import limits
@@ -19,6 +19,7 @@ from solvers.model.problem import Point, Problem, Space
 
 Capacity = int | str | Iterable[int]
 File = str | os.PathLike[str]
+_CAPACITY_ARGUMENT = Source("capacity", SERVERS, SERVERS)
 
 
 def build_problem(
@@ -28,30 +29,53 @@ def build_problem(
     metric: Distances | None = None,
 ) -> Problem:
     """`servers` replaces the servers that `metric` marks, and `capacity` a file's capacities."""
+    return _problem_and_unit(k, servers, capacity, metric)[0]
+
+
+def build_instance(
+    k: int | str | None,
+    servers: Listing | None,
+    capacity: Capacity | None,
+    metric: Distances | None,
+    requests: Listing,
+) -> tuple[Problem, list[Point]]:
+    """A problem and its requests, which must be in the unit of its servers."""
+    problem, unit = _problem_and_unit(k, servers, capacity, metric)
+    listed = read_list(requests, REQUESTS, problem.space)
+    if unit and listed.unit and unit != listed.unit:
+        raise InputError(f"the servers are in {unit}, the requests in {listed.unit}. Use one unit.")
+    problem.require_room_for(len(listed.points))
+    return problem, listed.points
+
+
+def _problem_and_unit(
+    k: int | str | None,
+    servers: Listing | None,
+    capacity: Capacity | None,
+    metric: Distances | None,
+) -> tuple[Problem, str]:
     if (k is None) == (servers is None and metric is None):
         raise InputError("give exactly one of -k K, --servers LIST|FILE and --metric FILE.")
-    space, marked, listed_capacities = (Line(), [], None) if metric is None else read_metric(metric)
+    space, marked, cells = (Line(), [], None) if metric is None else read_metric(metric)
+    unit = ""
     if servers is not None:
-        points, listed_capacities = read_list(servers, SERVERS, space)
+        points, cells, unit = read_list(servers, SERVERS, space)
     elif k is not None:
         limits.require_at_most(count := parse_whole(k, "k"), *SERVERS)
         points = [parse_number(j) for j in range(count)]
     elif not (points := [point_in(space, cell) for cell in marked]):
         name = metric if isinstance(metric, str | os.PathLike) else "the metric"
         raise InputError(f'{name} marks no servers. Add "servers" to it, or pass --servers.')
-    if capacity is None and listed_capacities is not None:
-        cells = listed_capacities
-    else:
-        cells = listed_cells(
-            1 if capacity is None else capacity, Source("capacity", SERVERS, SERVERS)
-        )
-        if listed_capacities is not None:
-            warnings.warn("the capacity given replaces those in the file.", Notice, stacklevel=3)
+    if capacity is not None and cells is not None:
+        warnings.warn("the capacity given replaces those in the file.", Notice, stacklevel=4)
+    if capacity is not None or cells is None:
+        cells = listed_cells(1 if capacity is None else capacity, _CAPACITY_ARGUMENT)
     rooms = [parse_whole(cell.number(), f"{cell.line.place}: a capacity") for cell in cells]
-    return _merge_equal_servers(points, rooms * len(points) if len(rooms) == 1 else rooms, space)
+    return _merge_equal_servers(points, rooms, space), unit
 
 
 def _merge_equal_servers(points: list[Point], rooms: list[int], space: Space) -> Problem:
+    rooms = rooms * len(points) if len(rooms) == 1 else rooms
     if len(rooms) != len(points):
         raise InputError(
             f"{len(rooms)} capacities for {len(points)} servers. Give one, or one for each server."
@@ -62,7 +86,7 @@ def _merge_equal_servers(points: list[Point], rooms: list[int], space: Space) ->
     if len(copies := Counter(points)) < len(points):
         shared = ", ".join([str(point) for point in room_at if copies[point] > 1][:10])
         message = f"servers at one position were merged, adding their capacities: {shared}."
-        warnings.warn(message, Notice, stacklevel=4)
+        warnings.warn(message, Notice, stacklevel=5)
     ordered = sorted(room_at) if isinstance(space, Line) else list(room_at)
     return Problem(tuple(ordered), tuple(room_at[point] for point in ordered), space)
 

@@ -13,12 +13,16 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from adversary.inputs.cells import Row, Source, SourceLine
-from adversary.inputs.sheets import Sheet
+from adversary.inputs.sheets import Sheet, joined_text
 from solvers.errors import InputError, Notice, excerpt
 
 # Says what each file was understood to hold. The command line prints it.
 LOG = logging.getLogger("adversary.inputs")
 _MOST_QUOTED = 20
+# Such as `Year 2024`, `Table 1` or `Road network`, once it is split into cells.
+_LIKE_A_TITLE = re.compile(
+    r"[^\W\d]\D* (19|20)\d\d|(?i:table|figure|sheet|version) \d+|[A-Z][a-z]+( [a-z]{3,})+"
+)
 Value = TypeVar("Value")
 
 
@@ -63,8 +67,8 @@ def only_reading(shapes: Iterable[Shape[Value]]) -> Value:
 def accept(reading: Reading[Value]) -> Value:
     """Log what was understood, and warn of each note and each digit that was not used."""
     sheet, used = reading.sheet, set(reading.used)
-    last = max((n for n, row in enumerate(sheet.rows) if used.intersection(row)), default=0)
-    passed, quoted = [], []
+    read = [n for n, row in enumerate(sheet.rows) if used.intersection(row)]
+    last, passed, quoted = max(read, default=0), [], []
     columns: dict[int, list[str]] = defaultdict(list)
     for n, row in enumerate(sheet.rows):
         if used.isdisjoint(row):
@@ -82,6 +86,10 @@ def accept(reading: Reading[Value]) -> Value:
             warn(sheet.source, f"{name} is not used: {_first_few(with_digits)}.{reading.advice}")
         else:
             passed.append(name)
+    top = sheet.rows[read[0]] if len(read) > 1 and not sheet.heading else []
+    if len(top) > 1 and _LIKE_A_TITLE.fullmatch(joined_text(top)):
+        quote = f"{top[0].line.label}, {excerpt(top[0].line.text)}"
+        warn(sheet.source, f"{quote}, is read as data. If it is a title, put # before it.")
     for notice in reading.notices:
         warn(sheet.source, notice)
     rest = f"; passed over {_first_few(passed)}" if passed else ""

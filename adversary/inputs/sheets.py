@@ -6,7 +6,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
-from adversary.inputs.cells import LENGTH_UNITS, Cell, Row, Source, pad, without_unit
+from adversary.inputs.cells import LENGTH_UNITS, Cell, Row, Source, counts_up, lengths_in, pad
 from solvers import limits
 from solvers.errors import InputError, excerpt
 
@@ -18,6 +18,8 @@ _UNITS = {*LENGTH_UNITS, "unit", "slot", "count", "pc", "text", "number", "int",
 _REMARK = r"(sources?|notes?|generated|exported|created|printed|updated|page|end of|copyright)\b"
 _ONE_CELL_REMARK = re.compile(rf"(?i){_REMARK}|[*©]\s*[^\d\s]|©")
 _LONGER_REMARK = re.compile(rf"(?i){_REMARK}(:|( \S+){{2}})|[*©]")
+_DATE_LINE = re.compile(rf"(?i){_REMARK}\D*\d{{4}}-\d\d-\d\d")
+_WORD = re.compile(r"\W*[^\W\d]+\W*")
 _MOST_TITLES = 30
 
 
@@ -40,15 +42,30 @@ class Sheet(NamedTuple):
         title = self.heading[n].text if n < len(self.heading) else ""
         return f"the column {excerpt(title)}" if title else f"column {n + 1}"
 
+    @property
+    def columns(self) -> list[int]:
+        return list(range(self.width))
+
+    def title(self, n: int) -> Cell:
+        """The heading of a column, which is empty if it has none."""
+        return self.heading[n] if n < len(self.heading) else self.body[0][0].with_text("")
+
     def headed(self, names: set[str], columns: list[int]) -> list[int]:
         """Those of the columns whose heading has one of these words."""
-        return [n for n in columns if n < len(self.heading) and words(self.heading[n]) & names]
+        return [n for n in columns if self.title(n).words & names]
 
+    def numeric(self, columns: list[int]) -> list[int]:
+        return [n for n in columns if any(cell.is_number for cell in self.column(n))]
 
-def words(cell: Cell) -> set[str]:
-    """The words of a heading such as ServerPositions or position_km, in the singular too."""
-    parts = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell.text).casefold())
-    return {*parts, *(part.removesuffix("s") for part in parts if len(part) > 3)}
+    def with_row_names(self) -> "Sheet":
+        """R numbers the rows, and gives that column no heading."""
+        if self.heading and self.width == len(self.heading) + 1 and counts_up(self.column(0)):
+            return self._replace(heading=[self.heading[0].with_text(""), *self.heading])
+        return self
+
+    def require_all_headed(self) -> None:
+        if len(widest := max(self.body, key=len)) > len(self.heading):
+            raise widest[0].error(f"{len(widest)} cells under {len(self.heading)} headings.")
 
 
 def is_sentence(text: str) -> bool:
@@ -56,11 +73,7 @@ def is_sentence(text: str) -> bool:
     tokens = text[:1000].split()
     if all(token.endswith(",") for token in tokens[:-1]):  # cells, as in `ash, birch, 3`
         return False
-    wordlike = [
-        token
-        for token in tokens
-        if re.fullmatch(r"\W*[^\W\d]+\W*", token) and token not in LENGTH_UNITS
-    ]
+    wordlike = [token for token in tokens if _WORD.fullmatch(token) and token not in LENGTH_UNITS]
     if not wordlike or wordlike[0] != tokens[0]:
         return len(wordlike) > 2 or bool(re.match(r"\(?\d+ (rows|records)\b", text))
     return 2 * len(wordlike) >= len(tokens) > 2 and (len(tokens) > 3 or tokens[1].islower())
@@ -72,9 +85,7 @@ def joined_text(row: Row) -> str:
 
 def is_split_title(row: Row) -> bool:
     """Whether it is a title such as `Distances in km`, whose words only look like headings."""
-    glue = any(
-        cell.text in ("of", "in", "the", "for", "and") or cell.text.endswith(":") for cell in row
-    )
+    glue = any(re.fullmatch(r"of|in|the|for|and|.*:", cell.text) for cell in row)
     return glue and _is_split_by_spaces(row)
 
 
@@ -82,15 +93,20 @@ def _is_split_by_spaces(row: Row) -> bool:
     return row[0].line.text.split() == joined_text(row).split()
 
 
+def is_remark(row: Row, is_data: Callable[[Row], bool]) -> bool:
+    """Whether it is like `Source: a survey`. `Page Road,5` is none."""
+    has_value = is_data(row) or any(cell.is_number or cell.is_missing for cell in row)
+    is_prose = ":" in row[0].text or row[0].text.count(" ") > 2 or not has_value
+    return is_prose and bool(_LONGER_REMARK.match(joined_text(row)))
+
+
 def is_note(row: Row, width: int, is_data: Callable[[Row], bool]) -> bool:
-    """Whether a row below a table of this width is a remark. `Page Road,5` is none."""
-    first, text = row[0].text, joined_text(row)
+    """Whether a row below a table of this width is prose."""
+    text = joined_text(row)
     if len(row) == 1:
         return bool(_ONE_CELL_REMARK.match(text) or is_sentence(text)) and not is_data(row)
-    has_value = is_data(row) or any(cell.is_number or cell.is_missing for cell in row)
-    if _LONGER_REMARK.match(text) and (":" in first or first.count(" ") > 2 or not has_value):
-        return True
-    return is_sentence(text) and (_is_split_by_spaces(row) or len(row) > width) and not is_data(row)
+    spills_over = _is_split_by_spaces(row) or len(row) > width
+    return is_remark(row, is_data) or (is_sentence(text) and spills_over and not is_data(row))
 
 
 def holds_units(row: Row) -> bool:
@@ -113,9 +129,9 @@ def find_sheet(
     `is_heading` holds for a row that surely is one. A bad value below it is then never a title.
     """
     sample = [row for row in rows[-200:] if holds_data(row)]
-    plain = [row for row in sample if not is_sentence(joined_text(row))] or sample
-    widths = Counter(map(len, plain))
-    width = max(widths, key=lambda n: (widths[n], n), default=1)
+    widths = Counter(len(row) for row in sample if not is_sentence(joined_text(row)))
+    # The commonest width. Where every row reads as prose, the shortest is the least like it.
+    width = max(widths, key=lambda n: (widths[n], n), default=min(map(len, sample), default=1))
 
     def is_data(row: Row) -> bool:
         """A title or a note may hold a number, but not within the columns of the table."""
@@ -132,6 +148,8 @@ def find_sheet(
         at -= not is_split_title(rows[at - 1])
     heading, body = (rows[at] if at >= 0 else []), rows[at + 1 :]
     if heading and body and holds_units(body[0]) and not (len(body[0]) == 1 and is_data(body[0])):
+        del body[0]
+    if len(body) > 1 and _DATE_LINE.fullmatch(joined_text(body[0])) and not is_data(body[0]):
         del body[0]
     while len(body) > 1 and is_note(body[-1], width, is_data):
         body.pop()
@@ -157,10 +175,9 @@ def _without_totals(sheet: Sheet) -> Sheet:
         sheet = sheet._replace(body=others)
     labels = sheet.column(0)
     suspects = [label for label in labels if label.lower in ("subtotal", "sub-total")]
-    if len(labels) > 2 and [label for label in labels if not label.text] == labels[-1:]:
-        suspects += [
-            labels[-1] for n in range(1, sheet.width) if _ends_in_sum_or_mean(sheet.column(n))
-        ]
+    last_is_unnamed = len(labels) > 2 and [cell for cell in labels if not cell.text] == labels[-1:]
+    if last_is_unnamed and any(_ends_in_sum_or_mean(sheet.column(n)) for n in sheet.columns[1:]):
+        suspects.append(labels[-1])
     if suspects:
         raise suspects[0].error("this row looks like a total. Delete it, or name it.")
     return sheet
@@ -169,7 +186,7 @@ def _without_totals(sheet: Sheet) -> Sheet:
 def _ends_in_sum_or_mean(column: Row) -> bool:
     """To within half a percent, since a spreadsheet may have rounded it."""
     try:
-        *parts, last = (cell.number() for cell in without_unit(column))
+        *parts, last = lengths_in(column)
     except InputError:
         return False
     total = sum(parts, Fraction(0))

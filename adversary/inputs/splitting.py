@@ -68,10 +68,8 @@ def split_lines(lines: list[SourceLine]) -> list[Row]:
         limits.require_at_most(cells := cells + width, limits.CELLS, "cells")
         texts[line] = _split(filled, separator)
     if data and (above := lines[: lines.index(data[0])]):  # numpy writes a heading as a comment
-        heading, first = (
-            _split(above[-1].text[:_SAMPLED_LETTERS].lstrip(" #%/"), separator),
-            texts[data[0]],
-        )
+        heading = _split(above[-1].text[:_SAMPLED_LETTERS].lstrip(" #%/"), separator)
+        first = texts[data[0]]
         if len(heading) == len(first) > 1 and is_number(first[-1]) and _names_columns(heading):
             texts = {above[-1]: heading, **texts}
     warn_of_lines([line for line in comments if line not in texts and re.search(r"\d", line.text)])
@@ -117,13 +115,12 @@ def _separator(lines: list[str]) -> str:
     beats_spaces = 2 * sum(votes[best]) > spaced and best in "".join(plain or with_digits)
     if beats_spaces or any(votes[best][-1:]):
         return best
-    if spaced > len(plain) / 2:
+    likely = [line for line in lines if re.search(r"[\d;\t|,]", line) and not is_sentence(line)]
+    # The space in a title such as `Table 1` does not outweigh rows of names such as `ash,birch`.
+    if spaced > len(plain) / 2 and spaced >= sum(line not in with_digits for line in likely):
         return " "
     # Without numbers to go by, the last line that could be data decides.
-    likely = (
-        line for line in reversed(lines) if re.search(r"[\d;\t|,]", line) and not is_sentence(line)
-    )
-    last = re.sub(r'"[^"]*"', "", next(likely, "".join(lines[-1:])).strip())
+    last = re.sub(r'"[^"]*"', "", (likely or lines or [""])[-1].strip())
     return next((sign for sign in ";\t|, " if sign in last), ",")
 
 

@@ -22,6 +22,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::solvers.errors.Notice")
         ("position capacity\n0 1\n1 1\n2 1\nsee the next page\n", "see the next page"),
         ("3 depots in all\n0\n1\n2\n", 'line 1, "3 depots in all"'),
         ("Depots 2024\n0\n1\n2\n", "Depots 2024"),
+        ("Distances in km\nExported,2020-07-02\n0\n1\n2\n", "Exported,2020-07-02"),
         ("0\n1\n# 7\n2\n", 'line 3, "# 7"'),
         ("0,1,2\n(3 rows)\n", "3 rows"),
         ("Depots, as of May, 2024\n0 1 2\n", "May, 2024"),
@@ -43,7 +44,6 @@ def test_what_is_left_out_is_quoted(write, text, quoted):
         ("position (km)\n1 1/2\n2 1/4\n", 'line 2: "1 1/2" could be one number'),
         ("Server positions\n1 1/2\n2 1/4\n", 'line 2: "1 1/2" could be one number'),
         ("position\n1 200\n2 400\n", 'line 2: "1 200" could be one number'),
-        ("position\n2,5\n", "with decimal commas, or 2 servers from one row"),
         ("position\n500 m\n2 km\n3 km\n", 'line 3: the units "m" and "km" differ'),
         ("position\n500m\n2km\n", 'line 3: the units of "500m" and "2km" differ'),
         ("position,unit\n500,m\n2,km\n", 'line 3: the units "m" and "km" differ'),
@@ -110,6 +110,7 @@ def test_two_columns_are_edges_of_length_1(write, names):
     [
         ("1\n2 1\n3 2 1\n", "a matrix of 4 points, 0 to 3, or a matrix of 3 points, 1 to 3"),
         ("to,length\n1,3\n2,3\n", "an edge is two points and a length"),
+        ("2\n2,0\n3 depots in all\n", "must be positive"),
         ("p sp 3 4\na 1 2 4\na 2 3 5\n", "has 2 edges, not 4"),
         ("from,to,length\n1,2,500 m\n2,3,2 km\n", "differ"),
     ],
@@ -137,6 +138,58 @@ def test_names_from_python_are_taken_as_they_are(names):
         problem = build_problem(metric=metric, servers=names[:2])
         assert (problem.space.names, problem.servers) == (tuple(names), tuple(names[:2]))
         assert problem.space.distances[0] == (0, 2, 4)
+
+
+@pytest.mark.parametrize(
+    ("text", "servers", "doubt"),
+    [
+        ("position\n2,5\n", (2, 5), '"2,5" is read as two servers. For one, use a decimal point'),
+        ("Standort\n7,25\n", (7, 25), '"7,25" is read as two servers'),
+        ("Year 2024\na 14\nb -4\n", (-4, 14, 2024), '"Year 2024", is read as data'),
+        ("Table,1\na,14\nb,-4\n", (-4, 1, 14), '"Table,1", is read as data'),
+    ],
+)
+def test_a_line_that_may_mean_something_else_is_quoted(write, text, servers, doubt):
+    with pytest.warns(Notice, match=doubt):
+        assert build_problem(servers=write("s.txt", text)).servers == servers
+
+
+def test_names_that_may_be_a_title_are_quoted(write):
+    with pytest.warns(Notice, match='"Road network", is read as data'):
+        problem = build_problem(metric=write("m.txt", "Road network\n0 4\n4 0\n"), servers="Road")
+    assert problem.space.names == ("Road", "network")
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("Survey of May 2024\nx  y  1\n", "xy"),
+        ("Source: city survey\nYear|2024\n|0|1|1|\n(4 rows)\n", "01"),
+        ('Table 1\n"from", "to"\n"x", "y"\n"y", "z"\n"z", "x"\n', "xyz"),
+    ],
+)
+def test_a_few_edges_below_a_title_with_digits(write, text, names):
+    space = build_problem(metric=write("m.txt", text), servers=names[0]).space
+    assert (space.names, space.distance(*names[:2])) == (tuple(names), 1)
+
+
+@pytest.mark.parametrize(
+    ("servers", "requests"),
+    [
+        ("0 km\n2 km\n", "500m\n"),
+        ("Position (km),capacity\n0,1\n2,1\n", "request_metres\n500\n"),
+        ("position in kilometres\n0,2,4\n", "500 m,700 m\n"),
+    ],
+)
+def test_servers_and_requests_in_different_units_are_refused(write, refusal, servers, requests):
+    write("s.txt", servers), write("r.txt", requests)
+    assert "in km, the requests in m" in refusal("score grdy --servers s.txt --requests r.txt")
+
+
+@pytest.mark.parametrize("requests", ["1.5kilometres\n", "km\n1.5\n", "1.5\n"])
+def test_requests_in_the_unit_of_the_servers_or_in_none(write, requests):
+    result = adversary.score("grdy", write("r.txt", requests), servers=write("s.txt", "0km\n2km\n"))
+    assert result.requests == (Fraction(3, 2),)
 
 
 def test_nodes_that_differ_in_case_or_only_in_type(write):

@@ -46,6 +46,7 @@ WITHOUT = [
     "Server positions\nkm\n0\n1.5\n4\n",
     "Depots, as of May, 2024\n0\n1.5\n4\n",
     "name,position\nHigh St,0\nNote Lane,1.5\nPage Road,4\n",
+    ",1,2,3\ndepot,a,b,c\nStandort,0,1.5,4\n",
     "s1,s2,s3\n0,1.5,4\n",
     "x,y\n0,7\n1.5,7\n4,7\n",
 ]
