@@ -1,12 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# The package alone, and then with the tools for development and every kernel compiled.
+INSTALLED := .venv/.installed
 READY := .venv/.ready
+# Python compiles each module when it is first imported, which is far less than pip would compile.
+unexport PYTHONDONTWRITEBYTECODE
+PIP_INSTALL := $(BIN)/pip install --quiet --quiet --no-compile --constraint constraints.txt
 
 .PHONY: search install test test-indices lint bench bounds paper open-problem coq report
 
-search: $(READY)
-	$(BIN)/adversary campaign experiments/standard.toml
-	$(BIN)/adversary report results
+search: $(INSTALLED)
+	@$(BIN)/adversary rediscover
 
 install: $(READY)
 
@@ -33,7 +37,7 @@ BOUNDS ?= 2:1:5 3:1:15 4:1:20 5:1:40 6:1:90 7:1:150 8:1:150 9:1:150 10:1:240 \
 	2:2:5 3:2:15 3:3:15 3:4:15 4:2:30 5:2:60
 # Each entry is k:seconds.
 RANDOMISED ?= 2:2 3:10 4:10 5:40 6:60 7:60 8:60
-bounds: $(READY)
+bounds: $(INSTALLED)
 	for entry in $(BOUNDS); do \
 		set -- $$(echo $$entry | tr : ' '); \
 		$(BIN)/adversary solve -k $$1 --capacity $$2 --seconds $$3 || exit; \
@@ -44,13 +48,13 @@ bounds: $(READY)
 	$(BIN)/python -m experiments.share_bounds
 	$(BIN)/adversary report results
 
-paper: $(READY)
+paper: $(INSTALLED)
 	$(BIN)/adversary paper --results results/tables
 	$(BIN)/adversary report results
 
 # Each entry is k:seconds.
 PRICED ?= 3:30 4:60 5:90 6:120 7:480
-open-problem: $(READY)
+open-problem: $(INSTALLED)
 	for entry in $(PRICED); do \
 		$(BIN)/adversary solve -k $${entry%:*} --capacity any --seconds $${entry#*:} || exit; \
 	done
@@ -59,14 +63,20 @@ open-problem: $(READY)
 	$(BIN)/adversary report results
 
 # Needs coqc. RECORDS may name other files.
-coq: $(READY)
+coq: $(INSTALLED)
 	$(BIN)/python -m experiments.coq $(RECORDS)
 
-report: $(READY)
+report: $(INSTALLED)
 	$(BIN)/adversary report results
 
-$(READY): pyproject.toml constraints.txt
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
+$(INSTALLED): pyproject.toml constraints.txt
+	@echo "Installing into .venv, which takes about half a minute." >&2
+	@$(PYTHON) -m venv .venv
+	@$(PIP_INSTALL) --editable .
+	@touch $@
+
+$(READY): $(INSTALLED)
+	$(PIP_INSTALL) --editable '.[dev]'
+	-$(BIN)/python -m compileall -qq -j 0 .venv/lib adversary solvers
 	$(BIN)/python -m adversary.warm_up
 	touch $@

@@ -2,4 +2,5 @@
 
 `cases` reads the file, and `expansion` its ranges. `runner` sends the cases through `dispatch` to a
 `worker` each, here or on a `cluster`, and saves the records. `larger_capacities` is the last step.
+`rediscovery` builds on the standard campaign.
 """

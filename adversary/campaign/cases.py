@@ -72,8 +72,9 @@ class Campaign:
     name: str
     title: str
     cases: tuple[Case, ...]
-    # The subfolder of the results for its table and its new algorithms, or "" for the top.
-    folder: str = ""
+    # Within the results: the group for new algorithms or "", and the table without its suffix.
+    folder: str
+    table: Path
 
 
 def campaign_file(given: str) -> Path:
@@ -112,7 +113,7 @@ def read_campaign(path: Path) -> Campaign:
             cases |= {case.key: case for case in _build_cases(groups[place], path.parent)}
     except InputError as error:
         raise error.at(place) from None
-    return Campaign(path.stem, title, tuple(cases.values()), folder)
+    return Campaign(path.stem, title, tuple(cases.values()), folder, Path(folder, path.stem))
 
 
 def _folder_name(given: Any) -> str:

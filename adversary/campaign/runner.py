@@ -24,6 +24,8 @@ from solvers.model.numbers import brief
 
 class Summary(NamedTuple):
     table: Table
+    # What each case found in this run, or in the one that it resumes. A saved record may be better.
+    finds: list[tuple[Case, Result]]
     # Records that contradict the paper's bounds, a claim or a proof.
     contradictions: list[str]
     errors: list[str]
@@ -56,14 +58,20 @@ class _Journal:
 
 
 def run_campaign(
-    campaign: Campaign, results: Path, jobs: int, scheduler: str | None, tell: Callable[[str], None]
+    campaign: Campaign,
+    results: Path,
+    jobs: int,
+    scheduler: str | None,
+    tell: Callable[[str], None],
+    on_share_done: Callable[[float], None] = lambda share: None,
 ) -> Summary:
     """Run the cases that are not finished yet, and write the table of all."""
-    require_writable(results / campaign.folder / f"{campaign.name}.csv")
+    require_writable(results / f"{campaign.table}.csv")
     if campaign.folder:
         make_group(results, campaign.folder)
     journal, cases = _Journal(results, campaign), {case.key: case for case in campaign.cases}
     paths = {key: path for key in cases if (path := journal.record_of(key))}
+    finds = {key: _parse_result(read_record(path)) for key, path in paths.items()}
     if paths:
         tell(f"resuming: {len(paths)} of {len(cases)} cases are finished")
     waiting = [case for key, case in cases.items() if key not in paths]
@@ -78,7 +86,7 @@ def run_campaign(
                 if record is None:
                     raise InputError(complaint)
                 stored = keep_best(results, result := _parse_result(record), campaign.folder)
-                paths[key] = stored.path
+                paths[key], finds[key] = stored.path, result
                 complaints = list(filter(None, [complaint, *stored.contradictions]))
                 contradictions += [f"{label}: {text}" for text in complaints]
                 if not complaints:
@@ -88,15 +96,17 @@ def run_campaign(
             except InputError as error:
                 errors.append(f"{label}: {error}")
                 tell(f"[{done}/{len(cases)}] {label}: failed")
+            on_share_done(done / len(cases))
     table = _comparison_table(campaign.title, _final_records(cases, paths, results), results)
     try:
         if table.rows:  # a run that saved nothing leaves the last table alone
-            write_table(results / campaign.folder / campaign.name, table)
+            write_table(results / campaign.table, table)
     except InputError as error:
         errors.append(str(error))
     if not errors:
         journal.discard()
-    return Summary(table, sorted(contradictions), sorted(errors))
+    in_order = [(case, finds[key]) for key, case in cases.items() if key in finds]
+    return Summary(table, in_order, sorted(contradictions), sorted(errors))
 
 
 def _parse_result(keys: Fields) -> Result:

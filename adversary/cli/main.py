@@ -51,6 +51,7 @@ _QUESTIONS: dict[str, tuple[Callable[..., None], ...]] = {
         record_commands.report,
     ),
     "What do many cases, or the paper, say?": (
+        table_commands.rediscover,
         table_commands.campaign,
         table_commands.paper,
         algorithm_commands.construct,

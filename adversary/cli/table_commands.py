@@ -1,12 +1,12 @@
 """The commands that run many cases and write a table."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from adversary.cli import options
-from adversary.cli.terminal import tell, working
+from adversary.cli.terminal import progress_bar, tell, working
+from adversary.records.files import write_atomically
 from adversary.tables import as_text
 
 
@@ -28,16 +28,35 @@ def campaign(
     from adversary.workers import job_count
 
     with working():
-        table, contradictions, errors = run_campaign(
+        table, _, contradictions, errors = run_campaign(
             plan, results, job_count(jobs), scheduler, tell
         )
     alike = ["layout"] if all(row["layout"] == "equidistant" for row in table.rows) else []
     print(as_text(table, leave_out=["record", *alike]), flush=True)
     for line in contradictions + errors:
         tell(f"failed: {line}")
-    table_file = Path(plan.folder, f"{plan.name}.md")
-    tell(f"{len(table.rows)} records and the table {table_file} are in {results}")
+    tell(f"{len(table.rows)} records and the table {plan.table}.md are in {results}")
     raise typer.Exit(1 if contradictions else 2 if errors else 0)
+
+
+def rediscover(results: options.Results = options.RESULTS, jobs: options.Jobs = None) -> None:
+    """Find the paper's worst cases again, and compare: what `make search` runs."""
+    from adversary.campaign.cases import campaign_file, read_campaign
+    from adversary.campaign.rediscovery.findings import SUMMARY, gather_findings
+    from adversary.campaign.rediscovery.summary import summary_text
+    from adversary.campaign.rediscovery.verdict import failures_of
+    from adversary.workers import job_count
+
+    plan = read_campaign(campaign_file("standard"))
+    with progress_bar() as show:
+        findings = gather_findings(plan, results, job_count(jobs), show)
+    failures = failures_of(findings)
+    summary = summary_text(findings, failures, results)
+    print(summary, end="", flush=True)
+    for line in failures:
+        tell(f"failed: {line}")
+    write_atomically(results / SUMMARY, summary)
+    raise typer.Exit(1 if failures else 0)
 
 
 def paper(results: options.Results = options.RESULTS) -> None:

@@ -6,7 +6,7 @@ import logging
 import re
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from functools import cache
 
@@ -73,6 +73,20 @@ def working() -> Iterator[Progress]:
 
         with Console(stderr=True).status("") as status:
             yield lambda message: status.update(Text(message))
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, float], None]]:
+    """Gives a function that takes the task and the share done. Only a terminal shows the bar."""
+    from rich.console import Console
+    from rich.progress import BarColumn, TextColumn, TimeElapsedColumn
+    from rich.progress import Progress as Bar
+
+    columns = BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}")
+    hidden = not sys.stderr.isatty()
+    with Bar(*columns, console=Console(stderr=True), transient=True, disable=hidden) as bar:
+        task = bar.add_task("", total=1)
+        yield lambda text, share: bar.update(task, description=text, completed=share)
 
 
 def _now_and_then() -> Progress:

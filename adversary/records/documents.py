@@ -115,7 +115,7 @@ def _lower_all_keys(value: Any) -> Any:
 def _require_shallow(document: Any) -> None:
     level = [document]
     for _ in range(limits.NESTING + 1):
-        containers = (value for value in level if isinstance(value, dict | list))
+        containers = [value for value in level if type(value) in (dict, list)]
         level = [
             child
             for container in containers

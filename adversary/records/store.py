@@ -6,6 +6,7 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,7 +23,7 @@ from adversary.records.files import (
     write_record,
 )
 from adversary.records.kinds import kind_of, parse_record
-from adversary.records.record import AUTOMATA, Record
+from adversary.records.record import AUTOMATA, Bounds, Record
 from solvers.errors import InputError
 from solvers.model.problem import Problem
 
@@ -125,12 +126,11 @@ def set_aside_refuted(folder: Path, record: Record) -> tuple[bool, list[str]]:
     """
     refuted, messages, bounds = False, [], record.bounds
     for path in _files_on_same_servers(folder, record):
-        with suppress(InputError):
-            keys = read_record(path)
-            stated = kind_of(keys).stated_bounds(keys)
+        with suppress(InputError, OSError):
+            stated = _stated_bounds(path, _version_of(path))
             if not (bounds_cross(stated, bounds) or bounds_cross(bounds, stated)):
                 continue
-            saved = parse_record(keys)
+            saved = parse_record(read_record(path))
             if reason := contradiction(saved, record):
                 messages.append(f"the proof in {path} is false and was set aside: {reason}.")
                 _set_aside(path)
@@ -138,6 +138,18 @@ def set_aside_refuted(folder: Path, record: Record) -> tuple[bool, list[str]]:
                 messages.append(f"this proof is false and was set aside: {reason} ({path}).")
                 refuted = True
     return refuted, messages
+
+
+@lru_cache(maxsize=4096)
+def _stated_bounds(path: Path, _version: tuple[int, ...]) -> Bounds:
+    """Remembered while the file is unchanged, since a campaign asks at every save."""
+    keys = read_record(path)
+    return kind_of(keys).stated_bounds(keys)
+
+
+def _version_of(path: Path) -> tuple[int, ...]:
+    status = path.stat()
+    return status.st_ino, status.st_size, status.st_mtime_ns
 
 
 def _files_on_same_servers(folder: Path, record: Record) -> list[Path]:

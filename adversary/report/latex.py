@@ -12,7 +12,7 @@ from solvers.errors import Notice, excerpt
 _MATH_SYMBOLS = {
     **{"\u03b1": "alpha", "β": "beta", "\u03b3": "gamma", "δ": "delta", "ε": "varepsilon"},
     **{"λ": "lambda", "μ": "mu", "\u2113": "ell", "\\": "backslash", "~": "sim", "√": "surd"},
-    **{"≥": "geq", "≤": "leq", "≈": "approx"},
+    **{"≥": "geq", "≤": "leq", "≈": "approx", "…": "ldots"},
 }
 _NAMED_LETTERS = {
     "ß": "ss",

@@ -6,7 +6,15 @@ from collections.abc import Callable
 from pathlib import Path
 
 from adversary.tables import Table, as_markdown
-from experiments.benchmarks import proposals, quality, rivals, running, samplers, scoring
+from experiments.benchmarks import (
+    fresh_clone,
+    proposals,
+    quality,
+    rivals,
+    running,
+    samplers,
+    scoring,
+)
 from solvers.errors import unknown
 
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "benchmarks.md"
@@ -17,6 +25,7 @@ BENCHMARKS: dict[str, Callable[[], Table]] = {
     "rivals": rivals.equal_time,
     "commands": running.commands,
     "workers": running.workers,
+    "clone": fresh_clone.make_search,
     "memory": running.memory,
     "quality": quality.success_rates,
     "proposals": proposals.success_rates,

@@ -23,7 +23,7 @@ _HERE = Path(__file__).resolve().parent
 _ROOT = _HERE.parents[1]
 # The best sequence that any run has found for each case. The search never reads it.
 BEST_SEEN = _HERE / "best_seen.json"
-_RELEASE = "1855bec"
+RELEASE = "1855bec"
 _NEAR = Fraction(999, 1000)
 # The short runs get this share of the time.
 _SHORT = 1 / 5
@@ -78,7 +78,7 @@ def _version_at(root: Path | str, jobs: int) -> Iterator[_Search]:
 @contextmanager
 def _release_from_git() -> Iterator[str]:
     with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", _RELEASE], cwd=_ROOT)
+        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=_ROOT)
         subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
         yield folder
 

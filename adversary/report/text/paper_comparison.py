@@ -34,7 +34,8 @@ def difference_text(found: Result, paper: Result) -> str:
     if (same := likeness(found, paper)) == "no":
         relation = "a higher" if found.lower_bound > paper.lower_bound else "a lower"
         relation = "the same" if found.lower_bound == paper.lower_bound else relation
-        return f"The record is another sequence than the paper's, with {relation} ratio."
+        lengths = f"{len(found.requests)} requests against its {len(paper.requests)}"
+        return f"Another sequence than the paper's, with {relation} ratio, in {lengths}."
     repeats = "" if same == "yes" else " The paper repeats each request, where once is enough."
     apart_from = "mirror image and requests that cost nothing"
     return f"The same sequence as the paper's, up to {apart_from}.{repeats}"
