@@ -23,11 +23,7 @@ def run_console(cli, block):
         command, *shown = step.splitlines()
         command, _, status = command.partition("  # exit ")
         if command == "make search":  # too long to run here, so compare with what it last wrote
-            table = words(
-                re.sub(r"\||layout|equidistant", " ", (RESULTS / "tables/standard.md").read_text())
-            )
-            for line in words("\n".join(shown)):
-                assert any(row.startswith(line) for row in table), line
+            assert shown == (RESULTS / "tables/summary.txt").read_text().splitlines()
             continue
         outcome = cli(command.removeprefix("adversary "))
         assert outcome.status == int(status or 0), outcome.err

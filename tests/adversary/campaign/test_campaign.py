@@ -133,9 +133,16 @@ def test_a_bad_campaign_is_refused_before_any_work(write, refusal, tmp_path, tex
 
 def test_the_saved_standard_table_has_the_papers_ratios():
     rows = rows_of(RESULTS / "tables/standard.csv")
-    assert len(rows) == len(read_campaign(campaign_file("standard")).cases) == 2 * 16 * 3 + 20 * 9
+    assert (
+        len(rows)
+        == len(read_campaign(campaign_file("standard")).cases)
+        == 2 * (16 * 3 + 7) + 20 * 9
+    )
     for row in rows:
-        k, ratio = int(row["k"]), open_record(RESULTS / row["record"], thorough=False)[0].ratio
+        k, ratio = (
+            int(row["k"]),
+            open_record(RESULTS / row["record"], thorough=False)[0].lower_bound,
+        )
         assert ratio >= 2 * k - 1
         assert ratio == {"grdy": 4 * k - 5, "idas": 2 * k - 1}.get(row["algorithm"], ratio)
 
