@@ -74,9 +74,10 @@ def run_proof(
         details: dict[str, object] = {}
         if algorithm.black_box:
             progress("following the function through its states")
-            algorithm = recognise_finite_state(
-                algorithm, problem, clock.within(seconds), _recognition_runs(problem)
-            )
+            if not (algorithm.rule or algorithm.automaton):  # the caller may have done so
+                algorithm = recognise_finite_state(
+                    algorithm, problem, clock.within(seconds), _recognition_runs(problem)
+                )
             details = _finite_form_fields(algorithm)
         elif _is_quicker_as_automaton(algorithm, problem):
             algorithm = replace(algorithm, automaton=memoryless_states(algorithm, problem))

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from adversary.budget import Budget
 from adversary.clock import Clock
 from adversary.engines.prove.engine import run_proof
+from adversary.engines.prove.free_sets import compile_program
+from adversary.engines.search.annealer import Annealer
 from adversary.engines.search.engine import run_search
 from adversary.inputs.algorithms import Setup
 from adversary.records.claims import Claim
@@ -22,9 +24,9 @@ from solvers.user.watchdog import output_suppressed
 
 # Counts and not times, so that a seed gives the same record on every machine.
 _TRIALS, _TRIALS_IN_PYTHON = 16, 8
-# What is quick to prove: pairs of loads (k=8 for a rule, k=6 for an automaton), or else slots.
-_PAIRS_FOR_RULES, _PAIRS_FOR_AUTOMATA, _SLOTS_FOR_CODE = 13_000, 1000, 3
-_RUNS_TO_RECOGNISE = 3000
+# What is quick to prove and to check: pairs of loads with finitely many states, or else slots.
+_LARGEST_PROVED_K, _MOST_PAIRS, _MOST_SLOTS = 8, 13_000, 3
+_RUNS_TO_RECOGNISE = 25_000
 
 
 @dataclass
@@ -48,9 +50,19 @@ class Finder(ABC):
             self._algorithms[k] = self.setup(self.problem_at(k))
         return self._algorithms[k]
 
+    def compile_kernels(self, k: int) -> None:
+        """Called before the clock starts, so that compiling does not use up the time limit."""
+        algorithm, problem = self.algorithm_at(k), self.problem_at(k)
+        Annealer(algorithm, problem, self.seconds).compile_kernels()
+        if algorithm.rule or algorithm.black_box:
+            compile_program()
+
     @abstractmethod
     def prove(self, k: int, claim: Claim | None, clock: Clock) -> Result | None:
-        """A proof of the ratio over all the spaces, or None where that would not be quick."""
+        """A proof of the ratio over all the spaces, or None where that would not be quick.
+
+        It may stop unfinished only at a counterexample to the claim, or when the time is up.
+        """
 
     @abstractmethod
     def search(self, k: int, seed: int, claim: Claim | None, clock: Clock) -> Result:
@@ -68,57 +80,63 @@ class Finder(ABC):
 
 @dataclass
 class EquidistantFinder(Finder):
-    # Whether the last find came from a threshold rule, which is searched far more quickly.
-    _is_rule: bool = field(default=False, init=False)
-    _is_python: bool = field(default=False, init=False)
+    # By k: the algorithm, with its rule or automaton if a user's function was recognised as one.
+    _forms: dict[int, Algorithm] = field(default_factory=dict, init=False)
 
     def prove(self, k: int, claim: Claim | None, clock: Clock) -> Result | None:
-        algorithm, problem = self.algorithm_at(k), self.problem_at(k)
-        with suppress(InputError):  # if the algorithm is at fault, the search will say so
-            if not algorithm.randomised and self._is_quick_to_prove(algorithm, problem, clock):
-                return self._note_speed(run_proof(algorithm, problem, clock, self.seconds, claim))
+        algorithm, problem = self._quickest_form(k, clock), self.problem_at(k)
+        if _is_quick_to_prove(algorithm, problem):
+            with suppress(InputError):  # if the algorithm is at fault, the search will say so
+                proof = run_proof(algorithm, problem, clock, self.seconds, claim)
+                if proof.supremum is not None or proof.refuted or clock.expired:
+                    return proof
         return None
 
     def search(self, k: int, seed: int, claim: Claim | None, clock: Clock) -> Result:
-        algorithm = self.algorithm_at(k)
-        trials = _TRIALS_IN_PYTHON if algorithm.black_box and not self._is_rule else _TRIALS
-        budget = Budget(seed, self.seconds, trials, self.jobs)
-        # Recognition is dear, and a function that is no rule at one k will be none at the next.
-        recognise = self._is_rule or not self._is_python
-        problem = self.problem_at(k)
-        return self._note_speed(
-            run_search(algorithm, problem, budget, claim, clock, recognise=recognise)
+        form = self._quickest_form(k, clock)
+        is_in_python = form.black_box and not (form.rule or form.automaton)
+        budget = Budget(
+            seed, self.seconds, _TRIALS_IN_PYTHON if is_in_python else _TRIALS, self.jobs
+        )
+        # A rule inferred from samples may be wrong, so the search must infer and check it itself.
+        algorithm = self.algorithm_at(k) if form.rule else form
+        return run_search(
+            algorithm, self.problem_at(k), budget, claim, clock, recognise=bool(form.rule)
         )
 
     @property
     def least_fitted_k(self) -> int:
-        return super().least_fitted_k if self._is_python and not self._is_rule else 8
+        form = self._forms[max(self._forms)]
+        return super().least_fitted_k if form.black_box and not form.rule else 8
 
     def sizes_to_confirm(self, largest_fitted: int) -> tuple[int, ...]:
-        if self._is_rule:
+        """The quicker the search, the further it looks."""
+        form = self._forms[largest_fitted]
+        if form.rule:
             return math.ceil(largest_fitted * 4 / 3) | 1, 2 * largest_fitted
-        if self._is_python:
+        if form.black_box:
             return super().sizes_to_confirm(largest_fitted)
         return largest_fitted + 2, largest_fitted + 5
 
-    def _is_quick_to_prove(self, algorithm: Algorithm, problem: Problem, clock: Clock) -> bool:
-        if problem.total_capacity <= _SLOTS_FOR_CODE:
-            return True
-        if count_pairs((1,) * problem.k, _PAIRS_FOR_RULES) > _PAIRS_FOR_RULES:
-            return False
-        if algorithm.black_box:
-            with algorithm.guard(self.seconds), output_suppressed():
-                algorithm = recognise_finite_state(algorithm, problem, clock, _RUNS_TO_RECOGNISE)
-        if algorithm.rule and not algorithm.rule.mpfs_violation():
-            return True
-        most = _PAIRS_FOR_RULES if algorithm.rule else _PAIRS_FOR_AUTOMATA
-        is_finite = algorithm.rule is not None or algorithm.automaton is not None
-        return is_finite and count_pairs(problem.capacities, most) <= most
+    def _quickest_form(self, k: int, clock: Clock) -> Algorithm:
+        """Recognition is slow, so it is not tried again once it has failed at a smaller k."""
+        if k not in self._forms:
+            form, problem = self.algorithm_at(k), self.problem_at(k)
+            smaller = (other for size, other in self._forms.items() if size < k)
+            if form.black_box and all(other.rule or other.automaton for other in smaller):
+                with form.guard(self.seconds), output_suppressed():
+                    form = recognise_finite_state(
+                        form, problem, clock, _RUNS_TO_RECOGNISE, sampled=k > _LARGEST_PROVED_K
+                    )
+            self._forms[k] = form
+        return self._forms[k]
 
-    def _note_speed(self, find: Result) -> Result:
-        algorithm, k = self.algorithm_at(find.problem.k), find.problem.k
-        self._is_python = algorithm.black_box
-        # Small problems are proved without recognition, and large ones recognised from samples.
-        if algorithm.rule or "mpfs" in find.details or k <= 8:
-            self._is_rule = algorithm.rule is not None or "mpfs" in find.details
-        return find
+
+def _is_quick_to_prove(algorithm: Algorithm, problem: Problem) -> bool:
+    if algorithm.randomised or problem.k > _LARGEST_PROVED_K:
+        return False
+    if algorithm.rule and not algorithm.rule.mpfs_violation():
+        return True
+    if algorithm.rule or algorithm.automaton:
+        return count_pairs(problem.capacities, _MOST_PAIRS) <= _MOST_PAIRS
+    return problem.total_capacity <= _MOST_SLOTS

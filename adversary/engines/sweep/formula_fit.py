@@ -25,7 +25,6 @@ _GROWING_TERMS = ("2^k", "3^k", "4^k", "(3/2)^k", "H(k-1)", "H(k)")
 _PERIODIC_TERMS = ("floor(k/2)", "(-1)^k", "floor(k/3)")
 # A formula must have a value at each k up to this, and so no pole nearby.
 _DEFINED_UP_TO = 64
-_MOST_CONSTANTS = 6
 
 
 class _Form(NamedTuple):
@@ -50,14 +49,16 @@ class Fit(NamedTuple):
     spare: int
 
 
-def fit_formula(values: Mapping[int, Fraction], least_spare: int) -> Fit | None:
+def fit_formula(
+    values: Mapping[int, Fraction], least_spare: int, most_constants: int = 6
+) -> Fit | None:
     """The formula with the fewest constants that gives the last values, with some to spare.
 
     It is then followed down to smaller k, as far as it holds.
     """
     descending = sorted(values, reverse=True)
     for constants, forms in groupby(_forms(), lambda form: form.constants):
-        if constants > _MOST_CONSTANTS or constants + least_spare > len(values):
+        if constants > most_constants or constants + least_spare > len(values):
             break
         last = {k: values[k] for k in descending[: constants + least_spare]}
         fits = []

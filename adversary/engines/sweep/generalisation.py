@@ -7,6 +7,7 @@ at other k bear out, and then those with small constants. Only a replay shows wh
 import heapq
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
@@ -21,7 +22,7 @@ _SLOPES = tuple(map(Fraction, ("1", "1/2", "-1", "-1/2", "2", "1/3", "2/3", "1/4
 _MOST_GUESSES_FOR_A_NUMBER = 4
 # What a guess loses, in bits, for each other find that does not bear it out.
 _PENALTY_FOR_A_MISS = 3
-_LEAST_FINDS_TO_FIT = 3
+_LEAST_FINDS_TO_FIT, _MOST_CONSTANTS = 3, 3
 # A sum, as `sum_text` takes it.
 _Terms = Mapping[str, Fraction]
 
@@ -47,7 +48,7 @@ def guess_runs(blocks: Blocks, k: int, same_shape: Mapping[int, Blocks]) -> Iter
     """Runs that give these blocks at this k. `same_shape` has the blocks of finds at other k."""
     numbers = {size: _numbers(other) for size, other in {**same_shape, k: blocks}.items()}
     guesses = [
-        _guess_number({size: numbers[size][index] for size in numbers}, k)
+        _guess_number(tuple((size, numbers[size][index]) for size in sorted(numbers)), k)
         for index in range(len(numbers[k]))
     ]
     for choice in _cheapest_first(guesses):
@@ -80,8 +81,10 @@ def _runs(blocks: Blocks, formulas: Iterator[_Terms]) -> Runs:
     return tuple(runs)
 
 
-def _guess_number(values: Mapping[int, Fraction], k: int) -> list[_Guess]:
-    """Formulas that give `values[k]` at k, the likeliest first."""
+@lru_cache(maxsize=4096)
+def _guess_number(by_size: tuple[tuple[int, Fraction], ...], k: int) -> list[_Guess]:
+    """Formulas that give one number of a find at k, the likeliest first."""
+    values = dict(by_size)
     value = values[k]
     if len(set(values.values())) == 1 and (value == 0 or len(values) >= _LEAST_FINDS_TO_FIT):
         return [_Guess(0, {"": value})]
@@ -92,7 +95,11 @@ def _guess_number(values: Mapping[int, Fraction], k: int) -> list[_Guess]:
     if all(_misses(guess.terms, values) for guess in guesses):
         same_parity = {size: values[size] for size in values if size % 2 == k % 2}
         for chosen in (values, same_parity):
-            fit = fit_formula(chosen, least_spare=1) if len(chosen) >= _LEAST_FINDS_TO_FIT else None
+            fit = (
+                fit_formula(chosen, 1, _MOST_CONSTANTS)
+                if len(chosen) >= _LEAST_FINDS_TO_FIT
+                else None
+            )
             if fit and k in fit.sizes:
                 terms = {as_factor(fit.formula): Fraction(1)}
                 penalty = len(fit.formula) // 2 + _PENALTY_FOR_A_MISS * _misses(terms, values)

@@ -153,7 +153,7 @@ class Family(Record):
             self._check_formula()
         notes = self._check_replays(self.construction, algorithm) if self.construction else []
         for find in self.finds:
-            notes += _check_find(find, algorithm, thorough)
+            notes += _check_find(find, algorithm)
         if "claim" in self._details:
             self._check_claim(fields.field(self._details, "claim", dict))
         return list(dict.fromkeys(notes))
@@ -331,9 +331,10 @@ def _set_up(algorithm: Algorithm, problem: Problem) -> Algorithm:
     return algorithm.set_up_for(problem)
 
 
-def _check_find(find: Result, algorithm: Algorithm | None, thorough: bool) -> list[str]:
+def _check_find(find: Result, algorithm: Algorithm | None) -> list[str]:
+    """Always thoroughly, since `sweep` proves only what is quick to check."""
     try:
-        notes = find.check(algorithm and _set_up(algorithm, find.problem), thorough)
+        notes = find.check(algorithm and _set_up(algorithm, find.problem), thorough=True)
         if "claim" in find.details:
             check_claim(find, fields.field(find.details, "claim", dict))
     except InputError as error:

@@ -24,6 +24,8 @@ _SERVERS_IN_WORDS = {
     "any-metric": "the worst metric with k servers",
 }
 _MAX_COLUMNS = 16
+# Two constants, and three values to spare.
+_VALUES_FOR_A_LINE = 5
 
 
 class FamilyView(View[Family]):
@@ -34,14 +36,13 @@ class FamilyView(View[Family]):
 
     def facts(self) -> dict[str, str]:
         family = self.record
-        is_confirmed = family.formula is not None
         stopped = family.section("sweep").get("stopped", "")
         return {
             **self._ratio_lines(),
             "formula": self._formula_line(),
-            "rejected": "" if is_confirmed else self._rejected_line(),
+            "refuted": self._refuted_line(),
             **self._construction_lines(),
-            "stopped": "" if is_confirmed and family.construction else str(stopped),
+            "stopped": "" if family.construction and family.ending == "done" else str(stopped),
             **self._claim_lines(),
         }
 
@@ -80,27 +81,38 @@ class FamilyView(View[Family]):
             status = f"found; proved at k = {sizes_text(proved)}"
         if proved and not family.rechecked:
             status += " (not all re-checked)"
+        if unsettled := [k for k in self._unsettled_sizes() if k <= last]:
+            status += f"; unsettled at k = {sizes_text(unsettled)}"
         return {"k": sizes.rstrip(), "ratio": f"{ratios}     {status}"}
 
     def _formula_line(self) -> str:
         family = self.record
         if family.formula is None:
-            if len(family.finds) < 4 and not family.counterexample:
-                return "none: too few values, as a formula needs three more than it has constants"
-            return "none" if self._rejected_line() or family.counterexample else "none fits"
+            if doubt := family.section("sweep").get("doubt"):
+                return f"none: one fits, but {doubt}"
+            if self._refuted_line() or family.counterexample:
+                return "none"
+            settled = len(family.finds) - len(self._unsettled_sizes())
+            is_few = settled - (min(family.ratios) == 1) < _VALUES_FOR_A_LINE
+            return "none: too few values are known to fit one" if is_few else "none fits"
         start = f" for k ≥ {family.first_k}" if family.fitted[0] > 2 else ""
         return (
             f"{self.formula}{start}, a conjecture: fitted to k = {sizes_text(family.fitted)}; "
             f"new searches agree at k = {sizes_text(family.confirmed)}"
         )
 
-    def _rejected_line(self) -> str:
-        rejected = self.record.section("sweep").get("rejected")
+    def _refuted_line(self) -> str:
+        """The formulas that fitted at first."""
+        refuted = self.record.section("sweep").get("refuted")
         try:
-            reasons = rejected.items() if isinstance(rejected, dict) else ()
+            reasons = refuted.items() if isinstance(refuted, dict) else ()
             return "; ".join(f"{formula_text(text)} fitted, but {why}" for text, why in reasons)
-        except InputError:
+        except InputError:  # no check reads these
             return ""
+
+    def _unsettled_sizes(self) -> list[int]:
+        unsettled = self.record.section("sweep").get("unsettled")
+        return [k for k in self.record.ratios if isinstance(unsettled, list) and k in unsettled]
 
     def _construction_lines(self) -> dict[str, str]:
         family, construction = self.record, self.record.construction
@@ -131,13 +143,11 @@ class FamilyView(View[Family]):
 
     def explanation(self) -> Iterator[str]:
         family = self.record
-        unsettled = family.section("sweep").get("unsettled")
-        rows = []
+        unsettled, rows = self._unsettled_sizes(), []
         for find in family.finds:
             k, status = find.problem.k, "found" if find.supremum is None else "proved"
-            is_unsettled = isinstance(unsettled, list) and k in unsettled
             row = {"k": str(k), "ratio": ratio_text(ratio_shown(find))}
-            row["status"] = status + " once" * is_unsettled
+            row["status"] = status + ", unsettled" * (k in unsettled)
             if family.formula:
                 row[self.formula] = (
                     ratio_text(family.formula_at(k)) if k >= family.fitted[0] else ""
@@ -146,6 +156,8 @@ class FamilyView(View[Family]):
             rows.append(row | {"requests": comma_list(SequenceText(find).requests(24), 16)})
         yield as_text(Table("", rows))
         yield "\nA found ratio is a lower bound at its k. A proved one is the competitive ratio."
+        if unsettled:
+            yield "An unsettled ratio was reached by too few searches to fit or test a formula."
         if family.construction:
             yield "Each replay of the requests is an exact lower bound at its k."
         if family.formula:
