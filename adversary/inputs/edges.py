@@ -1,6 +1,5 @@
 """The shapes of a list of edges, whose shortest paths are the distances."""
 
-import heapq
 import re
 from collections import Counter
 from fractions import Fraction
@@ -149,11 +148,10 @@ def read_edges(sheet: Sheet, nodes: Row, also_used: Row) -> Reading[FiniteMetric
         edges.append((min(a, b), max(a, b), length))
     if len({edge[:2] for edge in edges}) < len(set(edges)):
         notices.append("two edges join the same points. The shorter counts, in both directions.")
-    paths = shortest_paths(len(names), edges)
-    if cut_off := [excerpt(name) for n, name in enumerate(names) if n not in paths[0]]:
-        pair = f"{excerpt(names[0])} and {cut_off[0]}"
-        raise InputError(f"{sheet.source.name}: no path joins {pair}.")
-    metric = checked_metric(names, [[row[n] for n in range(len(names))] for row in paths])
+    try:
+        metric = checked_metric(names, shortest_paths(names, edges))
+    except InputError as error:
+        raise error.at(sheet.source.name) from None
     how = "of length 1" if third is None else f"with lengths from {sheet.column_name(third)}"
     summary = f"{len(names)} points and {len(edges)} edges {how}"
     return Reading(metric, summary, sheet, ends + cells + also_used, notices)
@@ -176,22 +174,19 @@ def _number_points(ends: Row, nodes: Row) -> tuple[list[str], list[int], list[st
     return list(names.values()), [index[cell.key] for cell in ends], notices
 
 
-def shortest_paths(size: int, edges: list[Edge]) -> list[dict[int, Fraction]]:
-    """From each point, the distance to each that it can reach: Dijkstra's method, in integers."""
+def shortest_paths(names: list[str], edges: list[Edge]) -> list[list[Fraction]]:
+    """The matrix of distances, by Floyd and Warshall's method, in integers for speed."""
     scale = common_denominator(length for _, _, length in edges)
-    neighbours: list[list[tuple[int, int]]] = [[] for _ in range(size)]
+    no_path = int(sum(length for _, _, length in edges) * scale) + 1
+    rows = [[0 if a == b else no_path for b in range(len(names))] for a in range(len(names))]
     for a, b, length in edges:
-        neighbours[a].append((int(length * scale), b))
-        neighbours[b].append((int(length * scale), a))
-
-    def from_point(start: int) -> dict[int, Fraction]:
-        reached, waiting = {start: 0}, [(0, start)]
-        while waiting:
-            distance, point = heapq.heappop(waiting)
-            for length, other in neighbours[point] if distance == reached[point] else ():
-                if other not in reached or distance + length < reached[other]:
-                    reached[other] = distance + length
-                    heapq.heappush(waiting, (distance + length, other))
-        return {point: Fraction(distance, scale) for point, distance in reached.items()}
-
-    return list(map(from_point, range(size)))
+        rows[a][b] = rows[b][a] = min(rows[a][b], int(length * scale))
+    for via, onward in enumerate(rows):
+        for row in rows:
+            if (first := row[via]) < no_path:
+                pairs = zip(row, onward, strict=True)
+                row[:] = [old if old <= first + rest else first + rest for old, rest in pairs]
+    if no_path in rows[0]:
+        start, cut_off = excerpt(names[0]), excerpt(names[rows[0].index(no_path)])
+        raise InputError(f"no path joins {start} and {cut_off}.")
+    return [[Fraction(distance, scale) for distance in row] for row in rows]

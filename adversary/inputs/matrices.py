@@ -170,7 +170,7 @@ def read_matrix(matrix: Matrix, sheet: Sheet) -> Reading[FiniteMetric]:
     try:
         metric = checked_metric(names, distances)
     except InputError as error:
-        if not (lowered := _undo_rounding(distances)) or len(set(names)) < len(names):
+        if not (lowered := _undo_rounding(names, distances)) or len(set(names)) < len(names):
             raise error.at(source) from None
         metric = checked_metric(names, lowered)
         most = max(map(operator.sub, chain(*distances), chain(*lowered)))
@@ -206,7 +206,7 @@ def _distances(matrix: Matrix) -> list[list[Fraction]]:
     ]
 
 
-def _undo_rounding(matrix: list[list[Fraction]]) -> list[list[Fraction]] | None:
+def _undo_rounding(names: list[str], matrix: list[list[Fraction]]) -> list[list[Fraction]] | None:
     """The matrix of shortest paths, if some metric rounds to this one. Otherwise None."""
     size, values = len(matrix), {value for row in matrix for value in row if value}
     pairs = list(combinations(range(size), 2))
@@ -227,8 +227,8 @@ def _undo_rounding(matrix: list[list[Fraction]]) -> list[list[Fraction]] | None:
         value: max(last_place, power_of_ten_below(value) / 10 ** (digits - 1)) / 2 + noise
         for value in values
     }
-    longest = shortest_paths(size, [(a, b, length + slack[length]) for a, b, length in edges])
+    longest = shortest_paths(names, [(a, b, length + slack[length]) for a, b, length in edges])
     larger = {(a, b): max(matrix[a][b], matrix[b][a]) for a, b in pairs}
     if any(value - slack[value] > longest[a][b] for (a, b), value in larger.items()):
         return None
-    return [[row[n] for n in range(size)] for row in shortest_paths(size, edges)]
+    return shortest_paths(names, edges)
