@@ -94,7 +94,7 @@ class FamilyView(View[Family]):
                 return "none"
             settled = len(family.finds) - len(self._unsettled_sizes())
             is_few = settled - (min(family.ratios) == 1) < _VALUES_FOR_A_LINE
-            return "none: too few values are known to fit one" if is_few else "none fits"
+            return "none: too few values are known to fit one" if is_few else "none was found"
         start = f" for k ≥ {family.first_k}" if family.fitted[0] > 2 else ""
         return (
             f"{self.formula}{start}, a conjecture: fitted to k = {sizes_text(family.fitted)}; "
