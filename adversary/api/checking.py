@@ -65,13 +65,11 @@ def examine(
         and verdict
         and (not verdict.rechecked or (source_unchecked and algorithm is not None))
     ):
-        from adversary.engines.prove.recheck import recheck_supremum
-        from adversary.inputs.algorithms import resolve
+        from adversary.api.rechecking import recheck_supremum
+        from adversary.inputs.algorithms import locate
 
-        known = (
-            result.named_algorithm() if algorithm is None else resolve(algorithm, result.problem)
-        )
-        verdict = recheck_supremum(result, known, verdict)
+        setup = None if algorithm is None else locate(algorithm, Path())
+        verdict = recheck_supremum(result, setup, verdict)
     return (parsed if verdict else None), verdict
 
 

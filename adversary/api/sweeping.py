@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from adversary.api.arguments import checked_budget
+from adversary.api.arguments import checked_budget, chosen_class
 from adversary.api.objects import Family, for_user
 from adversary.clock import Progress, interruptible, no_progress
 from adversary.inputs.algorithms import AlgorithmSpec, locate
@@ -26,12 +26,16 @@ def sweep(
     seed: int = 0,
     jobs: int | None = 1,
     progress: Progress = no_progress,
+    any_layout: bool = False,
+    any_metric: bool = False,
 ) -> Family:
     """Conjecture the ratio on k equidistant servers as a `formula`, with a `construction`.
 
     `k` is "3..12", (3, 12) or range(3, 13). Without it, go on until a formula is confirmed.
     With `claim`, stop at the first k that refutes it: see `refuted` and `counterexample`.
+    With `any_layout` or `any_metric`, the ratio is the worst over that class of spaces.
     """
+    spaces = chosen_class(any_layout, any_metric)
     sizes = None if k is None else _read_range(k)
     if "," in str(capacity):
         raise InputError("k varies in a sweep, so give one capacity for all servers.")
@@ -43,13 +47,18 @@ def sweep(
     )
     formula = None if claim is None else parse_claim(claim, first).formula
     setup = locate(algorithm, Path(), seconds)
-    setup(first)  # to refuse a bad algorithm before the engine is loaded
+    if not spaces:
+        setup(first)  # to refuse a bad algorithm before the engine is loaded
     with interruptible() as clock:
         from adversary.engines.sweep.engine import run_sweep
-        from adversary.engines.sweep.finders import EquidistantFinder
+        from adversary.engines.sweep.finders import EquidistantFinder, Finder
         from adversary.workers import job_count
 
-        finder = EquidistantFinder(setup, capacity, job_count(jobs), seconds)
+        finder: Finder = EquidistantFinder(setup, capacity, job_count(jobs), seconds)
+        if spaces:
+            from adversary.engines.sweep.class_finder import ClassFinder
+
+            finder = ClassFinder(setup, capacity, job_count(jobs), seconds, spaces)
         family: Family = for_user(run_sweep(finder, sizes, seed, formula, clock, progress))
         return family
 

@@ -27,14 +27,8 @@ def search(
         str,
         typer.Option(metavar="NAME", help="plans (annealing), or Optuna's cmaes, tpe or random."),
     ] = "plans",
-    any_layout: Annotated[
-        bool,
-        typer.Option(
-            "--any-layout",
-            help="Look for the worst layout of K servers too.",
-            rich_help_panel=options.PROBLEM,
-        ),
-    ] = False,
+    any_layout: options.AnyLayout = False,
+    any_metric: options.AnyMetric = False,
     out: options.Out = None,
     as_json: options.Json = False,
     results: options.Results = options.RESULTS,
@@ -54,6 +48,7 @@ def search(
         claim=claim,
         sampler=sampler,
         any_layout=any_layout,
+        any_metric=any_metric,
     )
     produce(lambda progress: work(progress=progress), out, as_json, results)
 
@@ -67,6 +62,8 @@ def prove(
     claim: options.Claim = None,
     seconds: options.Seconds = None,
     jobs: options.Jobs = None,
+    any_layout: options.AnyLayout = False,
+    any_metric: options.AnyMetric = False,
     out: options.Out = None,
     as_json: options.Json = False,
     results: options.Results = options.RESULTS,
@@ -82,6 +79,8 @@ def prove(
         claim=claim,
         seconds=seconds,
         jobs=jobs,
+        any_layout=any_layout,
+        any_metric=any_metric,
     )
     produce(lambda progress: work(progress=progress), out, as_json, results)
 

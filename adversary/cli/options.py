@@ -51,6 +51,12 @@ Capacity = Annotated[
         rich_help_panel=PROBLEM,
     ),
 ]
+AnyLayout = Annotated[
+    bool, Option("--any-layout", help="Over every layout of K servers.", rich_help_panel=PROBLEM)
+]
+AnyMetric = Annotated[
+    bool, Option("--any-metric", help="Over every metric with K servers.", rich_help_panel=PROBLEM)
+]
 Out = Annotated[
     Path | None,
     Option("--out", metavar="FILE", help="Save the record here.", rich_help_panel=_OUTPUT),

@@ -33,6 +33,8 @@ def sweep(
         int, typer.Option(metavar="N", help="The same seed gives the same record.")
     ] = 0,
     jobs: options.Jobs = None,
+    any_layout: options.AnyLayout = False,
+    any_metric: options.AnyMetric = False,
     out: options.Out = None,
     as_json: options.Json = False,
     results: options.Results = options.RESULTS,
@@ -47,5 +49,7 @@ def sweep(
         seconds=seconds,
         seed=seed,
         jobs=jobs,
+        any_layout=any_layout,
+        any_metric=any_metric,
     )
     produce(lambda progress: work(progress=progress), out, as_json, results)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from adversary.inputs.problems import layout_text
 from adversary.paper.bounds import Published, published_bounds
 from adversary.paper.constructions import construction_for, likeness
+from adversary.records.coverage import GIVEN
 from adversary.records.kinds.sequence import Result
 from solvers import limits
 from solvers.algorithms.online import Algorithm
@@ -61,6 +62,8 @@ class Comparison:
 
 def compare_with_paper(result: Result, algorithm: Algorithm | None = None) -> Comparison:
     """The paper has a construction for MPFS rules. Pass `algorithm` to try it on any other."""
+    if result.spaces != GIVEN:  # the paper's bounds and constructions are for one layout each
+        return Comparison(result, Published(), None)
     problem = result.problem
     known = algorithm or result.named_algorithm()
     # The catalogue's rules are MPFS; a table of boundaries has to be looked at.

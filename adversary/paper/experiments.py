@@ -10,13 +10,14 @@ from typing import NamedTuple
 
 from adversary.budget import Budget
 from adversary.clock import Clock
-from adversary.engines.any_space.engine import run_layout_search
+from adversary.engines.any_space.engine import run_space_search
 from adversary.engines.prove.engine import run_proof
 from adversary.engines.prove.free_sets import prove_rule
 from adversary.engines.search.engine import run_search
 from adversary.paper import bounds, tours
 from adversary.paper.constructions import construct
 from adversary.paper.sequences import coprime_partition, opposite_form, pad_sequence
+from adversary.records.coverage import ANY_LAYOUT
 from adversary.witness.replay import replay
 from solvers.algorithms.catalogue import built_in
 from solvers.algorithms.online import assignment_of, play
@@ -203,10 +204,11 @@ def ratio_at_most(name: str, bound: Bound, problems: Iterable[Problem]) -> Outco
 def worst_layouts_reach(name: str, bound: Callable[[int], int], sizes: Iterable[int]) -> Outcome:
     """The bound is looked at only once the engine has chosen the layouts."""
     finds = [
-        run_layout_search(
+        run_space_search(
             partial(built_in, name),
             Problem(tuple(map(Fraction, range(k))), (1,) * k),
-            Budget(trials=150 * k),
+            ANY_LAYOUT,
+            Budget(trials=15 * k),
             None,
             Clock(),
         )

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Mapping
 from operator import le
 
 from adversary.checker.real_root import rational_below
+from adversary.records.coverage import GIVEN, class_has
 from adversary.records.record import DETERMINISTIC, RANDOMISED, Bounds, Record
 from solvers.model.numbers import brief
 
@@ -22,9 +23,13 @@ def bounds_cross(proved: Bounds, shown: Bounds) -> bool:
 def contradiction(proof: Record, witness: Record) -> str:
     """Why the lower bound in `witness` makes the upper bound in `proof` false, or ""."""
     proved, shown = proof.bounds, witness.bounds
-    if not bounds_cross(proved, shown):
-        return ""
-    if proof.problem.at_capacity_one() != witness.problem.at_capacity_one():
+    if proved.upper_spaces == GIVEN:
+        is_covered = proof.problem.at_capacity_one() == witness.problem.at_capacity_one()
+        shown = shown._replace(lower=shown.lower_on_own_space or shown.lower)
+    else:
+        same_k = proof.problem.k == witness.problem.k
+        is_covered = same_k and class_has(proved.upper_spaces, witness.problem)
+    if not (is_covered and bounds_cross(proved, shown)):
         return ""
     capacities = witness.problem.capacities, proof.problem.capacities
     if shown.subject in _CLASSES:  # the adversary can use up any further slots at no cost
@@ -40,13 +45,16 @@ def contradiction(proof: Record, witness: Record) -> str:
 
 def contradicted(records: Mapping[str, Record]) -> dict[str, str]:
     """The names of the proofs that another record refutes, with the reasons."""
+    # Each record is listed under its layout, and under its k for the proofs over a class.
     by_layout: dict[Hashable, list[str]] = defaultdict(list)
     bounds = {name: record.bounds for name, record in records.items()}
     for name, record in records.items():
-        by_layout[record.problem.at_capacity_one(), bounds[name].subject].append(name)
+        for layout in (record.problem.at_capacity_one(), record.problem.k):
+            by_layout[layout, bounds[name].subject].append(name)
     reasons = {}
     for name, proof in records.items():
-        layout = proof.problem.at_capacity_one()
+        is_for_one = bounds[name].upper_spaces == GIVEN
+        layout = proof.problem.at_capacity_one() if is_for_one else proof.problem.k
         subjects = {bounds[name].subject, *_CLASSES} if bounds[name].upper else ()
         witnesses = [witness for subject in subjects for witness in by_layout[layout, subject]]
         for witness in sorted(witnesses):

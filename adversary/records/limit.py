@@ -1,9 +1,10 @@
-"""A sequence record's "limit": requests in ε, and the ratio that they approach."""
+"""A sequence record's "limit": requests or a space in ε, and the ratio that they approach."""
 
 import math
 import operator
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
@@ -11,7 +12,7 @@ from adversary.records import fields
 from adversary.records.fields import Fields
 from adversary.records.formulas.parser import Expression, Formula, Operation, parse_formula
 from solvers import limits
-from solvers.algorithms.epsilon_run import Chances
+from solvers.algorithms.epsilon_run import Chances, instance_at, numbers_of
 from solvers.errors import InputError, LimitError, excerpt
 from solvers.model.epsilon import (
     EPSILON,
@@ -22,10 +23,11 @@ from solvers.model.epsilon import (
     limit_of,
     parts_of,
 )
+from solvers.model.metric import FiniteMetric, require_metric
 from solvers.model.numbers import Ratio, format_number, parse_whole
 from solvers.model.problem import Problem
 
-_HIGHEST_POWER = 16
+_HIGHEST_POWER, _MOST_POINTS = 16, 40
 _TOO_HIGH = f"it has a power of eps above {_HIGHEST_POWER}."
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 # How far from its limit a record's request may be, in smallest gaps, to count as an instance.
@@ -34,27 +36,53 @@ _NEAR = Fraction(1, 10**6)
 
 @dataclass(frozen=True)
 class Limit:
-    # Each is a fraction, or a number in ε that prints as `1/2+eps`.
-    requests: tuple[Number, ...]
+    # Each is a fraction, or a number in ε that prints as `1/2+eps`. In a metric, a point's name.
+    requests: tuple[Any, ...]
     ratio: Ratio
     # In ε, for a user's randomised code, which cannot be run again to show its steps.
     chances: Chances = field(default=(), hash=False, repr=False)
+    # Set if the servers or the distances depend on ε. The record is this problem at `epsilon`.
+    problem: Problem | None = field(default=None, repr=False)
+    epsilon: Fraction = field(default=Fraction(0), repr=False)
 
     @property
     def complexity(self) -> tuple[int, ...]:
-        return complexity_of(self.requests)
+        return complexity_of(
+            numbers_of(self.problem, self.requests) if self.problem else self.requests
+        )
 
     @property
     def saved(self) -> dict[str, Any]:
         chances = [{str(j): formula_of(step[j]) for j in step} for step in self.chances]
         return {
-            "requests": list(map(formula_of, self.requests)),
+            **self._space_fields(),
+            "requests": [
+                point if isinstance(point, str) else formula_of(point) for point in self.requests
+            ],
             "ratio": format_number(self.ratio),
             **({"chances": chances} if chances else {}),
         }
 
+    def _space_fields(self) -> dict[str, Any]:
+        if not self.problem:
+            return {}
+        epsilon = {"eps": format_number(self.epsilon)}
+        if isinstance(space := self.problem.space, FiniteMetric):
+            return {"distances": [list(map(formula_of, row)) for row in space.distances], **epsilon}
+        return {"servers": list(map(formula_of, self.problem.servers)), **epsilon}
+
     def has_instance(self, problem: Problem, requests: Sequence[Fraction]) -> bool:
-        """Whether each of these requests is near its own, and on the same side of its limit."""
+        """Whether each of these requests is near its own, and on the same side of its limit.
+
+        If the space depends on ε, whether it and the requests are exactly these at `epsilon`.
+        """
+        if self.problem:
+            with suppress(ZeroDivisionError):
+                return instance_at(self.problem, self.requests, self.epsilon) == (
+                    problem,
+                    tuple(requests),
+                )
+            return False
 
         def is_near(own: Any, request: Fraction) -> bool:
             point: Any = limit_of(own)
@@ -84,18 +112,39 @@ def complexity_of(requests: Sequence[Number]) -> tuple[int, ...]:
 def read_limit(record: Fields, problem: Problem) -> Limit:
     section = fields.field(record, "limit", dict)
     try:
-        if not problem.on_line:
-            raise InputError("requests in eps need a line.")
+        space = _read_problem(section, problem)
+        if not (space or problem.on_line):
+            raise InputError('requests in eps need a line. In a metric, give "distances" in eps.')
         formulas = fields.field(section, "requests", list)
         problem.require_room_for(len(formulas))
-        requests = tuple(map(read_number, formulas))
-        require_short_numbers(requests)
+        requests = tuple(map(read_number if problem.on_line else problem.space.point, formulas))
+        require_short_numbers(numbers_of(space, requests) if space else requests)  # type: ignore[arg-type]
+        if space and isinstance(space.space, FiniteMetric):
+            require_metric(space.space, space.space.distances)
+        epsilon = fields.number_field(section, "eps") if space else Fraction(0)
         chances = _read_chances(section, problem, len(requests)) if "chances" in section else ()
-        return Limit(requests, fields.ratio_field(section), chances)
+        return Limit(requests, fields.ratio_field(section), chances, space, epsilon)
     except CannotUseEpsilon as error:
         raise LimitError(f'"limit": numbers in eps do not allow {error}.') from None
     except InputError as error:
         raise error.at('"limit"') from None
+
+
+def _read_problem(section: Fields, problem: Problem) -> Problem | None:
+    """The record's problem with the limit's servers or distances, if it has any."""
+    key = "servers" if problem.on_line else "distances"
+    if key not in section:
+        return None
+    entries = fields.field(section, key, list)
+    if not isinstance(problem.space, FiniteMetric):
+        fields.require_equal("number of servers", len(entries), problem.k)
+        return replace(problem, servers=tuple(map(read_number, entries)))
+    size = len(problem.space.names)
+    limits.require_at_most(size, _MOST_POINTS, "points in a metric in eps")
+    if any(not isinstance(row, list) or len(row) != size for row in (entries, *entries)):
+        raise InputError(f'"distances" must have {size} rows of {size}, as the metric has.')
+    rows = tuple(tuple(map(read_number, row)) for row in entries)
+    return replace(problem, space=FiniteMetric(problem.space.names, rows))
 
 
 def read_number(text: object) -> Number:

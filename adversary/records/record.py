@@ -13,6 +13,7 @@ from adversary.budget import OPTUNA_SAMPLERS
 from adversary.checker.real_root import LowerBound
 from adversary.clock import INTERRUPTED
 from adversary.records import fields
+from adversary.records.coverage import GIVEN
 from adversary.records.fields import Fields
 from adversary.records.files import write_record
 from solvers.algorithms.online import Algorithm
@@ -45,6 +46,10 @@ class Bounds(NamedTuple):
     upper: Ratio | None = None
     # Whether `upper` holds at every capacity, and not only at the record's.
     every_capacity: bool = False
+    # The class of spaces over which `upper` holds, or GIVEN for the record's own.
+    upper_spaces: str = GIVEN
+    # What is shown on the record's own space, if `lower` is approached only as the space changes.
+    lower_on_own_space: Ratio | None = None
 
 
 @dataclass(frozen=True, repr=False)

@@ -22,6 +22,9 @@ from solvers.model.state import state_with_room
 # The most pairs of loads, the algorithm's and the optimum's, for a thorough check and for a quick
 # one. At capacity 1 they allow k=9 and k=7.
 _MOST_PAIRS, _MOST_PAIRS_IF_QUICK = 50_000, 4000
+NOT_RECHECKED = UncheckedProof(
+    "the supremum fits the sequence, but was not re-checked; --prove does that"
+)
 
 
 def check_supremum(
@@ -42,8 +45,7 @@ def check_supremum(
         problem = problem.at_capacity_one()  # the paper's Corollary 3.1
     states = count_pairs(problem.capacities, most) <= most and _states(algorithm, problem)
     if not states:
-        note = "the supremum fits the sequence, but was not re-checked; --prove does that"
-        return [UncheckedProof(note)]
+        return [NOT_RECHECKED]
     require_equal("supremum", supremum, automaton_ratio(problem, states, supremum))
     return []
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from adversary.records.kinds.sequence import Result
 from adversary.report.algebraic_notation import SUPERSCRIPTS
-from solvers.algorithms.epsilon_run import EpsilonRun, small_epsilon
-from solvers.model.epsilon import Number, formula_of, value_at
+from solvers.algorithms.epsilon_run import EpsilonRun, instance_at, small_epsilon
+from solvers.model.epsilon import Number, formula_of
 
 _RAISED = str.maketrans("0123456789", SUPERSCRIPTS)
 
@@ -18,13 +18,15 @@ def epsilon_text(number: Number) -> str:
 
 
 def in_epsilon(result: Result) -> Result:
-    """The sequence to show: the record with its limit's requests and choices in place of its own.
+    """The sequence to show: the record with its limit's space, requests and choices.
 
     Its costs are then numbers in ε, and its ratio is `lower_bound`. It is the record itself if
     there is no limit, or if the limit's choices cannot be had.
     """
     run = result.limit_run if result.is_approached else None
-    return with_run(result, run) if run and run.limit == result.lower_bound else result
+    if not (run and run.limit == result.lower_bound):
+        return result
+    return with_run(replace(result, problem=result.instance_in_epsilon[0]), run)
 
 
 def with_run(result: Result, run: EpsilonRun) -> Result:
@@ -34,7 +36,7 @@ def with_run(result: Result, run: EpsilonRun) -> Result:
         from solvers.model.optimum import optimal_assignment
 
         epsilon = small_epsilon(problem, run.requests)
-        offline = optimal_assignment(problem, [value_at(point, epsilon) for point in run.requests])
+        offline = optimal_assignment(*instance_at(problem, run.requests, epsilon))
     return replace(
         result,
         requests=run.requests,

@@ -160,7 +160,7 @@ class SequenceText:
 
     def _cost_column(self, choices: Iterable[Mapping[int, Fraction]]) -> CostColumn:
         costs = [
-            expected_cost(self.result.problem, [request], (choice,))
+            expected_cost(self.shown.problem, [request], (choice,))
             for request, choice in zip(self.shown.requests, choices, strict=True)
         ]
         return CostColumn(list(map(cost_text, costs)), list(map(cost_text, accumulate(costs))))

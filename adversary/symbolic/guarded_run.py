@@ -15,6 +15,7 @@ from adversary.symbolic.concolic import ConcolicOracle
 from adversary.symbolic.linear import INTO_TEXT, BranchOracle, CannotFollow, Linear
 from adversary.symbolic.requests import unknown_requests, variables_at
 from adversary.symbolic.tracing import noting_calls_of_print, tracing
+from adversary.symbolic.unknown_spaces import UnknownSpace
 from solvers.algorithms.online import (
     Algorithm,
     assignment_of,
@@ -59,16 +60,22 @@ class GuardedRunner:
     """Serves requests for a proof. A built-in algorithm is trusted, and a user's is watched."""
 
     def __init__(
-        self, algorithm: Algorithm, problem: Problem, oracle: BranchOracle | None = None
+        self,
+        algorithm: Algorithm,
+        problem: Problem,
+        oracle: BranchOracle | None = None,
+        space: UnknownSpace | None = None,
     ) -> None:
+        """If the `space` is unknown too, `problem` is its symbolic problem."""
         self.algorithm, self._problem, self._oracle = algorithm, problem, oracle
+        self._space, self._concrete_problem = space, space.example() if space else problem
         choose = algorithm.choose
         self._user = choose if isinstance(choose, CheckedFunction) else None
         if self._user:
             try:
                 self._require_reset()
             except WrongNumbers as error:
-                raise self._cause_of(error, problem.servers[:1]) from None
+                raise self._cause_of(error, self._concrete_problem.servers[:1]) from None
             self._reachable = Reachable(self._user.function)
             for place, what in self._reachable.hidden_inputs:
                 raise cannot_follow(place or self._user.place, what)
@@ -111,16 +118,25 @@ class GuardedRunner:
                 self._require_reset()
         return after
 
-    def replay(self, followed: State, requests: Sequence[Fraction], off_ties: bool) -> None:
-        """The path that was followed must be what happens on real numbers."""
-        problem, expected = self._problem, assignment_of(followed)
+    def replay(
+        self,
+        followed: State,
+        requests: Sequence[Point],
+        off_ties: bool,
+        problem: Problem | None = None,
+    ) -> None:
+        """The path that was followed must be what happens on real numbers.
+
+        If the space is unknown, `problem` is the one that the requests are on.
+        """
+        problem, expected = problem or self._problem, assignment_of(followed)
         try:
             on_fractions = assignment_of(play(self.algorithm, problem, requests))
         except WrongNumbers as error:
             raise self._cause_of(error, requests) from None
         if on_fractions != expected:
             raise self._differs("on fractions than when it is followed", requests)
-        if not (off_ties and fits_floats(problem)):
+        if not (off_ties and problem.on_line and fits_floats(problem)):
             return
         floats = in_floats(problem)
         shown = floats if floats.servers == problem.servers else problem
@@ -138,17 +154,22 @@ class GuardedRunner:
             return error
         assert self._user
         point = self._oracle.current_point()
-        numbers = [
-            request.at(point) if type(request) is Linear else request for request in requests
-        ]
+        problem, numbers = (
+            self._problem,
+            tuple(
+                request.at(point) if type(request) is Linear else request for request in requests
+            ),
+        )
+        if self._space:
+            problem, numbers = self._space.instance_at(point, len(requests))
         used = self._user.reachable.libraries
         libraries = (name for package, name in _NEED_FLOATS.items() if package in used)
         try:
-            play(self.algorithm, self._problem, numbers)
+            play(self.algorithm, problem, numbers)
             needs = "a real number"
         except AlgorithmError as on_fractions:
             try:
-                play(given_floats(self.algorithm, self._problem), self._problem, numbers)
+                play(given_floats(self.algorithm, problem), problem, numbers)
             except AlgorithmError:
                 return on_fractions
             needs = "floats"
@@ -177,7 +198,7 @@ class GuardedRunner:
 
     def _require_reset(self) -> None:
         assert self._user
-        if (variable := self._user.carried_over_variable(self._problem)) is not None:
+        if (variable := self._user.carried_over_variable(self._concrete_problem)) is not None:
             raise InputError(
                 f"{self._user.place}: `{variable}` carries over from one sequence to the next, so "
                 "nothing is proved. Keep state in state.memory or in a class, or reset all of it "

@@ -37,6 +37,8 @@ class BranchOracle(ABC):
 
     # The last thing that was raised into the code, kept in case the code catches it.
     refusal: BaseException | None = None
+    # What the unknowns stand for. It takes the place of "request" in each refusal.
+    unknown_noun = "request"
     saw_float = False
     saw_tie = False
     # What `isinstance` takes a request for, and the first line that asked.
@@ -86,7 +88,7 @@ class Linear:
         self.terms, self.scale, self.oracle = terms, scale, oracle
 
     def refuse(self, what: str) -> NoReturn:
-        self.oracle.refusal = CannotFollow(what)
+        self.oracle.refusal = CannotFollow(what.replace("request", self.oracle.unknown_noun))
         raise self.oracle.refusal
 
     def _constant(self, other: Any, what: str) -> tuple[int, int]:

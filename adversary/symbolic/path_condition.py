@@ -5,7 +5,7 @@ alike. Both costs are linear there, so the worst ratio is a linear-fractional pr
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -15,6 +15,7 @@ import z3
 from adversary.clock import Clock
 from adversary.symbolic.concolic import ConcolicOracle, Values
 from adversary.symbolic.linear import (
+    ANY_SIGN,
     NEGATIVE,
     POSITIVE,
     ZERO,
@@ -82,6 +83,36 @@ def worst_in(
         len(path.online.terms) - 1, clock or Clock().within(_LONGEST_SOLVE_SECONDS)
     ) as formulas:
         return _maximise_ratio(path, formulas, floor, above, effort)
+
+
+def worst_in_cone(
+    conditions: Iterable[tuple[Terms, int]],
+    online: Linear,
+    offline: Linear,
+    floor: Fraction,
+    above: Fraction | None,
+    clock: Clock,
+) -> tuple[Ratio, Values]:
+    """As `worst_in`, on a path that may be stretched without bound, and that exceeds `floor`.
+
+    Dinkelbach's iteration need not end there. So the constant 1 becomes one more unknown, which is
+    positive, and the algorithm's cost is held at 1 in its place (Charnes and Cooper).
+    """
+
+    def homogeneous(terms: Terms, constant: int = 0) -> Terms:
+        return (constant, *terms[1:], terms[0])
+
+    signs_of = {
+        homogeneous((1, *[0] * (len(online.terms) - 1))): POSITIVE,
+        homogeneous(online.terms, -online.scale): ZERO,
+    }
+    for terms, signs in conditions:
+        signs_of[homogeneous(terms)] = signs_of.get(homogeneous(terms), ANY_SIGN) & signs
+    costs = (Linear(homogeneous(cost.terms), cost.scale, cost.oracle) for cost in (online, offline))
+    worst = worst_in(PathCondition(signs_of, *costs), floor, above, clock=clock)
+    assert worst is not None
+    supremum, (*point, one) = worst
+    return supremum, tuple(value / one for value in point)
 
 
 def _maximise_ratio(

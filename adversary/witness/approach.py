@@ -5,7 +5,7 @@ Each request is split into an anchor, such as 1/2, and a tiny offset, which beco
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -18,7 +18,15 @@ from adversary.records.limit import Limit, complexity_of, read_limit
 from adversary.witness.anchors import Points, guess_anchors
 from adversary.witness.replay import replay
 from adversary.witness.sequence import least_ratio_close_to
-from solvers.algorithms.epsilon_run import EpsilonRun, quickest_form, run_in_epsilon, watching
+from solvers.algorithms.epsilon_run import (
+    Chances,
+    EpsilonRun,
+    depends_on_epsilon,
+    instance_at,
+    quickest_form,
+    run_in_epsilon,
+    watching,
+)
 from solvers.algorithms.online import Algorithm, forked_state, requests_of, serve
 from solvers.algorithms.randomised import expected_cost
 from solvers.errors import AlgorithmError, InputError
@@ -67,7 +75,9 @@ def replay_with_limit(
     algorithm = replace(algorithm, randomised=algorithm.randomised or bool(result.chances))
     with algorithm.guard(None), output_suppressed():
         run = _find_run(algorithm, result, Clock().within(_SECONDS))
-    return (run and _record_of_run(algorithm, problem, run, above, details, result)) or result
+    return (
+        run and record_of_run(lambda _: algorithm, problem, run, above, details, result)
+    ) or result
 
 
 def replay_in_epsilon(algorithm: Algorithm, problem: Problem, requests: Sequence[Any]) -> Result:
@@ -76,35 +86,45 @@ def replay_in_epsilon(algorithm: Algorithm, problem: Problem, requests: Sequence
         return replay(algorithm, problem, requests)
     with algorithm.guard(None), output_suppressed(), suppress(CannotUseEpsilon):
         run = run_in_epsilon(algorithm, problem, requests)
-        if result := _record_of_run(algorithm, problem, run, None, {}):
+        if result := record_of_run(lambda _: algorithm, problem, run, None, {}):
             return result
     epsilon = power_of_ten_below(problem.smallest_gap) * _LARGEST_EPSILON
     return replay(algorithm, problem, [value_at(request, epsilon) for request in requests])
 
 
-def _record_of_run(
-    algorithm: Algorithm,
+def record_of_run(
+    setup: Callable[[Problem], Algorithm],
     problem: Problem,
     run: EpsilonRun,
     above: Fraction | None,
     details: dict[str, Any],
     known: Result | None = None,
 ) -> Result | None:
-    """The run at a tiny ε that makes the same choices. `known` may save one replay."""
+    """The run at a tiny ε that makes the same choices. `known` may save one replay.
+
+    The problem may depend on ε too, so `setup` gives the algorithm for it at that ε.
+    """
     for epsilon in _small_values(problem, run, above):
-        values = tuple(value_at(request, epsilon) for request in run.requests)
+        plain_problem, values = instance_at(problem, run.requests, epsilon)
+        algorithm = setup(plain_problem)
         is_known = known is not None and values == known.requests
-        instance = known if known and is_known else replay(algorithm, problem, values, **details)
+        instance = (
+            known if known and is_known else replay(algorithm, plain_problem, values, **details)
+        )
         if run.is_like(instance.all_chances, epsilon):
-            return (
-                instance if instance.ratio >= run.limit else _with_limit(instance, run, algorithm)
+            if instance.ratio >= run.limit:
+                return instance
+            limit = Limit(run.requests, run.limit)
+            if depends_on_epsilon(problem):
+                limit = replace(limit, problem=problem, epsilon=epsilon)
+            return _with_limit(
+                instance, limit, run.chances if instance.chances and algorithm.black_box else ()
             )
     return None
 
 
-def _with_limit(result: Result, run: EpsilonRun, algorithm: Algorithm) -> Result:
-    chances = run.chances if result.chances and algorithm.black_box else ()
-    for limit in (Limit(run.requests, run.limit, chances), Limit(run.requests, run.limit)):
+def _with_limit(result: Result, without_chances: Limit, chances: Chances) -> Result:
+    for limit in (replace(without_chances, chances=chances), without_chances):
         with suppress(InputError):  # a formula is too long for a record
             return replace(result, limit=read_limit({"limit": limit.saved}, result.problem))
     return result
@@ -112,7 +132,8 @@ def _with_limit(result: Result, run: EpsilonRun, algorithm: Algorithm) -> Result
 
 def _small_values(problem: Problem, run: EpsilonRun, above: Fraction | None) -> Iterator[Fraction]:
     """Values of ε at which the ratio is close to its limit, from the largest down."""
-    epsilon = power_of_ten_below(problem.smallest_gap) * _LARGEST_EPSILON
+    unit = Fraction(1) if depends_on_epsilon(problem) else problem.smallest_gap
+    epsilon = power_of_ten_below(unit) * _LARGEST_EPSILON
     goal = least_ratio_close_to(run.limit, above)
     for _ in range(40):
         if (

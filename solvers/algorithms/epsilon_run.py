@@ -5,28 +5,29 @@ competitive ratio.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from typing import Any, NamedTuple
 
-from solvers.algorithms.online import Algorithm, assignment_of, play
+from solvers.algorithms.online import Algorithm, assignment_of, on_symbolic_space, play
 from solvers.algorithms.randomised import expected_cost, probabilities_of, retry_if_randomised
 from solvers.errors import AlgorithmError, Randomises, TooManyStates
 from solvers.model import polynomials
 from solvers.model.epsilon import (
     CannotUseEpsilon,
+    EpsilonNumber,
     Number,
     limit_of_ratio,
     parts_of,
     quotient,
     value_at,
 )
-from solvers.model.line import Line
+from solvers.model.metric import FiniteMetric
 from solvers.model.numbers import Ratio, common_denominator
-from solvers.model.problem import Problem
+from solvers.model.problem import Point, Problem
 
 # For each request, the probability of each server.
 Chances = tuple[Mapping[int, Any], ...]
@@ -55,7 +56,7 @@ class EpsilonRun(NamedTuple):
 
 
 def run_in_epsilon(algorithm: Algorithm, problem: Problem, requests: Sequence[Any]) -> EpsilonRun:
-    """Serve requests on a line, which may be fractions or numbers in ε.
+    """Serve the requests. They, the servers or a metric's distances may be numbers in ε.
 
     Raises `CannotUseEpsilon` if the algorithm's code needs more than such numbers allow.
     """
@@ -63,8 +64,10 @@ def run_in_epsilon(algorithm: Algorithm, problem: Problem, requests: Sequence[An
 
 
 def _run(algorithm: Algorithm, problem: Problem, requests: Sequence[Any]) -> EpsilonRun:
+    if depends_on_epsilon(problem):
+        algorithm = on_symbolic_space(algorithm, problem)
     algorithm = quickest_form(algorithm)
-    if all(isinstance(request, Fraction) for request in requests):
+    if not depends_on_epsilon(problem, requests):
         return run_with_choices(problem, requests, *_choices(algorithm, problem, requests))
     try:
         with watching(algorithm):
@@ -72,14 +75,42 @@ def _run(algorithm: Algorithm, problem: Problem, requests: Sequence[Any]) -> Eps
         run = run_with_choices(problem, requests, *choices)
         for factor in _CROSS_CHECK_FACTORS if algorithm.black_box else ():
             epsilon = small_epsilon(problem, requests) / factor
-            plain = [value_at(request, epsilon) for request in requests]
-            if not run.is_like(_choices(algorithm, problem, plain)[0], epsilon):
+            plain = instance_at(problem, requests, epsilon)
+            if not run.is_like(_choices(algorithm, *plain)[0], epsilon):
                 raise CannotUseEpsilon("code that answers otherwise on tiny fractions")
     except Randomises:
         raise
     except (AlgorithmError, TooManyStates) as error:
         raise CannotUseEpsilon(f"what the code does: {error}") from None
     return run
+
+
+def numbers_of(problem: Problem, requests: Sequence[Point] = ()) -> list[Any]:
+    """The positions on a line, or the distances of a finite metric."""
+    if isinstance(problem.space, FiniteMetric):
+        return [distance for row in problem.space.distances for distance in row]
+    return [*problem.servers, *requests]
+
+
+def map_numbers(
+    function: Callable[[Any], Any], problem: Problem, requests: Sequence[Point]
+) -> tuple[Problem, tuple[Point, ...]]:
+    """The problem and the requests, with the function applied to each of `numbers_of`."""
+    if isinstance(space := problem.space, FiniteMetric):
+        rows = tuple(tuple(map(function, row)) for row in space.distances)
+        return replace(problem, space=FiniteMetric(space.names, rows)), tuple(requests)
+    servers = tuple(map(function, problem.servers))
+    return replace(problem, servers=servers), tuple(map(function, requests))
+
+
+def depends_on_epsilon(problem: Problem, requests: Sequence[Point] = ()) -> bool:
+    return any(type(number) is EpsilonNumber for number in numbers_of(problem, requests))
+
+
+def instance_at(
+    problem: Problem, requests: Sequence[Point], epsilon: Fraction
+) -> tuple[Problem, tuple[Point, ...]]:
+    return map_numbers(partial(value_at, epsilon=epsilon), problem, requests)
 
 
 def quickest_form(algorithm: Algorithm) -> Algorithm:
@@ -124,10 +155,14 @@ def optimum_in_epsilon(problem: Problem, requests: Sequence[Number]) -> Number:
     With ε = 1/base for a large base, a polynomial is a number whose digits are its coefficients.
     Sums of distances never carry, so the ordinary optimum's digits are the optimum in ε.
     """
-    points, denominator, base = _whole_polynomials(problem, requests)
-    degree = max(map(polynomials.degree, points))
-    whole = [polynomials.evaluate(point, Fraction(1, base)) * base**degree for point in points]
-    cost = int(Line().optimum(whole[problem.k :], whole[: problem.k], problem.capacities))
+    numerators, denominator, base = _whole_polynomials(problem, requests)
+    degree = max(0, *map(polynomials.degree, numerators.values()))
+    whole_problem, whole_requests = map_numbers(
+        lambda number: polynomials.evaluate(numerators[number], Fraction(1, base)) * base**degree,
+        problem,
+        requests,
+    )
+    cost = int(whole_problem.optimum(whole_requests))
     digits = []
     for _ in range(degree + 1):
         cost, digit = divmod(cost + base // 2, base)
@@ -142,18 +177,20 @@ def small_epsilon(problem: Problem, requests: Sequence[Number]) -> Fraction:
 
 def _whole_polynomials(
     problem: Problem, requests: Sequence[Number]
-) -> tuple[list[polynomials.Polynomial], polynomials.Polynomial, int]:
-    """The servers and requests over one denominator, that denominator, and a base.
+) -> tuple[dict[Number, polynomials.Polynomial], polynomials.Polynomial, int]:
+    """Each of `numbers_of` over one denominator, that denominator, and a base.
 
     The numerators have whole coefficients, and those of any cost stay below a quarter of the base.
     """
     common: Any = Fraction(1)
-    for request in requests:
-        if len(parts_of(request)[1]) > 1:
-            common = common * quotient(parts_of(common * request)[1])
-    points = [parts_of(common * point)[0] for point in (*problem.servers, *requests)]
+    numbers = dict.fromkeys(numbers_of(problem, requests))
+    for number in numbers:
+        if len(parts_of(number)[1]) > 1:
+            common = common * quotient(parts_of(common * number)[1])
+    points = [parts_of(common * number)[0] for number in numbers]
     scale = common_denominator(term for point in points for term in point)
     points = [polynomials.scale(point, scale) for point in points]
     denominator = polynomials.scale(parts_of(common)[0], scale)
     largest = max(abs(term) for point in (*points, denominator) for term in point)
-    return points, denominator, 8 * (len(requests) + 1) * math.ceil(largest)
+    base = 8 * (len(requests) + 1) * math.ceil(largest)
+    return dict(zip(numbers, points, strict=True)), denominator, base

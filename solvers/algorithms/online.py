@@ -3,12 +3,13 @@
 import copy
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
 from solvers.algorithms.automaton import States
 from solvers.algorithms.threshold import ThresholdRule
+from solvers.errors import InputError
 from solvers.model.problem import Point, Problem
 from solvers.model.state import State, initial_state, state_after
 
@@ -60,6 +61,22 @@ class Algorithm:
     # False once it is known to read which servers the earlier requests went to. Until then, a
     # randomised algorithm's runs are merged when their room and memory are equal.
     merges: bool = True
+    # A user's threshold rule as a black box, which computes each boundary when it needs it.
+    as_function: "Callable[[], Algorithm] | None" = None
+
+
+def on_symbolic_space(algorithm: Algorithm, problem: Problem) -> Algorithm:
+    """The algorithm for a problem whose positions or distances are unknowns, or depend on ε.
+
+    A user's code is not set up again, which takes fractions. It reads the servers from the state.
+    """
+    if algorithm.as_function:
+        return algorithm.as_function()
+    if algorithm.black_box:
+        return replace(algorithm, rule=None, automaton=None)
+    if algorithm.set_up_for is None:
+        raise InputError(f"{algorithm.name} is defined for its own servers only.")
+    return algorithm.set_up_for(problem)
 
 
 def play(algorithm: Algorithm, problem: Problem, requests: Iterable[Point]) -> State:

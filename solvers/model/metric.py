@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import combinations
 from typing import Any
 
 from solvers import limits
@@ -38,7 +39,7 @@ class FiniteMetric:
 
     def matching_cost(self, requests: Sequence[str], slots: Sequence[str]) -> Any:
         """The cheapest way to give each request a slot of its own."""
-        return _hungarian(
+        return least_matching_cost(
             [[self.distance(request, slot) for slot in slots] for request in requests]
         )
 
@@ -71,7 +72,13 @@ def checked_metric(names: Sequence[str], rows: Sequence[Sequence[Fraction]]) -> 
     if size == 0 or len(rows) != size or any(len(row) != size for row in rows):
         raise InputError(f"the matrix must have one row and one column for each of {size} points.")
     metric = FiniteMetric(tuple(names), tuple(map(tuple, rows)))
-    d = metric.in_integers.distances
+    require_metric(metric, metric.in_integers.distances)
+    return metric
+
+
+def require_metric(metric: FiniteMetric, d: Sequence[Sequence[Any]]) -> None:
+    """`d` is any positive multiple of its distances. Integers are the quickest to compare."""
+    names, rows, size = metric.names, metric.distances, len(metric.names)
 
     def describe(a: int, b: int) -> str:
         return f"d({names[a]}, {names[b]}) = {rows[a][b]}"
@@ -92,10 +99,34 @@ def checked_metric(names: Sequence[str], rows: Sequence[Sequence[Fraction]]) -> 
                     f"not a metric: {describe(b, a)} is more than {describe(b, via)} plus "
                     f"{describe(via, a)}, which breaks the triangle inequality."
                 )
-    return metric
 
 
-def _hungarian(costs: list[list[Any]]) -> Any:
+def shortest_paths(lengths: Sequence[Sequence[Any]]) -> list[list[Any]]:
+    """The distances in a connected graph, by Floyd and Warshall. None stands for no edge."""
+    rows = [list(row) for row in lengths]
+    for via, from_via in enumerate(rows):
+        for row in rows:
+            for end, rest in enumerate(from_via if row[via] is not None else ()):
+                if rest is not None and (row[end] is None or row[via] + rest < row[end]):
+                    row[end] = row[via] + rest
+    return rows
+
+
+def needed_edges(distances: Sequence[Sequence[Any]]) -> list[tuple[int, int]]:
+    """The pairs with no third point between them. Their shortest paths give all the distances."""
+    points = range(len(distances))
+    return [
+        (a, b)
+        for a, b in combinations(points, 2)
+        if all(
+            distances[a][via] + distances[via][b] > distances[a][b]
+            for via in points
+            if via not in (a, b)
+        )
+    ]
+
+
+def least_matching_cost(costs: list[list[Any]]) -> Any:
     """The least cost of giving each row its own column, by the Hungarian method.
 
     Each row is added along a shortest augmenting path. `price` holds the columns' dual prices.

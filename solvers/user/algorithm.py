@@ -22,11 +22,11 @@ from solvers.algorithms.randomised import (
     probabilities_of,
     retry_if_randomised,
 )
-from solvers.algorithms.threshold import BoundaryTable, ThresholdRule, pairs
+from solvers.algorithms.threshold import BoundaryTable, ThresholdRule, Ties, pairs
 from solvers.errors import AlgorithmError, InputError, excerpt
 from solvers.model.metric import FiniteMetric
 from solvers.model.problem import Point, Problem
-from solvers.model.state import initial_state
+from solvers.model.state import State, initial_state
 from solvers.user.faults import describe_exception, is_about_types, place_of_function, with_sequence
 from solvers.user.floats import AS_MEANT, Exact, intended_fraction
 from solvers.user.function import CheckedFunction, UserCode, WrongNumbers, in_floats, load_function
@@ -55,9 +55,10 @@ def user_algorithm(code: UserCode, name: str, seconds: float | None, problem: Pr
             identity["mpfs"] = not rule.mpfs_violation()
             if had_floats:
                 identity["numbers"] = AS_MEANT
-            return Algorithm(
+            table = Algorithm(
                 name, rule, rule, None, again, identity=identity, uses_floats=had_floats
             )
+            return replace(table, as_function=partial(_rule_as_function, table, code, rule.ties))
         if not _takes(function, 2):
             raise AlgorithmError(
                 f"{place_of_function(function)}: an algorithm takes (state, request), "
@@ -73,6 +74,17 @@ def user_algorithm(code: UserCode, name: str, seconds: float | None, problem: Pr
             places = (place for place, what in choose.reachable.hidden_inputs if what == RANDOMNESS)
             _require_no_draws(algorithm, problem, next(places, choose.place))
         return algorithm
+
+
+def _rule_as_function(table: Algorithm, code: UserCode, ties: Ties) -> Algorithm:
+    choose = CheckedFunction(partial(_serve_by_boundary, load_function(code), ties))
+    return replace(table, choose=choose, rule=None, black_box=True, guard=time_limited)
+
+
+def _serve_by_boundary(
+    boundary: Callable[..., Any], ties: Ties, state: State, request: Point
+) -> int:
+    return ThresholdRule(state.servers, partial(boundary, state.servers), ties)(state, request)
 
 
 def _require_no_draws(algorithm: Algorithm, problem: Problem, place: str) -> None:

@@ -1,1 +1,1 @@
-"""`search --any-layout`: the worst servers, as well as the worst requests."""
+"""`--any-layout` and `--any-metric`: the worst space as well as requests. Start at engine.py."""

@@ -1,186 +1,180 @@
-"""`search --any-layout`: the layout of k servers on which an algorithm has its highest ratio.
+"""`search --any-layout` and `--any-metric`: the space on which an algorithm has its highest ratio.
 
-A layout is a tuple of integer gaps (gaps.py). CMA-ES proposes their logarithms, in the loop that
-`tune` uses, and each layout gets a quick score (layout_scores.py). Hill climbing then improves the
-best, and it is shrunk to the smallest integers that keep its ratio. The result is an exact sequence
-on that layout: a lower bound on the algorithm's ratio over all layouts.
+The positions or distances are unknowns. Running the algorithm on them at one placement of the
+points gives the cone of all placements that it serves alike (following.py), and a linear program
+gives the worst ratio there (cones.py). walk.py steps from cone to cone by the moves of
+placements.py, and exact_instance.py makes the best one a small exact record: a lower bound on the
+ratio over the whole class. On a line, an algorithm that is not linear in the positions is left to
+sampled_layouts.py. `prove` over a class starts at class_proof.py.
 """
 
 import math
-from dataclasses import replace
-from itertools import pairwise
+import random
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
 
-import optuna
-
-from adversary.budget import TRIALS_USED_UP, Budget
+from adversary.budget import Budget
 from adversary.clock import Clock, Progress, no_progress
-from adversary.engines.any_space.gaps import Gaps, lowest_terms, nearby_gaps, rescale_gaps
-from adversary.engines.any_space.layout_scores import SCORE_NOISE, LayoutScores, score_layout
-from adversary.engines.prove.engine import run_proof
-from adversary.engines.tune.optuna_loop import optimise_ratio
-from adversary.engines.tune.quick_score import require_runnable
-from adversary.engines.tune.worst_requests import search_worst_requests
+from adversary.engines.any_space.exact_instance import exact_record
+from adversary.engines.any_space.following import Follower, NotLinear
+from adversary.engines.any_space.placements import placement_of
+from adversary.engines.any_space.set_up import set_up_for_class
+from adversary.engines.any_space.simpler_instances import as_metric
+from adversary.engines.any_space.walk import RATIO_NOISE, Allowance, Walk
 from adversary.inputs.algorithms import Setup
 from adversary.records.claims import Claim
+from adversary.records.coverage import ANY_LAYOUT, ANY_METRIC, FLAGS
 from adversary.records.kinds.sequence import Result
-from adversary.witness.approach import replay_with_limit
-from adversary.workers import is_picklable
+from adversary.symbolic.unknown_spaces import Instance
 from solvers import limits
+from solvers.algorithms.online import Algorithm
+from solvers.errors import InputError
 from solvers.model.problem import Problem
+from solvers.user.watchdog import output_suppressed
 
 DEFAULT_SECONDS = 45.0
-_MAX_SERVERS = 32
-# Spreads up to 2 to this power are searched, or up to 2 to the number of gaps if that is more.
-_LOG_SPREAD = 10
-# The narrowest gap of a proposed layout, before it is put in lowest terms.
-_NARROWEST_GAP = 256
-_SHARE_FOR_PROPOSALS = 0.7
-_PATIENCE_PER_GAP, _STUDIES = 30, 6
-# The spreads at which the best layout is tried, to see whether its ratio keeps growing.
-_TREND_SPREADS = (4, 16, 64, 256, 1024, 4096)
-_MAX_SPREAD_FOR_A_CLAIM = 2**20
+MOST_SERVERS, _MOST_SLOTS = 12, 100
+# With more slots on a line, sampling layouts and searching each in compiled code is the stronger.
+_MOST_SLOTS_TO_WALK_A_LINE = 12
+_STEPS_PER_TRIAL = 10
+_SHARE_FOR_LAYOUTS = 0.4
+_SLOTS_FOR_WALK_ALONE, _TRIALS_ON_ONE_LAYOUT = 4, 4
+# Without a limit, the search ends once this many walks have reached the best ratio, or once two
+# have and the `Follower.work` is this much, which is a few seconds.
+_ENOUGH_WALKS, _ENOUGH_WORK = 8, 2_000_000
+_SECONDS_TO_SIMPLIFY = 10
 
 
-def run_layout_search(
+def run_space_search(
     setup: Setup,
     template: Problem,
+    spaces: str,
     budget: Budget,
     claim: Claim | None,
     clock: Clock,
     progress: Progress = no_progress,
+    walks: int | None = None,
 ) -> Result:
-    """`template` gives the number of servers and their capacities."""
-    limits.require_at_most(template.k, _MAX_SERVERS, "servers for --any-layout")
-    limits.require_at_most(template.total_capacity, limits.REQUESTS, "slots to search")
-    progress("preparing (the first run on a machine compiles for a few seconds)")
-    require_runnable(setup, template)
-    layouts = LayoutScores(setup, template, budget.seed, claim)
-    seconds = budget.time_limit(DEFAULT_SECONDS)
-    searching, proposing = clock.within(seconds), clock.within(seconds * _SHARE_FOR_PROPOSALS)
-    trials = _propose_layouts(layouts, budget, proposing, progress)
-    best_proposed = layouts.best_ratio
-    stopped = TRIALS_USED_UP if budget.trials else "no gain in the last studies"
-    stopped = proposing.why_it_ended if proposing.expired else stopped
-    progress("rounding the layout to small integers")
-    _hill_climb(layouts, searching)
-    trend = _growth_with_spread(layouts, clock)
-    gaps = _shrink_layout(layouts, clock.within(max(2.0, searching.seconds_left)))
-    details = {
-        "any_layout": True,
-        "sampler": budget.sampler or "plans",
-        "seed": budget.seed,
-        "trials": trials,
-        "best_proposed": f"{best_proposed:.6g}",
-        "stopped": "a layout exceeded the claim" if layouts.exceeds_claim else stopped,
-        **({"trend": trend} if trend else {}),
-    }
-    progress("making the best sequence exact")
-    problem, score = layouts.problem(gaps), layouts.scores[gaps]
-    algorithm = setup(problem)
-    if score.exact:
-        requests = run_proof(algorithm, problem, Clock(), claim=claim).requests
-    else:
-        requests = search_worst_requests(algorithm, problem, score.worst_plan, budget.seed, claim)
-    above = claim.stop_above if claim else None
-    result = replay_with_limit(algorithm, problem, requests, above, search=details)
+    """`template` gives the servers' number and capacities. With `walks`, stop after so many."""
+    if spaces == ANY_METRIC:
+        limits.require_at_most(template.k, MOST_SERVERS, "servers for --any-metric")
+        limits.require_at_most(template.total_capacity, _MOST_SLOTS, "slots for --any-metric")
+    algorithm = set_up_for_class(setup, template, spaces)
+    searching = clock.within(budget.time_limit(DEFAULT_SECONDS))
+    search = _Search(setup, algorithm, template, spaces, budget, claim, searching, progress, walks)
+    with algorithm.guard(budget.seconds), output_suppressed():
+        result = search.on_lines() if spaces == ANY_LAYOUT else search.in_metrics()
     if claim:
         return claim.judge(result, proving=False, uses_floats=algorithm.uses_floats)
     return result
 
 
-def _propose_layouts(
-    layouts: LayoutScores, budget: Budget, clock: Clock, progress: Progress
-) -> int:
-    """Score the layouts that Optuna proposes, and return how many there were."""
-    gap_count = layouts.template.k - 1
-    if gap_count < 2:  # up to scale, there is only one layout
-        layouts.evaluate((1,) * gap_count, clock)
-        return 1
+@dataclass
+class _Search:
+    setup: Setup
+    algorithm: Algorithm
+    template: Problem
+    spaces: str
+    budget: Budget
+    claim: Claim | None
+    clock: Clock
+    progress: Progress
+    walks: int | None
 
-    def propose(trial: optuna.Trial) -> Gaps:
-        largest = max(_LOG_SPREAD, gap_count)
-        logs = [trial.suggest_float(f"gap {index}", 0, largest) for index in range(gap_count)]
-        return lowest_terms([round(_NARROWEST_GAP * 2 ** (log - min(logs))) for log in logs])
+    def on_lines(self) -> Result:
+        is_small = self.template.total_capacity <= _MOST_SLOTS_TO_WALK_A_LINE
+        if is_small and self.algorithm.resumable and not self.budget.sampler:
+            with suppress(NotLinear):
+                return self._walk(Follower(self.algorithm, on_line=True), [])
+        from adversary.engines.any_space.sampled_layouts import search_sampled_layouts
 
-    trials = 0
-    for gaps, score in optimise_ratio(
-        "maximise",
-        propose=propose,
-        arguments_for=lambda gaps: layouts.task(gaps, clock),
-        score=score_layout,
-        budget=budget if is_picklable(layouts.setup) else replace(budget, jobs=1),
-        clock=clock,
-        patience=_PATIENCE_PER_GAP * gap_count,
-        studies=_STUDIES,
-    ):
-        layouts.add(gaps, score)
-        trials += 1
-        progress(f"layout {trials}, best about {layouts.best_ratio:.6g}")
-        if layouts.exceeds_claim or layouts.best_ratio == math.inf:
-            break
-    return trials
+        assert self.clock.outer
+        # It rounds its layout after the time is up, so it needs the clock without that limit.
+        clock, seconds = self.clock.outer, self.clock.seconds_left
+        return search_sampled_layouts(
+            self.setup, self.template, self.budget, self.claim, clock, seconds, self.progress
+        )
 
+    def in_metrics(self) -> Result:
+        """Every line is a metric, so the worst layout is the first placement."""
+        known = []
+        with suppress(InputError):  # the code need not work on a line
+            known.append(self._worst_layout())
+        if self.algorithm.resumable:  # or else an unknown might be left in the code's variables
+            with suppress(NotLinear):
+                return self._walk(Follower(self.algorithm, on_line=False), known)
+        return self._walk(Follower(self.algorithm, on_line=False, guesses=True), known)
 
-def _hill_climb(layouts: LayoutScores, clock: Clock) -> None:
-    """Steepest ascent from several roundings of the best layout.
+    def _worst_layout(self) -> Result:
+        seconds = self.clock.seconds_left * _SHARE_FOR_LAYOUTS
+        return replace(
+            self,
+            algorithm=set_up_for_class(self.setup, self.template, ANY_LAYOUT, self.algorithm),
+            spaces=ANY_LAYOUT,
+            clock=self.clock.within(seconds),
+        ).on_lines()
 
-    The ratio often peaks at a kink, such as two equal gaps, which a sampler only comes near.
-    """
-    if not (start := layouts.best):
-        return
-    max_spread = 2 ** max(_LOG_SPREAD, len(start))
-    for gaps in dict.fromkeys(rescale_gaps(start, narrowest) for narrowest in (1, 2, 4, 16)):
-        while not (clock.expired or layouts.exceeds_claim):
-            ratios = {
-                nearby: layouts.evaluate(nearby, clock)
-                for nearby in nearby_gaps(gaps)
-                if max(nearby) <= max_spread * min(nearby) and not clock.expired
-            }
-            highest = max(ratios, key=ratios.__getitem__, default=gaps)
-            if layouts.evaluate(highest, clock) <= layouts.evaluate(gaps, clock) * (
-                1 + SCORE_NOISE
-            ):
-                break
-            gaps = highest
+    def _walk(self, follower: Follower, known: list[Result]) -> Result:
+        above = self.claim.stop_above if self.claim else None
+        stop_above = (
+            math.inf if above is None else float(min(above, Fraction(10**300))) * (1 + RATIO_NOISE)
+        )
+        generator = random.Random(self.budget.seed)
+        walk = Walk(follower, self.template.capacities, generator, stop_above, self.progress)
+        allowance = Allowance(self.clock, (self.budget.trials or math.inf) * _STEPS_PER_TRIAL)
+        ratios = [walk.grow(allowance).ratio]
+        if follower.on_line and not self.walks:
+            known = [*known, *self._search_on(self.template, walk)]
+        for find in known:
+            start = Instance(find.problem, find.requests)
+            placement = placement_of(
+                start, find.optimal_assignment, follower.space(walk.capacities)
+            )
+            walk.climb(walk.score(placement, walk.capacities), allowance)
+        while not (stopped := self._reason_to_stop(walk, ratios)):
+            ratios.append(walk.grow(allowance).ratio)
+        self.progress("making the best space small and exact")
+        assert walk.best
+        details: dict[str, Any] = {
+            FLAGS[self.spaces]: True,
+            "seed": self.budget.seed,
+            "trials": min(math.ceil(walk.steps / _STEPS_PER_TRIAL), self.budget.trials or math.inf),
+            "method": "guessed cones" if follower.guesses else "cones",
+            "stopped": stopped,
+        }
+        instances = [Instance(*find.instance_in_epsilon) for find in known]
+        if not follower.on_line:
+            instances = list(map(as_metric, instances))
+        clock = Clock().within(1 if self.clock.expired else _SECONDS_TO_SIMPLIFY)
+        return exact_record(
+            self.setup, self.algorithm, walk.best, instances, above, clock, search=details
+        )
 
+    def _search_on(self, problem: Problem, walk: Walk) -> list[Result]:
+        """The plain search is stronger on one layout, so its find is a start for the walk."""
+        from adversary.engines.search.engine import run_search
 
-def _growth_with_spread(layouts: LayoutScores, clock: Clock) -> list[list[str]]:
-    """[spread, ratio] for the best layout stretched to several spreads, if the ratio keeps rising.
+        if problem.total_capacity <= _SLOTS_FOR_WALK_ALONE or walk.is_settled or self.clock.expired:
+            return []
+        budget = Budget(self.budget.seed, None, _TRIALS_ON_ONE_LAYOUT)
+        return [run_search(self.setup(problem), problem, budget, None, self.clock, recognise=False)]
 
-    That suggests that no layout is the worst. With a claim, stretching goes on to refute it.
-    """
-    shape = layouts.best
-    if not shape or max(shape) < 16 * min(shape) or clock.was_interrupted or layouts.exceeds_claim:
-        return []
-    previous_best, log_spread = layouts.best_ratio, math.log2(max(shape) / min(shape))
-
-    def ratio_at(spread: int) -> float:
-        stretched = rescale_gaps(shape, 1, math.log2(spread) / log_spread)
-        return layouts.evaluate(stretched, Clock().within(2))
-
-    ratios = {spread: ratio_at(spread) for spread in _TREND_SPREADS}
-    rises = all(wider > ratio * (1 + SCORE_NOISE) for ratio, wider in pairwise(ratios.values()))
-    if not rises or layouts.best_ratio <= previous_best:
-        return []
-    while layouts.claim and not layouts.exceeds_claim and max(ratios) < _MAX_SPREAD_FOR_A_CLAIM:
-        spread = 4 * max(ratios)
-        ratios[spread] = ratio_at(spread)
-    return [[str(spread), f"{ratio:.6g}"] for spread, ratio in ratios.items()]
-
-
-def _shrink_layout(layouts: LayoutScores, clock: Clock) -> Gaps:
-    """Greedily find small gaps that keep the best ratio, or that still exceed the claim."""
-    if layouts.exceeds_claim:
-        required = layouts.ratio_to_refute
-    else:
-        noise = 1e-12 if layouts.scores[layouts.best].exact else SCORE_NOISE
-        required = layouts.best_ratio * (1 - noise)
-    gaps = min((gaps for gaps, score in layouts.scores.items() if score.ratio >= required), key=sum)
-    while True:
-        smaller = {nearby for nearby in nearby_gaps(gaps) if sum(nearby) < sum(gaps)}
-        for candidate in sorted(smaller, key=lambda nearby: (sum(nearby), nearby)):
-            if not clock.expired and layouts.evaluate(candidate, clock) >= required:
-                gaps = candidate
-                break
-        else:
-            return gaps
+    def _reason_to_stop(self, walk: Walk, ratios: Sequence[float]) -> str | None:
+        assert walk.best
+        if walk.is_settled:
+            exceeded = walk.best.ratio < math.inf
+            return "a space exceeded the claim" if exceeded else "the ratio is unbounded"
+        if len(ratios) == self.walks:
+            return "the walks were used up"
+        hits = sum(ratio >= walk.best.ratio * (1 - RATIO_NOISE) for ratio in ratios)
+        effort = walk.follower.work / _ENOUGH_WORK
+        has_stalled = (
+            hits >= _ENOUGH_WALKS
+            or (hits >= 2 and effort >= 1)
+            or (effort >= 4 and len(ratios) >= 4)
+        )
+        stalled = "no gain in the last walks" if has_stalled and not self.walks else None
+        return self.budget.reason_to_stop(walk.steps // _STEPS_PER_TRIAL, self.clock, stalled)

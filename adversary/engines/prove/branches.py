@@ -85,6 +85,10 @@ class BranchExplorer(BranchOracle):
             raise RuntimeError("z3 finds no point on a path that it called feasible")
         return self._formulas.point(self._solver.model()), off_ties
 
+    def point_where(self, *formulas: Any) -> tuple[Fraction, ...] | None:
+        """A point on the path that meets these z3 formulas too, if there is one."""
+        return self._formulas.point(self._solver.model()) if self._is_feasible(*formulas) else None
+
     def current_point(self) -> tuple[Fraction, ...]:
         return self.example()[0]
 

@@ -108,8 +108,7 @@ def run_proof(
         )
         proof = {"method": method, "complete": conclusion.complete}
         if conclusion.complete:
-            seed = _ONE_SEED if _uses_seeded_draws(algorithm) else ""
-            caveat = "; ".join(filter(None, (conclusion.caveat, seed)))
+            caveat = "; ".join(filter(None, (conclusion.caveat, seed_caveat(algorithm))))
             proof |= Coverage(every_capacity, caveat).proof_fields(problem)
         details = {"proof": proof, **details}
         if conclusion.caveat:
@@ -120,6 +119,10 @@ def run_proof(
             raise _mismatch_error(algorithm, witness)
         result = replace(result, supremum=conclusion.witness.limit)
     return claim.judge(result, proving=True, uses_floats=algorithm.uses_floats) if claim else result
+
+
+def seed_caveat(algorithm: Algorithm) -> str:
+    return _ONE_SEED if _uses_seeded_draws(algorithm) else ""
 
 
 def _uses_seeded_draws(algorithm: Algorithm) -> bool:

@@ -16,13 +16,13 @@ from adversary.checker.debts import free_sets_of
 from adversary.checker.matching import is_optimal
 from adversary.clock import INTERRUPTED
 from adversary.records import fields
-from adversary.records.coverage import Coverage
+from adversary.records.coverage import ANY_LAYOUT, ANY_METRIC, FLAGS, GIVEN, Coverage, class_has
 from adversary.records.fields import Fields, digest, for_file_name
 from adversary.records.limit import Limit, read_limit
 from adversary.records.probabilities import chances_fields, describe_chances, read_chances
 from adversary.records.record import Bounds, Ending, Record, UncheckedSource
 from adversary.records.states import read_rows, read_states
-from adversary.records.supremum import check_supremum
+from adversary.records.supremum import NOT_RECHECKED, check_supremum
 from solvers.algorithms.automaton import Automaton
 from solvers.algorithms.catalogue import (
     SAVED_AUTOMATON,
@@ -101,16 +101,36 @@ class Result(Record):
         """Whether `lower_bound` is a limit that `requests` do not attain."""
         return self.lower_bound > self.ratio
 
+    @property
+    def instance_in_epsilon(self) -> tuple[Problem, tuple[Point, ...]]:
+        """The problem and the requests that `lower_bound` is about."""
+        if not self.limit:
+            return self.problem, self.requests
+        return self.limit.problem or self.problem, self.limit.requests
+
+    @property
+    def spaces(self) -> str:
+        """The class of spaces that it is about, or GIVEN if only about its own."""
+        if self.coverage.spaces != GIVEN:
+            return self.coverage.spaces
+        for spaces, flag in FLAGS.items():
+            is_marked = self.section("search").get(flag) or self.section("proof").get(flag)
+            if is_marked and class_has(spaces, self.problem):
+                return spaces
+        if self.limit and self.limit.problem:
+            return ANY_LAYOUT if self.problem.on_line else ANY_METRIC
+        return GIVEN
+
     @cached_property
     def limit_run(self) -> EpsilonRun | None:
         """The limit's choices and costs in ε, if they can be had without a user's code."""
         if not self.limit:
             return None
         if algorithm := self.named_algorithm():
-            return run_in_epsilon(algorithm, self.problem, self.limit.requests)
+            return run_in_epsilon(algorithm, *self.instance_in_epsilon)
         chances = self.limit.chances if self.chances else self.all_chances
         if chances and self.limit.has_instance(self.problem, self.requests):
-            return run_with_choices(self.problem, self.limit.requests, chances, self.assignment)
+            return run_with_choices(*self.instance_in_epsilon, chances, self.assignment)
         return None
 
     @property
@@ -140,7 +160,14 @@ class Result(Record):
         )
         for key in ("online_cost", "optimal_cost", "ratio"):
             fields.require_equal(key, fields.ratio_field(record, key), getattr(result, key))
-        _coverage(record)  # refuses a scope that this version does not know
+        spaces = _coverage(record).spaces  # refuses a scope that this version does not know
+        if spaces != GIVEN and not class_has(spaces, problem):
+            raise InputError(f'"scope" says {spaces}, but the sequence is on no line.')
+        if (limit := result.limit) and limit.problem:
+            if not limit.has_instance(problem, requests):
+                raise InputError('"limit" at its "eps" is not the record\'s space and requests.')
+            if result.supremum is not None and spaces == GIVEN:
+                raise InputError('"limit" changes the space, but "supremum" is for one space.')
         return result
 
     @classmethod
@@ -148,7 +175,10 @@ class Result(Record):
         subject = _algorithm_identity(fields.field(record, "algorithm", str), record)
         upper = fields.ratio_field(record, "supremum") if "supremum" in record else None
         shown = fields.field(record, "limit", dict) if "limit" in record else record
-        return Bounds(subject, fields.ratio_field(shown), upper, _coverage(record).every_capacity)
+        coverage = _coverage(record)
+        return Bounds(
+            subject, fields.ratio_field(shown), upper, coverage.every_capacity, coverage.spaces
+        )
 
     def own_fields(self) -> dict[str, Any]:
         proved = {} if self.supremum is None else {"supremum": format_number(self.supremum)}
@@ -214,7 +244,10 @@ class Result(Record):
             raise InputError(f'"optimal_assignment" costs {self.optimal_cost}, but one costs less.')
         if self.limit:
             notes += self._check_limit(self.limit, algorithm)
-        if self.supremum is not None:
+        if self.supremum is not None and self.coverage.spaces != GIVEN:
+            self._check_near_supremum(self.supremum)
+            notes.append(NOT_RECHECKED)
+        elif self.supremum is not None:
             self._check_near_supremum(self.supremum)
             every = self.bounds.every_capacity
             # The checker cannot follow a function, so it checks the proof on the record's copy.
@@ -254,7 +287,7 @@ class Result(Record):
             # The saved decisions stand in for a user's code only where that is not given.
             runs = [] if is_code and not self.named_algorithm() else [self.limit_run]
             if algorithm and (is_user_supplied(self.algorithm) or algorithm.name != self.algorithm):
-                runs.append(run_in_epsilon(algorithm, self.problem, limit.requests))
+                runs.append(run_in_epsilon(algorithm, *self.instance_in_epsilon))
         except CannotUseEpsilon as error:
             kind = InputError if is_code else LimitError
             raise kind(
@@ -291,7 +324,10 @@ class Result(Record):
     @property
     def bounds(self) -> Bounds:
         subject = _algorithm_identity(self.algorithm, self._details)
-        return Bounds(subject, self.lower_bound, self.supremum, self.coverage.every_capacity)
+        coverage, own = self.coverage, self.ratio if self.limit and self.limit.problem else None
+        return Bounds(
+            subject, self.lower_bound, self.supremum, coverage.every_capacity, coverage.spaces, own
+        )
 
     @property
     def merit(self) -> tuple[Any, ...]:
@@ -311,7 +347,13 @@ class Result(Record):
         return re.sub(r"=([-\d/]+)", lambda found: "-" + for_file_name(found[1]), name)
 
     @property
+    def layout_name(self) -> str:
+        return "" if self.spaces == GIVEN else f"{self.spaces}-k{self.problem.k}"
+
+    @property
     def case(self) -> Hashable:
+        if self.spaces != GIVEN:
+            return self.spaces, self.problem.capacities, self.bounds.subject
         return self.problem, "design" in self._details or self.bounds.subject
 
     @property

@@ -6,6 +6,7 @@ from itertools import chain
 from adversary.inputs.problems import problem_text
 from adversary.records.kinds.sequence import Result
 from adversary.report.epsilon_notation import in_epsilon
+from adversary.report.figures.graph_figure import draw_graph
 from adversary.report.figures.scene import LETTER_WIDTH, Label, Mark, Scene, Stroke
 from adversary.report.notation import SequenceText, point_label, short_name
 from solvers.model.problem import Point
@@ -19,7 +20,7 @@ def horizontal_positions(result: Result, construction: Result | None) -> dict[Po
     The points of a finite metric are spaced equally.
     """
     shown = [in_epsilon(sequence).requests for sequence in (result, construction) if sequence]
-    points = dict.fromkeys(chain(result.problem.servers, *shown))
+    points = dict.fromkeys(chain(in_epsilon(result).problem.servers, *shown))
     if not result.problem.on_line:
         return {point: n / max(len(points) - 1, 1) for n, point in enumerate(points)}
     low, high = min(points), max(points)
@@ -41,10 +42,11 @@ def sequence_scene(result: Result, construction: Result | None) -> Scene:
     for x, colour, name in ((_MARGIN, "online", online), (3.4, "offline", "optimum")):
         scene.strokes.append(Stroke((x, y), (x + 0.6, y), colour))
         scene.labels.append(Label((x + 0.7, y), name))
-    caption = f"{problem_text(result.problem)}; time runs down"
+    caption = f"{problem_text(in_epsilon(result).problem)}; time runs down"
     scene.labels.append(Label((_MARGIN, y + 0.5), caption))
     scene.width = max(scene.width, _MARGIN + LETTER_WIDTH * len(caption))
     scene.height = y + 0.9
+    draw_graph(scene, in_epsilon(result).problem)
     return scene
 
 

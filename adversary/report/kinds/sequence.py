@@ -9,12 +9,14 @@ from adversary.inputs.problems import problem_flags, problem_text
 from adversary.paper.comparison import Comparison, compare_with_paper
 from adversary.paper.constructions import likeness
 from adversary.records.claims import claim_in_words
+from adversary.records.coverage import GIVEN, class_in_words
 from adversary.records.kinds.sequence import Result
 from adversary.report.figures.scene import Scene
 from adversary.report.figures.sequence_figure import sequence_scene
 from adversary.report.notation import SequenceText, full_ratio_text, point_label
 from adversary.report.page.sequence_data import sequence_data
 from adversary.report.summaries.rows import RecordRow
+from adversary.report.text.graph_text import graph_shape, graph_text
 from adversary.report.text.paper_comparison import comparison_lines, difference_text
 from adversary.report.text.paper_terms import tour_analysis
 from adversary.report.text.phrases import comma_list
@@ -22,6 +24,7 @@ from adversary.report.text.step_tables import randomised_step_table, step_table
 from adversary.report.view import View
 from adversary.tables import as_text
 from solvers.algorithms.online import Algorithm
+from solvers.model.metric import FiniteMetric
 from solvers.user.floats import AS_MEANT, RULE
 
 
@@ -45,7 +48,11 @@ class SequenceView(View[Result]):
         return bool(self.record.chances or (algorithm and algorithm.randomised))
 
     def title(self) -> str:
-        return f"{self.record.algorithm} on {problem_text(self.record.problem)}"
+        record = self.record
+        if record.spaces == GIVEN:
+            return f"{record.algorithm} on {problem_text(record.problem)}"
+        spaces = class_in_words(record.spaces, record.problem.k)
+        return f"{record.algorithm} over {spaces}, capacity {record.capacity_text}"
 
     def facts(self) -> dict[str, str]:
         result, text = self.text.shown, self.text
@@ -54,6 +61,7 @@ class SequenceView(View[Result]):
             online = f"expected cost {text.online_cost}, over all its choices"
         return {
             **self._ratio_facts(),
+            **(self._space_facts() if self.record.spaces != GIVEN else {}),
             "requests": comma_list(text.requests()),
             "online": online,
             "optimum": f"servers {comma_list(result.optimal_assignment)}; cost {text.optimal_cost}",
@@ -62,6 +70,11 @@ class SequenceView(View[Result]):
             **self._run_facts(),
             "claim": claim_in_words(self.record, "these requests are"),
         }
+
+    def _space_facts(self) -> dict[str, str]:
+        problem = self.text.shown.problem
+        metric = graph_text(problem.space) if isinstance(problem.space, FiniteMetric) else ""
+        return {"metric": metric, "servers": comma_list(map(point_label, problem.servers))}
 
     def _limit_without_steps(self) -> str:
         """The requests in ε, where only a user's code could say how they are served."""
@@ -129,6 +142,8 @@ class SequenceView(View[Result]):
         return facts
 
     def explanation(self) -> Iterator[str]:
+        if self.record.spaces == GIVEN and (metric := self._space_facts()["metric"]):
+            yield f"The metric is {metric}.\n"
         if self.is_randomised:
             yield as_text(randomised_step_table(self.record))
             yield "\nThe sequence is fixed in advance: the adversary does not see the choices."
@@ -160,6 +175,7 @@ class SequenceView(View[Result]):
             rechecked=result.rechecked,
             proved=result.supremum,
             is_approached=result.is_approached,
+            spaces=result.spaces,
             request_count=len(self.text.shown.requests),
             from_design="design" in result.details,
             published=self.comparison.published,
@@ -172,6 +188,10 @@ class SequenceView(View[Result]):
         sentences = [f"Found: ratio {self.text.full_ratio}, a lower bound."]
         if result.supremum is not None:
             sentences = [f"Proved: {self._ratio_facts()['proved']}."]
+        if result.spaces != GIVEN:
+            sentences.append(f"This is over {class_in_words(result.spaces, result.problem.k)}.")
+        if isinstance(space := self.text.shown.problem.space, FiniteMetric):
+            sentences.append(f"The metric shown is {graph_shape(space)}.")
         if result.chances:
             sentences.append("Costs are expectations; the picture shows one likely run.")
         if formula := self.comparison.published.formula:
@@ -187,19 +207,19 @@ class SequenceView(View[Result]):
         file, problem = shlex.quote(path), problem_flags(record.problem, path)
         algorithm = file if "boundaries" in record.details else shlex.quote(record.algorithm)
         commands["Replay it"] = f"score {algorithm} {problem} --requests {file}"
+        where = problem
+        if record.spaces != GIVEN:
+            where = f"-k {record.problem.k} --capacity {record.capacity_text} --{record.spaces}"
         if search := record.section("search"):
             options = {key: search.get(key) for key in ("seed", "trials", "sampler")}
             options["trials"] = options["trials"] or None
             options["claim"] = record.section("claim").get("formula")
-            where = problem
-            if search.get("any_layout"):
-                where = f"-k {record.problem.k} --capacity {record.capacity_text} --any-layout"
             commands["Find it again"] = f"search {algorithm} {where}{_flags(options)}"
         if design := record.section("design"):
             options = {key: design.get(key) for key in ("seed", "trials")}
             commands["Design it again"] = f"design {problem}{_flags(options)}"
         if record.supremum is not None:
-            commands["Prove it again"] = f"prove {algorithm} {problem}"
+            commands["Prove it again"] = f"prove {algorithm} {where}"
         return commands
 
 

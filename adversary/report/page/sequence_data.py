@@ -4,6 +4,7 @@ from contextlib import suppress
 from typing import Any
 
 from adversary.records.kinds.sequence import Result
+from adversary.report.epsilon_notation import in_epsilon
 from adversary.report.figures.metric_layout import plane_layout
 from adversary.report.figures.sequence_figure import horizontal_positions
 from adversary.report.notation import SequenceText, cost_text, point_label
@@ -13,7 +14,7 @@ from solvers.model.problem import Point
 
 def sequence_data(result: Result, construction: Result | None) -> dict[str, Any]:
     """Points are numbered with the servers first, so server j is point j."""
-    problem = result.problem
+    problem = in_epsilon(result).problem
     coordinates: dict[str, Any]
     if isinstance(problem.space, FiniteMetric):
         points, x, y, edges = plane_layout(problem.space, [*problem.servers, *result.requests])

@@ -9,6 +9,7 @@ from typing import Any, Literal
 from adversary.checker.real_root import RealRoot
 from adversary.inputs.problems import layout_text
 from adversary.paper.bounds import Published, catalogue_name
+from adversary.records.coverage import GIVEN, class_in_words
 from adversary.report.notation import algebraic_text
 from solvers.model.numbers import Ratio
 from solvers.model.problem import Problem
@@ -40,6 +41,8 @@ class RecordRow:
     proved: Ratio | None = None
     # True if `ratio` is a limit in ε.
     is_approached: bool = False
+    # The class of spaces that the ratio is about, if not only the one in `problem`.
+    spaces: str = GIVEN
     request_count: int | None = None
     from_design: bool = False
     published: Published = field(default_factory=Published)
@@ -56,6 +59,16 @@ class RecordRow:
     @property
     def label(self) -> str:
         return f"{self.algorithm} (version {self.version})" if self.version else self.algorithm
+
+    @property
+    def is_equidistant(self) -> bool:
+        return self.spaces == GIVEN and self.problem.equidistant
+
+    @property
+    def layout(self) -> str:
+        if self.spaces == GIVEN:
+            return layout_text(self.problem)
+        return class_in_words(self.spaces, self.problem.k)
 
     @property
     def series(self) -> str:
@@ -83,8 +96,8 @@ def data_frame(rows: Sequence[RecordRow]) -> Any:
         "published_lower": ("float64", [_as_float(row.published.lower) for row in rows]),
         "published_upper": ("float64", [_as_float(row.published.upper) for row in rows]),
         "requests": ("Int64", [row.request_count for row in rows]),
-        "equidistant": ("bool", [row.problem.equidistant for row in rows]),
-        "layout": ("str", [layout_text(row.problem) for row in rows]),
+        "equidistant": ("bool", [row.is_equidistant for row in rows]),
+        "layout": ("str", [row.layout for row in rows]),
         "capacities": ("str", [row.capacity_text for row in rows]),
         "exact_ratio": ("object", [row.ratio for row in rows]),
         "algebraic_ratio": ("str", [algebraic_text(row.algebraic_ratio) for row in rows]),

@@ -7,6 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from adversary.inputs.problems import layout_text
+from adversary.records.coverage import GIVEN
 from adversary.report.notation import lower_bound_text, ratio_text
 from adversary.report.summaries.notes import unchecked_note
 from adversary.report.summaries.rows import RANDOM_RULES, RecordRow
@@ -34,7 +35,7 @@ def one_row_per_k(rows: Sequence[RecordRow]) -> list[RecordRow]:
 
     chosen: dict[tuple[str, int], RecordRow] = {}
     for row in sorted(rows, key=preference):
-        if row.problem.equidistant:
+        if row.is_equidistant:
             chosen.setdefault((row.series, row.problem.k), row)
     return [row for row in rows if chosen.get((row.series, row.problem.k)) is row]
 
@@ -73,11 +74,11 @@ def other_algorithms_table(rows: Sequence[RecordRow]) -> Table:
 
 
 def other_layouts_table(rows: Sequence[RecordRow]) -> Table:
-    uneven = [row for row in rows if not row.problem.equidistant]
+    uneven = [row for row in rows if not row.is_equidistant]
     table_rows = [
         {
             "algorithm": row.label,
-            "servers": layout_text(row.problem),
+            "servers": row.layout,
             "capacity": row.capacity_text,
             "ratio": _known_ratio(row),
             "published": _published_text(row),
@@ -93,7 +94,7 @@ def sequences_table(rows: Sequence[RecordRow]) -> Table:
         {
             "algorithm": row.algorithm,
             "k": str(row.problem.k),
-            "layout": "equidistant" if row.problem.equidistant else layout_text(row.problem),
+            "layout": "equidistant" if row.is_equidistant else row.layout,
             "capacity": row.capacity_text,
             "found": row.ratio_text,
             "proved": "" if row.proved is None else ratio_text(row.proved),
@@ -124,7 +125,7 @@ def capacity_table(rows: Sequence[RecordRow]) -> Table:
     cases: dict[tuple[str, str, Problem], dict[int, RecordRow]] = defaultdict(dict)
     capacities_tried: dict[tuple[str, Problem], set[int]] = defaultdict(set)
     for row in rows:
-        if len(set(row.problem.capacities)) == 1:
+        if len(set(row.problem.capacities)) == 1 and row.spaces == GIVEN:
             layout, capacity = row.problem.at_capacity_one(), row.problem.capacities[0]
             cases[row.algorithm, row.label, layout].setdefault(capacity, row)
             capacities_tried[row.algorithm, layout].add(capacity)
