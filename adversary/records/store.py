@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import lru_cache
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from adversary.budget import OPTUNA_SAMPLERS
 from adversary.records import fields
 from adversary.records.check import open_record
 from adversary.records.contradictions import bounds_cross, contradiction
+from adversary.records.coverage import FLAGS, GIVEN
 from adversary.records.fields import digest, for_file_name
 from adversary.records.files import (
     NewerFormat,
@@ -153,13 +155,16 @@ def _version_of(path: Path) -> tuple[int, ...]:
 
 
 def _files_on_same_servers(folder: Path, record: Record) -> list[Path]:
-    """The files that may be about the same servers. A long layout's name is hashed."""
+    """The files that may be about the same servers, or a class. A long layout's name is hashed."""
     layout, own = _layout_name(record.problem), record_path(folder, record)
-    pattern = f"{layout}-c*" if len(layout) < _LONGEST_NAME - 4 else "*"
+    patterns = [f"{layout}-c*" if len(layout) < _LONGEST_NAME - 4 else "*"]
+    patterns += [f"{spaces}-k{record.problem.k}-c*" for spaces in FLAGS]
     paths = set(own.parent.glob(f"{own.name}*"))
+    if record.bounds.upper_spaces != GIVEN:  # any find for the algorithm may refute it
+        paths.update(own.parent.rglob("*"))
     for base in (folder, *_groups(folder)):
         for subfolders in ("*", "*/seed-*"):
-            for sampler in (".", *OPTUNA_SAMPLERS):
+            for sampler, pattern in product((".", *OPTUNA_SAMPLERS), patterns):
                 paths.update(base.glob(f"{subfolders}/{sampler}/{pattern}"))
     # Automata are skipped: the checker has proved their ratios, and a large one is slow to read.
     return sorted(

@@ -19,6 +19,7 @@ from adversary.records.construction import (
     replay_steps,
     requests_of_runs,
 )
+from adversary.records.coverage import ANY_LAYOUT, ANY_METRIC, GIVEN
 from adversary.records.fields import Fields
 from adversary.records.kinds import parse_record
 from adversary.records.kinds.sequence import Result
@@ -33,7 +34,7 @@ from solvers.model.problem import Problem
 
 # Where the servers are: at 0 ... k-1, or wherever the search found them to be worst.
 EQUIDISTANT = "equidistant"
-SPACES = (EQUIDISTANT, "any-layout", "any-metric")
+SPACES = (EQUIDISTANT, ANY_LAYOUT, ANY_METRIC)
 # Of all the replays together: steps as `replay_steps` counts them, and characters of formulas.
 MOST_REPLAY_STEPS, _MOST_CHARACTERS = 400_000, 400_000
 MOST_FINDS = 256
@@ -97,7 +98,8 @@ class Family(Record):
             problem = equidistant_problem(k, self.capacity)
             return problem, requests_of_runs(construction.runs_at(k), problem)
         if find := self.find_at(k):
-            return find.problem, find.limit.requests if find.limit else find.requests
+            is_on_own_space = find.limit and not find.limit.problem
+            return find.instance_in_epsilon if is_on_own_space else (find.problem, find.requests)
         if construction:
             raise InputError(f"the family's construction starts at k={construction.first_k}.")
         sizes = ", ".join(map(str, self.ratios))
@@ -178,7 +180,8 @@ class Family(Record):
             if self.first_k is None or k < self.first_k:
                 continue
             value = self.formula_at(k)
-            is_proved = sequence.supremum is not None and self.spaces == EQUIDISTANT
+            covered = GIVEN if self.spaces == EQUIDISTANT else self.spaces
+            is_proved = sequence.supremum is not None and sequence.coverage.spaces == covered
             if ratio > value or (is_proved and ratio < value):
                 verb = "is proved to be" if is_proved else "is at least"
                 return f"it gives {brief(value)} at k={k}, where the ratio {verb} {brief(ratio)}"
@@ -230,7 +233,7 @@ class Family(Record):
     @property
     def bounds(self) -> Bounds:
         """A conjecture bounds nothing, so these are the largest find's."""
-        return Bounds(self.finds[-1].bounds.subject, self.finds[-1].lower_bound)
+        return self.finds[-1].bounds._replace(upper=None, every_capacity=False, upper_spaces=GIVEN)
 
     @property
     def merit(self) -> tuple[Any, ...]:
@@ -304,7 +307,8 @@ def _read_finds(record: Fields) -> tuple[Result, ...]:
 
 def _require_part_of_family(find: Result, last: Result, spaces: str, capacity: int) -> None:
     problem = find.problem
-    fits = set(problem.capacities) == {capacity} and (problem.on_line or spaces == "any-metric")
+    fits = set(problem.capacities) == {capacity} and (problem.on_line or spaces == ANY_METRIC)
+    fits &= find.spaces in (GIVEN, spaces)
     if not fits or (spaces == EQUIDISTANT and problem != equidistant_problem(problem.k, capacity)):
         raise InputError(f'the find at k={problem.k} does not fit "spaces" and "capacity".')
     if find.algorithm != last.algorithm:
