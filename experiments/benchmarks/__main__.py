@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from adversary.tables import Table, as_markdown
@@ -14,11 +14,13 @@ from experiments.benchmarks import (
     running,
     samplers,
     scoring,
+    strength,
 )
 from solvers.errors import unknown
 
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "benchmarks.md"
-BENCHMARKS: dict[str, Callable[[], Table]] = {
+# A long benchmark yields its table again and again as it grows, so that it can be cut short.
+BENCHMARKS: dict[str, Callable[[], Table | Iterator[Table]]] = {
     "batch": scoring.batch,
     "evaluations": scoring.evaluations,
     "growth": scoring.growth,
@@ -28,6 +30,7 @@ BENCHMARKS: dict[str, Callable[[], Table]] = {
     "clone": fresh_clone.make_search,
     "memory": running.memory,
     "quality": quality.success_rates,
+    "strength": strength.growing_table,
     "proposals": proposals.success_rates,
     "samplers": samplers.gains,
 }
@@ -47,6 +50,8 @@ if __name__ == "__main__":
         print(unknown("benchmark", name, BENCHMARKS), file=sys.stderr)
         sys.exit(2)
     for name in names:
-        section = as_markdown(BENCHMARKS[name](), level=2).replace("\n", f" (`{name}`)\n", 1)
-        print(section, flush=True)
-        PAGE.write_text(with_section(PAGE.read_text("utf-8"), name, section), "utf-8")
+        outcome = BENCHMARKS[name]()
+        for table in [outcome] if isinstance(outcome, Table) else outcome:
+            section = as_markdown(table, level=2).replace("\n", f" (`{name}`)\n", 1)
+            print(section, flush=True)
+            PAGE.write_text(with_section(PAGE.read_text("utf-8"), name, section), "utf-8")

@@ -50,7 +50,7 @@ class Annealer:
             algorithm, self.frame, problem.total_capacity, _MOST_STATES
         )
         self.is_compiled = not self.compiled.runs_in_python
-        # Such an algorithm's worst cases also lie away from its boundaries, and take more moves.
+        # If so, its worst cases also lie away from its boundaries, and take more kinds of move.
         self.may_read_history = problem.on_line and not (algorithm.rule or algorithm.randomised)
         self._slots = slots_of(self.frame)
         # The coordinate of each slot.
@@ -75,15 +75,17 @@ class Annealer:
 
     def anneal(self, start: TrialStart, clock: Clock) -> ScoredPlan:
         """Run one trial, and return the best plan that it saw."""
-        evaluator = new_evaluator(self.compiled, self._slots, self.may_read_history)
+        evaluator = new_evaluator(self.compiled, self._slots)
         if self.is_compiled:
             find = _anneal_from_best(evaluator, start, clock)
             needs_descent = self.may_read_history and start.schedule.steps > 1
-            return _descend(evaluator, find, start.schedule, clock) if needs_descent else find
+            return self._descend(evaluator, find, start.schedule, clock) if needs_descent else find
         with self._with_callback(evaluator, clock) as fine:
             # Calls to Python are slow, so boundaries are located finely only at the end.
             coarse = fine._replace(bisection=fine.bisection._replace(resolution=COARSE))
-            return _descend(fine, _anneal_from_best(coarse, start, clock), start.schedule, clock)
+            return self._descend(
+                fine, _anneal_from_best(coarse, start, clock), start.schedule, clock
+            )
 
     def best_of(self, plans: Sequence[Plan], clock: Clock | None = None) -> ScoredPlan:
         """Play each plan as it is, and return the best."""
@@ -92,6 +94,19 @@ class Annealer:
     def compile_kernels(self) -> None:
         """Call this before the clock starts, so that compiling does not use up the time limit."""
         self.best_of([zero_cost_plan(self.slots)], Clock(deadline=0))
+
+    def _descend(
+        self, evaluator: Evaluator, find: ScoredPlan, schedule: Schedule, clock: Clock
+    ) -> ScoredPlan:
+        """Settle the positions of a find, by a short run that accepts no loss."""
+        if find.score <= 0:
+            return find
+        steps = 1 + schedule.steps // _STEPS_PER_DESCENT_STEP
+        descent = schedule._replace(steps=steps, temperature=0.0)
+        if self.may_read_history:
+            descent = descent._replace(move_odds=FOR_DESCENT, keeps_choices=True)
+        refined = anneal_plan(evaluator, find.plan, descent, clock)
+        return refined if refined.score > find.score else find
 
     @contextmanager
     def _with_callback(self, evaluator: Evaluator, clock: Clock) -> Iterator[Evaluator]:
@@ -114,18 +129,3 @@ def _anneal_from_best(evaluator: Evaluator, start: TrialStart, clock: Clock) -> 
 
     first_plan = max(start.plans, key=score) if len(start.plans) > 1 else start.plans[0]
     return anneal_plan(evaluator, first_plan, start.schedule, clock)
-
-
-def _descend(
-    evaluator: Evaluator, find: ScoredPlan, schedule: Schedule, clock: Clock
-) -> ScoredPlan:
-    """Settle the positions of a find, by a short run that accepts no loss."""
-    if find.score <= 0:
-        return find
-    descent = schedule._replace(
-        steps=1 + schedule.steps // _STEPS_PER_DESCENT_STEP,
-        temperature=0.0,
-        move_odds=FOR_DESCENT if evaluator.may_read_history else schedule.move_odds,
-    )
-    refined = anneal_plan(evaluator, find.plan, descent, clock)
-    return refined if refined.score > find.score else find

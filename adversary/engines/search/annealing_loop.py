@@ -28,6 +28,9 @@ class Schedule(NamedTuple):
     cooling: float
     # One of the tables in `move_odds`.
     move_odds: Floats
+    # Whether to normalise accepted plans, and let requests give way to keep their sides. Both
+    # preserve the algorithm's choices, so they need a deterministic algorithm on a line.
+    keeps_choices: bool = False
 
 
 EVALUATE_ONLY = Schedule(seed=0, steps=1, temperature=0.0, cooling=1.0, move_odds=FOR_RULES)
@@ -73,20 +76,20 @@ def _run_steps(
 ) -> bool:
     """Advance the chain by the steps from `first` up to `end`. False if a play was abandoned."""
     np.random.seed((schedule.seed + first) % 2**32)
-    scores, slots, has_history = chain.scores[0], evaluator.slots, evaluator.may_read_history
+    scores, slots, keeps_choices = chain.scores[0], evaluator.slots, schedule.keeps_choices
     cooling_per_step = schedule.cooling ** (1 / schedule.steps)
     temperature = schedule.temperature * cooling_per_step**first
     for step in range(first, end):
         _copy_plan(chain.current, chain.candidate)
         if step > 0:
-            mutate_plan(slots, schedule.move_odds, has_history, chain.current, chain.candidate)
+            mutate_plan(slots, schedule.move_odds, keeps_choices, chain.current, chain.candidate)
         earlier = chain.current[: len(chain.current) if step > 0 else 0]
         score = play_plan(evaluator, chain.candidate, chain.played, earlier)
         if score == ABANDONED:
             return False
         temperature *= cooling_per_step
         if score >= scores.current * math.exp(temperature * math.log(1 - np.random.random())):
-            if has_history:
+            if keeps_choices:
                 normalise_plan(slots, chain.played, evaluator.row_of_slot)
             scores.current = score
             _copy_plan(chain.played, chain.current)

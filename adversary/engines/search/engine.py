@@ -142,7 +142,7 @@ def _first_pass(algorithm: Algorithm, task: _Task) -> _Outcome:
         states = _states_if_few(algorithm, task.problem)
         if states:
             return _try_every_state(algorithm, states, task)
-    task.progress("preparing (the first run on a machine compiles for a few seconds)")
+    task.progress("preparing (the first run on a machine compiles for about 20 s)")
     annealer = Annealer(algorithm, task.problem, task.budget.seconds)
     annealer.compile_kernels()
     return _explore_and_certify(annealer, task)

@@ -21,15 +21,16 @@ LOOKS_UNBOUNDED = 1e8
 _FINALISTS = 3
 # A smaller relative gain does not count as progress.
 _LEAST_GAIN = 1e-5
+# A start has reached a ratio if it comes this close.
 _SHARE_TO_REACH = 0.999
 # An estimate above this share of the claim is checked exactly at once.
 _NEAR_CLAIM = Fraction(999_999, 10**6)
 # The fewest trials without a gain after which the search has stalled.
 _PATIENCE_FOR_RULES, _PATIENCE = 64, 120
-# Against an algorithm that reads its history it also ends once this many independent starts have
-# reached the best, and this many trials are done.
-_AGREEING_STARTS, _TRIALS_BEFORE_AGREEMENT = 12, 40
 _PATIENCE_FOR_PROPOSALS = 2000
+# Against an algorithm that reads its history, the search also ends once this many independent
+# starts have reached the best, and this many trials are done.
+_AGREEING_STARTS, _TRIALS_BEFORE_AGREEMENT = 12, 40
 
 
 class Gain(NamedTuple):
@@ -58,10 +59,8 @@ class Exploration:
     def add(self, find: ScoredPlan) -> bool:
         """Count a trial. Returns whether its plan is the best so far."""
         self.trials += 1
-        if find.origin is not None:
-            self.best_of_start[find.origin] = max(
-                find.score, self.best_of_start.get(find.origin, 0)
-            )
+        if find.origin is not None and find.score > self.best_of_start.get(find.origin, 0):
+            self.best_of_start[find.origin] = find.score
         if find.score <= 0 or any(find.score == finalist.score for finalist in self.finalists):
             return False
         ranking = sorted([*self.finalists, find], key=lambda finalist: -finalist.score)
@@ -113,6 +112,10 @@ def explore(
             if reason := reason or budget.reason_to_stop(exploration.trials, clock, stalled):
                 exploration.stopped = reason
                 break
+        if clock.seconds_left == 0 and not budget.sampler:
+            for find in finds:  # the trials that other workers ran until the time was up
+                if find.score > 0:
+                    exploration.add(find)
         trials_clock.deadline = 0  # ends the trials that other threads have begun
     return exploration
 

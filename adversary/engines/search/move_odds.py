@@ -8,7 +8,7 @@ from solvers.compiled.jit import Floats
 
 
 class Move(IntEnum):
-    """Each is a function of the same name in `row_moves` or `block_moves`."""
+    """`moves.mutate_plan` carries each out, by a function in `row_moves` or `block_moves`."""
 
     REDRAW_NUDGE = 0
     TOGGLE_CHASING = auto()
@@ -107,8 +107,13 @@ SHIFT_PAIR, PAIR_MOVES_TOGETHER = 0.3, 0.6
 FINEST_SHIFT = 3e-4
 # The requests that a move leaves alone give way, so that each is still served from the same side.
 KEEP_SIDES = 0.4
+# The longest run of requests that one move repeats.
 MOST_REPEATED = 3
-ANCHOR_FURTHER_OFF, RETARGET_NEARBY, DISPLACED_ROW_CHASES = 0.4, 0.6, 0.7
-# For each end of a block.
+# A new anchor is not always one of the two servers around the request.
+ANCHOR_FURTHER_OFF = 0.4
+# A row's new slot is near its old one, and the row that had it chases.
+RETARGET_NEARBY, DISPLACED_ROW_CHASES = 0.6, 0.7
+# For each end of a block, that it is an end of the line.
 BLOCK_REACHES_END = 0.22
+# A block is copied as its mirror image.
 MIRROR_COPY = 0.4

@@ -39,8 +39,6 @@ class Evaluator(NamedTuple):
     algorithm: CompiledAlgorithm
     slots: Slots
     bisection: Bisection
-    # True on a line, for a deterministic algorithm that is not a threshold rule.
-    may_read_history: bool
     # For each slot, the index of its row in the plan.
     row_of_slot: Ints
     # For each row, 1 once it has been played.
@@ -49,13 +47,12 @@ class Evaluator(NamedTuple):
     request_of_slot: Floats
 
 
-def new_evaluator(algorithm: CompiledAlgorithm, slots: Slots, may_read_history: bool) -> Evaluator:
+def new_evaluator(algorithm: CompiledAlgorithm, slots: Slots) -> Evaluator:
     zeros = np.zeros(len(slots.positions), dtype=np.int64)
     return Evaluator(
         algorithm.copy_for_thread(),
         slots,
         new_bisection(FINE),
-        may_read_history,
         row_of_slot=private_copy(zeros),
         is_played=private_copy(zeros),
         request_of_slot=private_copy(slots.positions),

@@ -25,14 +25,14 @@ _ROUND_SIZE = 8
 _CONTINUING, _AT_CAPACITY_ONE = (0, 3, 4), (0, 1, 2)
 # Against an algorithm that reads its history, long new trials gain more than continuing does.
 _CONTINUING_FOR_HISTORY = (0, 3)
-# Such a trial doubles in length each round, up to one usual length for so many slots.
+# Such a trial doubles in length each round, until it is (slots / this) times the usual length.
 _SLOTS_PER_STRETCH = 4
 
 
 def annealing_trials(
     annealer: Annealer, budget: Budget, clock: Clock
 ) -> Generator[ScoredPlan, None, None]:
-    """Yield each trial's best plan, until `budget.trials` are done or the caller stops."""
+    """Yield each trial's best plan, until the trials or the time are used up."""
     seeds, reduced = np.random.default_rng(budget.seed), _annealer_at_capacity_one(annealer)
     continuing = _CONTINUING_FOR_HISTORY if annealer.may_read_history else _CONTINUING
     best: dict[Annealer, ScoredPlan] = {}
@@ -45,7 +45,7 @@ def annealing_trials(
     jobs = min(budget.jobs, _ROUND_SIZE) if annealer.is_compiled or is_picklable(annealer) else 1
     for first in count(0, _ROUND_SIZE):
         size = min(_ROUND_SIZE, budget.trials - first) if budget.trials else _ROUND_SIZE
-        if size <= 0:
+        if size <= 0 or (first > 0 and clock.expired):
             return
         owners = [
             reduced if first == 0 or place in _AT_CAPACITY_ONE else annealer
@@ -57,7 +57,7 @@ def annealing_trials(
             stretch = 1 if earlier else _stretch(owner, first // _ROUND_SIZE)
             start = draw_start(owner, earlier, int(seeds.integers(2**31)), stretch)
             origins.append(earlier.origin if earlier else first + place)
-            tasks.append((owner, start, clock, owner is not annealer))
+            tasks.append((owner, start, clock, first + place, owner is not annealer))
         finds = in_parallel(
             _run_trial, tasks, jobs, "threading" if annealer.is_compiled else "loky"
         )
@@ -91,8 +91,12 @@ def _annealer_at_capacity_one(annealer: Annealer) -> Annealer:
     return annealer
 
 
-def _run_trial(annealer: Annealer, start: TrialStart, clock: Clock, may_fail: bool) -> ScoredPlan:
+def _run_trial(
+    annealer: Annealer, start: TrialStart, clock: Clock, number: int, may_fail: bool
+) -> ScoredPlan:
     """`may_fail` is for capacity 1: a function need not work on a problem the user did not give."""
+    if number > 0 and clock.expired:
+        return ScoredPlan(ABANDONED, start.plans[0])
     try:
         return annealer.anneal(start, clock)
     except InputError:

@@ -15,6 +15,9 @@ _TEMPERATURES, _COOLING = (2e-3, 0.1), 0.01
 # Against an algorithm that reads its history, patterns form within a narrow range. A request's part
 # in the ratio falls with the length of the sequence, so these are temperatures times that length.
 _HEAT_FOR_NEW_PLANS, _HEAT_TO_CONTINUE, _COOLING_FOR_HISTORY = (0.11, 0.26), (0.04, 0.16), 0.2
+# Keeping choices makes patterns several times likelier to form. But it hides the worst cases of
+# some algorithms, as of one that passes over a free server, so the other trials do without it.
+_SHARE_KEEPING_CHOICES = 0.75
 # Half of the new trials start from the best of many random plans, which finds regular patterns.
 _STEPS_PER_RANDOM_PLAN, _MOST_RANDOM_PLANS = 20, 256
 # How strongly the first costly request prefers the part of the line that was drawn for it.
@@ -34,7 +37,8 @@ def draw_start(
     many = min(steps // _STEPS_PER_RANDOM_PLAN, 4 * len(annealer.slots), _MOST_RANDOM_PLANS)
     count = 1 if annealer.algorithm.rule else random.choice((1, many))
     plans = [earlier.plan] if earlier else [_random_plan(annealer, random) for _ in range(count)]
-    return TrialStart(plans, Schedule(seed, steps, temperature, cooling, odds))
+    keeps_choices = annealer.may_read_history and random.random() < _SHARE_KEEPING_CHOICES
+    return TrialStart(plans, Schedule(seed, steps, temperature, cooling, odds, keeps_choices))
 
 
 def _settings_for(annealer: Annealer, is_new: bool) -> tuple[tuple[float, float], float, Floats]:

@@ -125,7 +125,7 @@ def test_every_move_keeps_each_slot_once_and_the_score_true(move):
     annealer = annealer_for("work-function:gamma=3", **UNEVEN)
     only_this_move = (np.arange(len(Move)) >= move).astype(float)
     for seed, start in enumerate(random_plans(annealer, 4)):
-        schedule = Schedule(seed, 200, 1.0, 1.0, only_this_move)
+        schedule = Schedule(seed, 200, 1.0, 1.0, only_this_move, keeps_choices=True)
         score, plan, _ = annealer.anneal(TrialStart([start], schedule), Clock())
         assert sorted(plan["slot"]) == list(range(len(plan)))
         assert annealer.best_of([plan]).score == score
