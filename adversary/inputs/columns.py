@@ -27,14 +27,14 @@ def heads_a_column(cell: Cell) -> bool:
 
 def capacity_column(sheet: Sheet) -> int | None:
     named = sheet.headed(CAPACITY, sheet.columns)
-    exact = [n for n in named if sheet.title(n).lower in ("capacity", "capacities", "cap")]
+    exact = [n for n in named if sheet.heading_of(n).lower in ("capacity", "capacities", "cap")]
     options = exact or [n for n in sheet.numeric(named) if not _is_label(sheet, n)]
     return only_column(sheet, options, "capacity") if options else None
 
 
 def name_column(sheet: Sheet, thing: str, filled: list[int]) -> int:
     """In a finite metric. `filled` are the columns that name its points, `thing` what they are."""
-    titled = [n for n in filled if sheet.title(n).words - _ORDER - {"unnamed", "index"}]
+    titled = [n for n in filled if sheet.heading_of(n).words - _ORDER - {"unnamed", "index"}]
     named = (sheet.headed(names, filled) for names in (_POSITION, {thing}, _THINGS))
     return only_column(sheet, next(filter(None, named), titled or filled or [0]), "point")
 
@@ -43,7 +43,7 @@ def position_column(sheet: Sheet, thing: str, columns: list[int]) -> int:
     """On a line, among `columns`. `thing` is "server" or "request"."""
     headed, filled = sheet.headed, sheet.numeric(columns)
     unlabelled = [n for n in filled if not _is_label(sheet, n)]
-    exact = [n for n in columns if sheet.title(n).words - {"positions"} == {"position"}]
+    exact = [n for n in columns if sheet.heading_of(n).words - {"positions"} == {"position"}]
     if positions := exact or headed(_POSITION, unlabelled):
         options = headed({thing}, positions) or positions
     elif things := headed({thing}, unlabelled) or headed(_THINGS, unlabelled):
@@ -73,7 +73,7 @@ def position_column(sheet: Sheet, thing: str, columns: list[int]) -> int:
 
 def _is_label(sheet: Sheet, n: int) -> bool:
     """Whether the column only names or orders the rows. pandas and R leave its heading empty."""
-    title = sheet.title(n)
+    title = sheet.heading_of(n)
     if n < len(sheet.heading) and title.text in ("", "#"):
         return n == 0 or counts_up(sheet.column(n))
     return bool(title.words & (_LABEL | _ORDER) and not title.words & {"of", *LENGTH_UNITS})

@@ -35,7 +35,7 @@ from solvers.errors import InputError, excerpt
 from solvers.model.line import Line
 from solvers.model.problem import Point, Space
 
-# A number with something wrong, such as `~5`, `1.2.3` or `about 5`. A date is none.
+# A number with something wrong, such as `~5`, `1.2.3` or `about 5`. A date does not count.
 _MISTYPED = re.compile(
     r"(?!\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4})"
     r"((?i:about|approx\w*|around|roughly|circa|ca?\b)|[OIl](?=[\d.]))?[\W_]*\d"
@@ -65,7 +65,7 @@ def point_in(space: Space, cell: Cell) -> Point:
 
 @dataclass(frozen=True)
 class ListReader:
-    """Reads servers or requests, as the source's limit names them, as points of a space."""
+    """Reads servers or requests, as points of a space. `source.rows.what` says which."""
 
     source: Source
     space: Space
@@ -184,7 +184,7 @@ class ListReader:
                 'Write 0.0, or "position".'
             )
         beside = sheet.column(chosen + 1)[:1]  # spaces split `2 km` in two
-        found = self._points(cells, beside if holds_units(beside) else [sheet.title(chosen)])
+        found = self._points(cells, beside if holds_units(beside) else [sheet.heading_of(chosen)])
         summary = f"{len(cells)} {self.what} from {sheet.column_name(chosen)}"
         if room is None:
             advice = ' If it holds capacities, head it "capacity".' if of_servers else ""
@@ -266,7 +266,7 @@ def _require_whole_numbers_unsplit(sheet: Sheet) -> None:
 
 
 def _with_fitting_heading(sheet: Sheet) -> Sheet:
-    """A heading narrower than the body lacks R's row names, or is a title, or is refused."""
+    """A heading narrower than the body is R's (none over row numbers), a title, or an error."""
     heading, body, widest = sheet.heading, sheet.body, max(sheet.body, key=len)
     if len(widest) <= len(heading):
         return sheet

@@ -45,7 +45,7 @@ def only_reading(shapes: Iterable[Shape[Value]]) -> Value:
     """The value that all fitting shapes agree on.
 
     A shape returns None if the rows are not laid out its way, and raises if they are but a cell
-    does not fit. The nearest shapes come first, and the first error is shown if none fits.
+    does not fit. The likeliest shapes come first, and the first error is shown if none fits.
     """
     readings: list[Reading[Value]] = []
     errors = []

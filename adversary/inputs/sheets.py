@@ -46,13 +46,13 @@ class Sheet(NamedTuple):
     def columns(self) -> list[int]:
         return list(range(self.width))
 
-    def title(self, n: int) -> Cell:
+    def heading_of(self, n: int) -> Cell:
         """The heading of a column, which is empty if it has none."""
         return self.heading[n] if n < len(self.heading) else self.body[0][0].with_text("")
 
     def headed(self, names: set[str], columns: list[int]) -> list[int]:
         """Those of the columns whose heading has one of these words."""
-        return [n for n in columns if self.title(n).words & names]
+        return [n for n in columns if self.heading_of(n).words & names]
 
     def numeric(self, columns: list[int]) -> list[int]:
         return [n for n in columns if any(cell.is_number for cell in self.column(n))]
@@ -130,7 +130,7 @@ def find_sheet(
     """
     sample = [row for row in rows[-200:] if holds_data(row)]
     widths = Counter(len(row) for row in sample if not is_sentence(joined_text(row)))
-    # The commonest width. Where every row reads as prose, the shortest is the least like it.
+    # The commonest width. Where every row reads as prose, take the shortest row's.
     width = max(widths, key=lambda n: (widths[n], n), default=min(map(len, sample), default=1))
 
     def is_data(row: Row) -> bool:
@@ -143,10 +143,14 @@ def find_sheet(
     if sure and not above and not any(row[0].is_number for row in rows[: sure[0]]):
         above = sure[:1] if any(map(is_data, rows[sure[0] + 1 :])) else []  # below `Year,2024`
         start = above[0] + 1 if above else start
-    at = above[-1] if above and len(rows[above[-1]]) >= width else start - 1
-    if at > 0 and holds_units(rows[at]) and len(rows[at - 1]) >= width > 1:
-        at -= not is_split_title(rows[at - 1])
-    heading, body = (rows[at] if at >= 0 else []), rows[at + 1 :]
+    heading_index = above[-1] if above and len(rows[above[-1]]) >= width else start - 1
+    if (
+        heading_index > 0
+        and holds_units(rows[heading_index])
+        and len(rows[heading_index - 1]) >= width > 1
+    ):
+        heading_index -= not is_split_title(rows[heading_index - 1])
+    heading, body = (rows[heading_index] if heading_index >= 0 else []), rows[heading_index + 1 :]
     if heading and body and holds_units(body[0]) and not (len(body[0]) == 1 and is_data(body[0])):
         del body[0]
     if len(body) > 1 and _DATE_LINE.fullmatch(joined_text(body[0])) and not is_data(body[0]):
@@ -161,7 +165,7 @@ def find_sheet(
 
 
 def _without_totals(sheet: Sheet) -> Sheet:
-    """A place may be called Total, so the figures have to bear the label out."""
+    """Drop rows of totals. A place may be called Total, so any figures must bear the label out."""
     while len(sheet.body) > 1:
         *others, last = sheet.body
         label = next((cell for cell in last if TOTAL.fullmatch(cell.text)), None)

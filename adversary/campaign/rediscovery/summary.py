@@ -23,7 +23,7 @@ _EXAMPLE_K = 6
 def summary_text(findings: Findings, failures: list[str], results: Path) -> str:
     annealed = [find for case, find in findings.finds if not case.budget.sampler]
     lines = ["The worst ratios found on k equidistant servers", as_text(_ratio_table(findings))]
-    lines += _proof_lines(annealed)
+    lines.append(_proof_line(annealed))
     for family in findings.families:
         own = [find for find in annealed if find.algorithm == family.algorithm]
         lines += ["", *_algorithm_lines(family, own)]
@@ -68,12 +68,11 @@ def _least_by_k(finds: Iterable[Result]) -> dict[str, str]:
     return {str(find.problem.k): lower_bound_text(find.lower_bound, 1) for find in descending}
 
 
-def _proof_lines(finds: list[Result]) -> Iterator[str]:
+def _proof_line(finds: list[Result]) -> str:
     unproved = {find.problem.k for find in finds if find.supremum is None}
     proved = sorted({find.problem.k for find in finds} - unproved)
-    if proved:
-        sizes = sizes_text(proved)
-        yield f"Each is a lower bound, rounded down. At k = {sizes} the ratios are also proved."
+    proofs = f" At k = {sizes_text(proved)} the ratios are also proved." if proved else ""
+    return f"Each is a lower bound, rounded down.{proofs}"
 
 
 def _algorithm_lines(family: Family, finds: list[Result]) -> Iterator[str]:
@@ -88,16 +87,17 @@ def _algorithm_lines(family: Family, finds: list[Result]) -> Iterator[str]:
         (find for find in finds if find.problem.k == k),
         key=lambda find: find.problem.total_capacity,
     )
-    least, most = compare_with_paper(examples[0]), compare_with_paper(examples[-1])
-    assert least.construction and most.construction
-    theorem = least.construction.details["construction"]
-    yield f"      the paper  proves {least.published.formula}, with the construction of {theorem}"
+    # At the smallest capacity that was searched, and at the largest.
+    small, large = compare_with_paper(examples[0]), compare_with_paper(examples[-1])
+    assert small.construction and large.construction
+    theorem = small.construction.details["construction"]
+    yield f"      the paper  proves {small.published.formula}, with the construction of {theorem}"
     yield (
-        f"      at k={k:<5} found {_requests_text(least.result)}; "
-        f"the paper has {_requests_text(least.construction)}"
+        f"      at k={k:<5} found {_requests_text(small.result)}; "
+        f"the paper has {_requests_text(small.construction)}"
     )
-    yield f"      {difference_text(least.result, least.construction)}"
-    if likeness(most.result, most.construction) == "without repeats":
+    yield f"      {difference_text(small.result, small.construction)}"
+    if likeness(large.result, large.construction) == "without repeats":
         yield "      With more capacity the paper repeats each request, where once is enough."
 
 

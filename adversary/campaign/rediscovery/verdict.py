@@ -19,9 +19,11 @@ def failures_of(findings: Findings) -> list[str]:
     for family in findings.families:
         failures += [f"sweep {family.algorithm}: {text}" for text in _family_failures(family)]
     for rule in findings.designed_rules:
-        if rule.supremum != (bound := mpfs_lower(rule.problem)):
+        if rule.supremum is None:
+            failures.append(f"design, k={rule.problem.k}: its best rule's ratio was not proved")
+        elif rule.supremum != (bound := mpfs_lower(rule.problem)):
             failures.append(
-                f"design, k={rule.problem.k}: its best rule has ratio {brief(rule.lower_bound)}, "
+                f"design, k={rule.problem.k}: its best rule has ratio {brief(rule.supremum)}, "
                 f"and the paper's has {bound}"
             )
     return failures
@@ -37,4 +39,4 @@ def _family_failures(family: Family) -> Iterator[str]:
             yield f"it found {formula_text(family.formula)}, and the paper has {published.formula}"
             break
     if family.construction is None:
-        yield "it found no requests for every k"
+        yield "it found no construction for general k"

@@ -12,7 +12,7 @@ from adversary.records.construction import Construction
 from adversary.records.kinds.family import EQUIDISTANT, value_of_formula
 from solvers.model.numbers import brief
 
-# The values that every formula needs beyond its constants.
+# A formula must fit this many more values than it has free constants.
 _SPARE = 3
 
 
@@ -90,11 +90,11 @@ class FormulaTester:
         Searches that miss the worst case may all end on one regular pattern, whose ratio has a
         formula of its own. So if any find was hard to reach, a formula needs more values again.
         """
-        exceptions = fit.sizes[0] - min(self.survey.by_k)
+        unfitted_small_sizes = fit.sizes[0] - min(self.survey.by_k)
         constants = len(fit.sizes) - fit.spare
-        if len(fit.sizes) <= exceptions:
+        if len(fit.sizes) <= unfitted_small_sizes:
             self.doubt = f"it holds only from k={fit.sizes[0]}, and so needs more values"
-        elif self.survey.is_hard and fit.spare < max(_SPARE, constants + 1) + exceptions:
+        elif self.survey.is_hard and fit.spare < max(_SPARE, constants + 1) + unfitted_small_sizes:
             self.doubt = "the worst cases are hard to find, so it needs more values"
         else:
             return True

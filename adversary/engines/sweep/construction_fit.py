@@ -21,20 +21,21 @@ from adversary.records.construction import (
 from adversary.records.kinds.family import MOST_REPLAY_STEPS, value_of_formula
 from adversary.records.kinds.sequence import Result
 from solvers.algorithms.online import Algorithm
-from solvers.errors import InputError
+from solvers.errors import InputError, LimitError
 from solvers.model.epsilon import EPSILON, Number, limit_of
 from solvers.model.numbers import Ratio
+from solvers.model.problem import Problem
 
 _SPLITS_OF_A_SEQUENCE, _GUESSES_FOR_A_SPLIT, _MOST_BLOCKS = 3, 12, 8
-# For each parity: all guesses, and those after one that fails only at the smallest k.
+# For each parity: the most guesses, and the most after one that fails only at the smallest k.
 _MOST_GUESSES, _FURTHER_GUESSES = 500, 40
 # A construction may fail below this k, where its runs are too short to show their pattern.
 _LATEST_START = 5
 # The k that no search has reached, at which it is then replayed, and the steps allowed for that.
-_FAR_FOR_BUILT_IN_RULES = (*range(65), 1000), 250_000
+_REPLAYS_OF_BUILT_IN_RULES = (*range(65), 1000), 250_000
 # A user's rule is first tabulated for every pair of servers.
-_FAR_FOR_OWN_RULES = (*range(33), 63, 64), 250_000
-_FAR_FOR_OTHERS = (*range(17), 23, 32), 80_000
+_REPLAYS_OF_USERS_RULES = (*range(33), 63, 64), 250_000
+_REPLAYS_OF_OTHERS = (*range(17), 23, 32), 80_000
 
 
 class FormulaExceeded(Exception):
@@ -64,6 +65,7 @@ class ConstructionFitter:
     algorithm_at: Callable[[int], Algorithm]
     clock: Clock
     progress: Progress
+    # 0 where the runs make no sequence. None where they could not be replayed.
     _ratios: dict[tuple[Runs, int], Ratio | None] = field(default_factory=dict)
 
     def fit(self) -> FittedConstruction | None:
@@ -112,7 +114,7 @@ class ConstructionFitter:
         return fallback
 
     def _guesses(self, splits: Sequence[_Split]) -> Iterator[Runs]:
-        """Each guess once. A variant of a find that has lost the ratio gives only one."""
+        """Each guess once. A split is given up if it misses the ratio even at its own k."""
         by_shape: dict[Hashable, dict[int, Blocks]] = defaultdict(dict)
         for k, blocks in splits:
             by_shape[shape_of(blocks)].setdefault(k, blocks)
@@ -143,10 +145,10 @@ class ConstructionFitter:
         first_k = min(takewhile(lambda k: self._attains(runs_at(k), k), reversed(sizes)), default=0)
         algorithm = self.algorithm_at(sizes[-1])
         is_rule = algorithm.rule is not None
-        far, steps_left = _FAR_FOR_OTHERS
+        far, steps_left = _REPLAYS_OF_OTHERS
         if is_rule:
             is_own = "source_digest" in algorithm.identity
-            far, steps_left = _FAR_FOR_OWN_RULES if is_own else _FAR_FOR_BUILT_IN_RULES
+            far, steps_left = _REPLAYS_OF_USERS_RULES if is_own else _REPLAYS_OF_BUILT_IN_RULES
         replayed, short, steps = list[int](), None, 0
         for k in sorted(k for k in {*sizes, *far} if k >= first_k > 0):
             try:
@@ -175,11 +177,20 @@ class ConstructionFitter:
             try:
                 self._ratios[runs, k] = ratio_of_runs(runs, self.algorithm_at(k), problem)
             except InputError:
-                self._ratios[runs, k] = None
+                self._ratios[runs, k] = Fraction(0) if _is_no_sequence(runs, problem) else None
         ratio, value = self._ratios[runs, k], value_of_formula(self.formula, k)
         if ratio is not None and ratio > value:
             raise FormulaExceeded(k, requests_of_runs(runs, problem))
         return ratio == value
+
+
+def _is_no_sequence(runs: Runs, problem: Problem) -> bool:
+    """Whether the runs themselves are at fault, and not the algorithm or a limit on size."""
+    try:
+        requests_of_runs(runs, problem)
+    except InputError as error:
+        return not isinstance(error, LimitError)
+    return False
 
 
 def _preference(split: _Split) -> tuple[int, int, Fraction]:

@@ -9,7 +9,7 @@ The method is to guess from exact values, and then to try to refute the guess.
    it and not exceed it.
 4. `construction_fit` looks for requests that attain it: `progressions` splits one find into
    arithmetic and geometric progressions, and `generalisation` guesses their numbers as formulas
-   in k. Each guess is replayed exactly at the other k, and the one that passes at far larger k.
+   in k. Each guess is replayed exactly at the other k, and one that passes then at far larger k.
 
 This file takes one k after another until a formula passes, tests the user's claim on the way, and
 makes the record.
@@ -98,13 +98,13 @@ class _Sweep:
 
     def _finish(self, conjecture: Conjecture) -> tuple[Conjecture | None, str]:
         if self.claim and not self.given_sizes:
-            self._follow_formula_past_claim(conjecture)
+            self._find_counterexample_to_claim(conjecture)
             if self.tester.is_refuted(conjecture.formula, conjecture.fitted[0]):
                 return None, "a sequence exceeded the claim"
         clock = self.tester.construction_clock
         return conjecture, clock.why_it_ended if clock.expired else "the formula was confirmed"
 
-    def _follow_formula_past_claim(self, conjecture: Conjecture) -> None:
+    def _find_counterexample_to_claim(self, conjecture: Conjecture) -> None:
         """Get a sequence at the first k at which the formula exceeds the claim, if it is near."""
         construction, k = conjecture.construction, conjecture.fitted[-1]
         last = max((_DEFAULT_SIZES[-1], *(construction.replayed if construction else ())))

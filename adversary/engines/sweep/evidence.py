@@ -47,7 +47,7 @@ class Evidence:
 
     @property
     def is_hard(self) -> bool:
-        """Whether a search missed the best ratio, or reached it late. All may have missed more."""
+        """Whether a search missed the best ratio, or reached it late: a higher one may exist."""
         has_miss = len(self.hits) < len(self.finished)
         return has_miss or any(_trial_of_last_gain(find) > _EASY_TRIALS for find in self.finished)
 
@@ -102,7 +102,7 @@ class Survey:
         self.by_k.setdefault(k, Evidence()).others.append(replay)
 
     def best_finds(self) -> dict[int, Result]:
-        """In order of k. A search that ended before it matched the k below would only mislead."""
+        """In order of k, without interrupted searches that are below the previous k's ratio."""
         finds: dict[int, Result] = {}
         for k, evidence in sorted(self.by_k.items()):
             below = ratio_shown(finds[max(finds)]) if finds else 0

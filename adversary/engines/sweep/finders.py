@@ -24,7 +24,8 @@ from solvers.user.watchdog import output_suppressed
 
 # Counts and not times, so that a seed gives the same record on every machine.
 _TRIALS, _TRIALS_IN_PYTHON = 16, 8
-# What is quick to prove and to check: pairs of loads with finitely many states, or else slots.
+# A proof is tried up to this k, and only if it is quick: with at most so many pairs of ALG's and
+# OPT's loads for a rule or an automaton, and at most so many slots for any other algorithm.
 _LARGEST_PROVED_K, _MOST_PAIRS, _MOST_SLOTS = 8, 13_000, 3
 _RUNS_TO_RECOGNISE = 25_000
 
@@ -81,7 +82,7 @@ class Finder(ABC):
 @dataclass
 class EquidistantFinder(Finder):
     # By k: the algorithm, with its rule or automaton if a user's function was recognised as one.
-    _forms: dict[int, Algorithm] = field(default_factory=dict, init=False)
+    _recognised_algorithms: dict[int, Algorithm] = field(default_factory=dict, init=False)
 
     def prove(self, k: int, claim: Claim | None, clock: Clock) -> Result | None:
         algorithm, problem = self._quickest_form(k, clock), self.problem_at(k)
@@ -106,12 +107,12 @@ class EquidistantFinder(Finder):
 
     @property
     def least_fitted_k(self) -> int:
-        form = self._forms[max(self._forms)]
+        form = self._recognised_algorithms[max(self._recognised_algorithms)]
         return super().least_fitted_k if form.black_box and not form.rule else 8
 
     def sizes_to_confirm(self, largest_fitted: int) -> tuple[int, ...]:
         """The quicker the search, the further it looks."""
-        form = self._forms[largest_fitted]
+        form = self._recognised_algorithms[largest_fitted]
         if form.rule:
             return math.ceil(largest_fitted * 4 / 3) | 1, 2 * largest_fitted
         if form.black_box:
@@ -120,16 +121,16 @@ class EquidistantFinder(Finder):
 
     def _quickest_form(self, k: int, clock: Clock) -> Algorithm:
         """Recognition is slow, so it is not tried again once it has failed at a smaller k."""
-        if k not in self._forms:
+        if k not in self._recognised_algorithms:
             form, problem = self.algorithm_at(k), self.problem_at(k)
-            smaller = (other for size, other in self._forms.items() if size < k)
+            smaller = (other for size, other in self._recognised_algorithms.items() if size < k)
             if form.black_box and all(other.rule or other.automaton for other in smaller):
                 with form.guard(self.seconds), output_suppressed():
                     form = recognise_finite_state(
                         form, problem, clock, _RUNS_TO_RECOGNISE, sampled=k > _LARGEST_PROVED_K
                     )
-            self._forms[k] = form
-        return self._forms[k]
+            self._recognised_algorithms[k] = form
+        return self._recognised_algorithms[k]
 
 
 def _is_quick_to_prove(algorithm: Algorithm, problem: Problem) -> bool:

@@ -1,7 +1,7 @@
 """The simplest formula in k that gives some ratios exactly.
 
 A formula is a quotient (p + q·g) / (r + s·g), where p, q, r and s are polynomials in k and g is one
-further term such as 2^k. Multiplied out, that is a linear relation among terms t(k) and
+other term such as 2^k. Multiplied out, that is a linear relation among terms t(k) and
 ratio(k)·t(k), so its constants are the null space of a matrix of fractions.
 """
 
@@ -20,7 +20,7 @@ from adversary.records.kinds.family import value_of_formula
 from solvers.errors import InputError
 from solvers.model.numbers import common_denominator
 
-# The further terms. Those that grow fastest are written first in a sum.
+# The terms that are not polynomials. Those that grow fastest are written first in a sum.
 _GROWING_TERMS = ("2^k", "3^k", "4^k", "(3/2)^k", "H(k-1)", "H(k)")
 _PERIODIC_TERMS = ("floor(k/2)", "(-1)^k", "floor(k/3)")
 # A formula must have a value at each k up to this, and so no pole nearby.
@@ -100,7 +100,7 @@ def _fit_form(form: _Form, values: Mapping[int, Fraction]) -> str | None:
         return None
     formula = _quotient_text(form, list(map(int, relations[0])))
     try:
-        for k in range(min(values), _DEFINED_UP_TO):
+        for k in range(min(values), _DEFINED_UP_TO + 1):
             value_of_formula(formula, k)
     except InputError:
         return None

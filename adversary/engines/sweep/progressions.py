@@ -92,7 +92,7 @@ def _opening_blocks(points: Sequence[_Point]) -> Iterator[Block]:
                 longest = [_longest_progression(terms[turn::period]) for turn in range(period)]
                 count = min(count for count, _ in longest)
                 progressions = tuple(progression for _, progression in longest)
-                # Any two points are a progression, so two show only the plainest ones.
+                # Any two points are a progression, so an irregular one needs three.
                 least = 3 if any(each.irregularity for each in progressions) else 2
                 for shown in (count, count - 1):
                     if shown >= least:

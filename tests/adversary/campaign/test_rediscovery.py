@@ -63,7 +63,7 @@ def test_one_screen_and_then_a_failure_that_saved_records_do_not_hide(rediscover
     [
         ({"formula": "4*k-6"}, "it found 4k-6, and the paper has 4k-5"),
         ({"formula": None}, "it found no formula"),
-        ({"construction": None}, "it found no requests for every k"),
+        ({"construction": None}, "it found no construction for general k"),
     ],
 )
 def test_a_sweep_that_falls_short_is_a_failure(change, failure):
