@@ -39,11 +39,6 @@ class PublicRecord(Record):
     def capacities(self) -> tuple[int, ...]:
         return self.problem.capacities
 
-    @property
-    def refuted(self) -> bool:
-        """Whether the record refutes the claim that was given."""
-        return self.section("claim").get("verdict") == "refuted"
-
     def plot(self) -> "Figure":
         """The figure that `explain --figure` draws, as a Matplotlib figure."""
         from adversary.report.kinds import view_of

@@ -1,4 +1,4 @@
-"""What happens to a new record: it is printed, saved, and held against the saved ones."""
+"""What happens to a new record: it is printed, saved, and compared with the saved ones."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -14,13 +14,16 @@ from adversary.report.figures.formats import names_a_figure
 from solvers.errors import InputError
 
 STATUS: dict[Ending, int] = {"done": 0, "refuted": 1, "undecided": 3, "interrupted": 130}
+# With --json, these facts of the summary still go to standard error.
+_FACTS_BESIDE_JSON = ("claim", "bracket")
 
 
 def produce(
     work: Callable[[Progress], Record], out: Path | None, as_json: bool, results: Path | None = None
 ) -> None:
-    """Print first, so that a failure to save loses nothing."""
+    """Do the work, print its record, save it, and exit. A failure to save then loses nothing."""
     from adversary.report.kinds import view_of
+    from adversary.report.view import fact_line
 
     if out and names_a_figure(out):
         raise InputError(f"--out {out}: a record is JSON. Save it, then use `explain --figure`.")
@@ -29,11 +32,11 @@ def produce(
     with working() as progress:
         record = work(progress)
     try:
-        summary = view_of(record).summary()
-        print(record_text(record.record).rstrip() if as_json else summary, flush=True)
-        for line in summary.splitlines() if as_json else ():
-            if line.startswith(("  claim", "  bracket")):
-                tell(line.strip())
+        view = view_of(record)
+        print(record_text(record.record).rstrip() if as_json else view.summary(), flush=True)
+        for label, text in view.facts().items() if as_json else ():
+            if text and label in _FACTS_BESIDE_JSON:
+                tell(fact_line(label, text))
     finally:
         consistent = save(record, out, results)
         if record.other_end:
@@ -42,7 +45,7 @@ def produce(
 
 
 def save(record: Record, out: Path | None, results: Path | None) -> bool:
-    """False if the record and a saved one contradict each other."""
+    """Save to `out`, or else in `results`. False if a saved record and this one conflict."""
     from adversary.records.store import keep_best, set_aside_refuted
 
     if results and not out:

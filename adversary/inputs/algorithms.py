@@ -14,6 +14,7 @@ from adversary.records.kinds import kind_of, parse_record
 from adversary.records.kinds.family import Family
 from adversary.records.record import Record
 from solvers.algorithms.catalogue import (
+    PYTHON_CALLABLE,
     built_in,
     name_with_settings,
     parse_name,
@@ -98,7 +99,8 @@ def locate(
 
 
 def callable_name(code: Callable[..., Any]) -> str:
-    return "python:" + getattr(getattr(code, "func", code), "__qualname__", type(code).__name__)
+    function = getattr(code, "func", code)
+    return PYTHON_CALLABLE + getattr(function, "__qualname__", type(code).__name__)
 
 
 def _from_record(keys: fields.Fields, source: str, problem: Problem) -> Algorithm:

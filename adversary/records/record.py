@@ -132,13 +132,17 @@ class Record(ABC):
         return self.problem.capacity_text
 
     @property
+    def refuted(self) -> bool:
+        """Whether the record refutes the claim that was given."""
+        return self.section("claim").get("verdict") == "refuted"
+
+    @property
     def ending(self) -> Ending:
-        verdict = self.section("claim").get("verdict")
-        if verdict == "refuted":
+        if self.refuted:
             return "refuted"
         if self.stopped == INTERRUPTED:
             return "interrupted"
-        return "undecided" if verdict == "undecided" else "done"
+        return "undecided" if self.section("claim").get("verdict") == "undecided" else "done"
 
     def as_algorithm(self, problem: Problem) -> Algorithm:
         """The algorithm that the record defines, for a command that is given its file as ALG."""

@@ -75,11 +75,11 @@ class CheckedFolder:
 
     @cached_property
     def best_sequence_rows(self) -> list[RecordRow]:
-        """One for each case, though several samplers may each have a record of it."""
+        """One for each case, though several samplers, or names, may each have a record of it."""
 
         def merit(row: RecordRow) -> tuple[object, ...]:
             record = self.views[row.record].record
-            return record.merit, not record.proposed_by
+            return record.merit, not record.proposed_by, -len(row.algorithm)
 
         ascending = sorted(self.sequence_rows, key=merit)
         best = {self.views[row.record].record.case: row for row in ascending}

@@ -7,6 +7,7 @@ from adversary.records.check import InvalidRecord, check, open_record
 from adversary.report.figures.formats import figure_format
 from adversary.report.kinds import view_of
 from adversary.report.kinds.sequence import SequenceView
+from adversary.report.view import fact_line
 from solvers.errors import InputError
 from solvers.user.watchdog import output_suppressed, time_limited
 
@@ -29,7 +30,7 @@ def explain_record(
         if reason := view.contradiction():
             raise InvalidRecord(path, reason)
         summary = view.summary()
-        notes = (f"  {'note':<10}{note}" for note in verdict.notes if note not in summary)
+        notes = (f"  {fact_line('note', note)}" for note in verdict.notes if note not in summary)
         lines = [summary, *notes, "", *view.explanation()]
         if tours:
             if not isinstance(view, SequenceView) or view.is_randomised:

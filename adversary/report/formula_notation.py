@@ -27,24 +27,25 @@ def formula_text(formula: str, latex: bool = False) -> str:
 
 def runs_text(runs: Runs, latex: bool = False) -> str:
     """As "1/2, 1, 2, …, k-1". LaTeX is for text mode."""
-    texts = [_run_text(run, latex) for run in runs]
-    is_plain_list = not any(" for " in text or " times" in text for text in texts)
-    return (", " if is_plain_list else "; then ").join(texts)
+    texts, are_plain = zip(*(_run_text(run, latex) for run in runs), strict=True)
+    return (", " if all(are_plain) else "; then ").join(texts)
 
 
-def _run_text(run: Run, latex: bool) -> str:
+def _run_text(run: Run, latex: bool) -> tuple[str, bool]:
+    """The text, and whether it is a plain list, with no repeats and no index."""
+
     def math(formula: str) -> str:
         return f"${formula_text(formula, latex)}$" if latex else formula_text(formula)
 
     trees = [position_formula(request).tree for request in run.requests]
     position, count = _linear(trees[0]), _linear(position_formula(run.count).tree)
     uses_index = any("i" in position_formula(request).variables for request in run.requests)
-    repeats = f"{run.times} times"
+    repeats, is_list = f"{run.times} times", True
     if run.count == "1" and not uses_index:
         text = ", ".join(map(math, run.requests))
         repeats = repeats if len(trees) == 1 else f"each {repeats}"
     elif len(trees) == 1 and not uses_index and run.times == 1:
-        return f"{math(run.requests[0])} ({math(run.count)} times)"
+        return f"{math(run.requests[0])} ({math(run.count)} times)", False
     elif len(trees) == 1 and position and count and "k" in count:
         indexes = ({"": Fraction(1)}, {"": Fraction(2)}, count)
         first, second, last = (math(_at_index(position, index)) for index in indexes)
@@ -57,7 +58,8 @@ def _run_text(run: Run, latex: bool) -> str:
             else f"i = 1…{math(run.count)}"
         )
         text, repeats = f"{' and '.join(map(math, run.requests))} for {span}", f"each {repeats}"
-    return text if run.times == 1 else f"{text} ({repeats})"
+        is_list = False
+    return (text, is_list) if run.times == 1 else (f"{text} ({repeats})", False)
 
 
 def _at_index(position: _Linear, index: _Linear) -> str:

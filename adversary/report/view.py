@@ -26,6 +26,10 @@ if TYPE_CHECKING:
 _Record = TypeVar("_Record", bound=Record)
 
 
+def fact_line(label: str, text: str) -> str:
+    return f"{label:<10}{one_line(text)}"
+
+
 @dataclass
 class View(ABC, Generic[_Record]):
     record: _Record
@@ -58,7 +62,7 @@ class View(ABC, Generic[_Record]):
         """Command lines for this kind of record, without "adversary", by their purposes."""
 
     def summary(self) -> str:
-        body = (f"  {label:<10}{one_line(text)}" for label, text in self.facts().items() if text)
+        body = (f"  {fact_line(label, text)}" for label, text in self.facts().items() if text)
         return "\n".join([one_line(self.title()), *body])
 
     def contradiction(self) -> str:

@@ -1,5 +1,6 @@
 """The built-in algorithms by name, with their settings."""
 
+import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from fractions import Fraction
@@ -19,6 +20,8 @@ from solvers.model.problem import Problem
 TABLE_RULE = "threshold-rule"
 # How the name of an automaton from a record begins. Its digest follows.
 SAVED_AUTOMATON = "automaton-"
+# How the name of a function begins that a program passed, and that has no file of its own.
+PYTHON_CALLABLE = "python:"
 
 
 def parse_ties(value: object) -> Ties:
@@ -152,6 +155,14 @@ def name_with_settings(name: str, settings: Mapping[str, object]) -> str:
     return f"{name}:{listed}" if listed else name
 
 
+def canonical_name(text: str) -> str:
+    """The name without aliases and default settings: `greedy:ties=right` is `grdy`."""
+    name, settings = parse_name(text)
+    parameters = inspect.signature(CATALOGUE[name].build).parameters
+    changed = {key: value for key, value in settings.items() if value != parameters[key].default}
+    return name_with_settings(name, changed)
+
+
 def built_in(text: str, problem: Problem) -> Algorithm:
     """Set up the algorithm that `text` names, with its settings, for this problem."""
     name, settings = parse_name(text)
@@ -193,4 +204,4 @@ def rule_fields(rule: ThresholdRule) -> dict[str, Any]:
 
 def is_user_supplied(name: str) -> bool:
     """Whether a name is a user's: `file.py:function`, `python:function` or a saved automaton."""
-    return ".py:" in name.lower() or name.startswith(("python:", SAVED_AUTOMATON))
+    return ".py:" in name.lower() or name.startswith((PYTHON_CALLABLE, SAVED_AUTOMATON))

@@ -49,14 +49,14 @@ def user_algorithm(code: UserCode, name: str, seconds: float | None, problem: Pr
         function = load_function(code)
         digest = code.file.digest if isinstance(code, FileFunction) else _digest(function)
         identity: dict[str, Any] = {"source_digest": digest}
-        again = partial(user_algorithm, code, name, seconds)
+        set_up_for = partial(user_algorithm, code, name, seconds)
         if not _takes(function, 2) and _takes(function, 3):
             rule, had_floats = _threshold_rule(function, problem)
             identity["mpfs"] = not rule.mpfs_violation()
             if had_floats:
                 identity["numbers"] = AS_MEANT
             table = Algorithm(
-                name, rule, rule, None, again, identity=identity, uses_floats=had_floats
+                name, rule, rule, set_up_for=set_up_for, identity=identity, uses_floats=had_floats
             )
             return replace(table, as_function=partial(_rule_as_function, table, code, rule.ties))
         if not _takes(function, 2):
@@ -66,9 +66,14 @@ def user_algorithm(code: UserCode, name: str, seconds: float | None, problem: Pr
             )
         choose = CheckedFunction(code)
         exact = Algorithm(
-            name, choose, None, None, again, True, guard=time_limited, identity=identity
+            name,
+            choose,
+            set_up_for=set_up_for,
+            black_box=True,
+            guard=time_limited,
+            identity=identity,
+            uses_floats=choose.reachable.may_make_floats,
         )
-        exact = replace(exact, uses_floats=choose.reachable.may_make_floats)
         algorithm = retry_if_randomised(exact, partial(_after_trial_runs, problem=problem))
         if choose.reachable.libraries & {"random", "numpy"}:
             places = (place for place, what in choose.reachable.hidden_inputs if what == RANDOMNESS)
@@ -104,7 +109,7 @@ def _require_no_draws(algorithm: Algorithm, problem: Problem, place: str) -> Non
 
 
 def _digest(function: Callable[..., Any]) -> str:
-    """Tells versions apart of a function that has no file. Nothing is proved by it."""
+    """A hash that tells apart the versions of a function with no file. No proof relies on it."""
 
     def plain(value: Any) -> object:
         if isinstance(value, CodeType):

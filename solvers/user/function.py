@@ -44,6 +44,10 @@ class WrongNumbers(AlgorithmError):
     place = ""
 
 
+class _TimedOut(AlgorithmError):
+    """The function did not return within the time limit."""
+
+
 def load_function(code: UserCode, seconds: float | None = None) -> Callable[..., Any]:
     return code.load(seconds) if isinstance(code, FileFunction) else with_settings(code, {})
 
@@ -142,7 +146,7 @@ class CheckedFunction:
             if state.memory:
                 copy.deepcopy(state.memory)  # touches a choice that it has put away for later
         except (HistoryWasRead, AlgorithmError) as error:
-            if "within the time limit" in str(error):
+            if isinstance(error, _TimedOut):
                 raise
             raise ReadsEarlierChoices from None
         if hider.was_read:
@@ -170,6 +174,8 @@ class CheckedFunction:
         except (Exception, SystemExit, Hung) as error:
             message = describe_exception(error, self.place, "the algorithm")
             message = with_sequence(message, [*requests_of(state), request])
+            if isinstance(error, Hung):
+                raise _TimedOut(message) from None
             if not is_about_types(error):
                 raise AlgorithmError(message) from None
             wrong_numbers = WrongNumbers(message)

@@ -31,7 +31,9 @@ class _Tripwire:
 for _name in (*_OPERATIONS.split(), *(r + name for name in _ARITHMETIC.split() for r in ("", "r"))):
     setattr(_Tripwire, f"__{_name}__", _Tripwire._report_read)
 # What `isinstance` reads, and what makes `match` ask for a length.
-_Placeholder: Any = type("_Seal", (_Tripwire,), {"__class__": property(_Tripwire._report_read)})
+_Placeholder: Any = type(
+    "_Placeholder", (_Tripwire,), {"__class__": property(_Tripwire._report_read)}
+)
 Sequence.register(_Placeholder)
 
 

@@ -85,8 +85,7 @@ class Family(Record):
     @property
     def counterexample(self) -> Result | None:
         """The find that refutes the claim that was given."""
-        claim = self.section("claim")
-        return self.find_at(claim.get("k")) if claim.get("verdict") == "refuted" else None
+        return self.find_at(self.section("claim").get("k")) if self.refuted else None
 
     def find_at(self, k: object) -> Result | None:
         return next((find for find in self.finds if find.problem.k == k), None)

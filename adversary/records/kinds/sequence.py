@@ -25,12 +25,12 @@ from adversary.records.states import read_rows, read_states
 from adversary.records.supremum import NOT_RECHECKED, check_supremum
 from solvers.algorithms.automaton import Automaton
 from solvers.algorithms.catalogue import (
+    PYTHON_CALLABLE,
     SAVED_AUTOMATON,
     TABLE_RULE,
     built_in,
+    canonical_name,
     is_user_supplied,
-    name_with_settings,
-    parse_name,
     table_rule,
 )
 from solvers.algorithms.epsilon_run import EpsilonRun, run_in_epsilon, run_with_choices
@@ -137,11 +137,6 @@ class Result(Record):
     def coverage(self) -> Coverage:
         """What `supremum` holds for."""
         return _coverage(self._details)
-
-    @property
-    def refuted(self) -> bool:
-        """Whether the sequence is a counterexample to the claim that was given."""
-        return self.section("claim").get("verdict") == "refuted"
 
     @classmethod
     def read(cls, record: Fields) -> Self:
@@ -261,7 +256,10 @@ class Result(Record):
     def _check_decisions(self, algorithm: Algorithm) -> list[str]:
         """Raise InputError unless the algorithm serves the requests as the record says."""
         versions = self._details.get("source_digest"), algorithm.identity.get("source_digest")
-        edited = None not in versions and versions[0] != versions[1]
+        digests_differ = None not in versions and versions[0] != versions[1]
+        # A callable's digest also changes with the version of Python and of this package.
+        names = self.algorithm, algorithm.name
+        edited = digests_differ and not any(name.startswith(PYTHON_CALLABLE) for name in names)
         notes = [f"{algorithm.name} is another version than the record's"] if edited else []
         key = "chances" if self.chances else "assignment"
         stated = self.all_chances
@@ -273,7 +271,7 @@ class Result(Record):
                     f"{describe_chances(true)}"
                 )
                 raise InputError("; ".join([fault, *notes]) + ".")
-        if "mpfs" in self._details and algorithm.rule and not edited:
+        if "mpfs" in self._details and algorithm.rule and not digests_differ:
             is_mpfs = not algorithm.rule.mpfs_violation()
             fields.require_equal("mpfs", self._details["mpfs"], is_mpfs)
         return notes
@@ -379,13 +377,13 @@ def _coverage(keys: Fields) -> Coverage:
 
 
 def _algorithm_identity(name: str, keys: Fields) -> str:
-    """The same for two records of one algorithm, by whichever alias or path each names it."""
+    """The same for two records of one algorithm, whichever alias, defaults or path each has."""
     if version := keys.get("source_digest"):
         name = re.sub(r"(?is).*\.py:", "", name)
     else:
         name = name.lower()
         with suppress(InputError):  # it is not built in
-            name = name_with_settings(*parse_name(name))
+            name = canonical_name(name)
     identity = [name, version, keys.get("boundaries"), keys.get("ties")]
     return json.dumps(identity, sort_keys=True, default=str)
 

@@ -23,6 +23,7 @@ from adversary.report.text.phrases import comma_list
 from adversary.report.text.step_tables import randomised_step_table, step_table
 from adversary.report.view import View
 from adversary.tables import as_text
+from solvers.algorithms.catalogue import PYTHON_CALLABLE
 from solvers.algorithms.online import Algorithm
 from solvers.model.metric import FiniteMetric
 from solvers.user.floats import AS_MEANT, RULE
@@ -202,7 +203,7 @@ class SequenceView(View[Result]):
 
     def own_commands(self, path: str) -> dict[str, str]:
         record, commands = self.record, dict[str, str]()
-        if record.algorithm.startswith("python:"):  # a callable has no name to give a shell
+        if record.algorithm.startswith(PYTHON_CALLABLE):  # a callable has no name to give a shell
             return commands
         file, problem = shlex.quote(path), problem_flags(record.problem, path)
         algorithm = file if "boundaries" in record.details else shlex.quote(record.algorithm)

@@ -2,12 +2,14 @@ import copy
 import json
 import re
 import shlex
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
 import pytest
 
 import adversary
+from adversary.records.contradictions import contradiction
 from tests.references import ROOT, SMALL_RECORDS, saved
 
 FORMAT_1 = ROOT / "tests" / "fixtures" / "format-1"
@@ -125,6 +127,35 @@ def test_another_version_of_the_source_is_noticed(cli, write):
     assert "version" not in cli("verify r.json --algorithm own.py:f").out
     write("own.py", "def f(state, request): return min(state.free)")
     assert "another version" in cli("verify r.json --algorithm own.py:f").out
+
+
+def test_another_digest_of_a_callable_is_not_called_another_version():
+    def leftmost(state, request):
+        return state.free[0]
+
+    record = adversary.score(leftmost, "1/2,0", k=2).record | {"source_digest": "0" * 16}
+    verdict = adversary.verify(record, leftmost)
+    assert verdict and verdict.notes == ()
+    assert not adversary.verify(record, lambda state, request: state.free[-1])
+
+
+@pytest.mark.parametrize(
+    ("plain", "spelt_out", "other"),
+    [
+        ("grdy", "greedy:ties=right", "grdy:ties=left"),
+        ("work-function", "work-function:gamma=1.0", "work-function:gamma=2"),
+        ("robust-matching", "robust-matching:t=3", "robust-matching:t=1"),
+        ("random-mpfs", "random-mpfs:seed=0", "random-mpfs:seed=1"),
+    ],
+)
+def test_a_default_setting_makes_no_other_algorithm(plain, spelt_out, other):
+    mild = adversary.score(plain, "0", k=2)
+    false_proof = replace(mild, supremum=Fraction(1))
+    for name, is_same in ((spelt_out, True), (other, False)):
+        finds = (adversary.score(name, requests, k=2) for requests in ("1/2,0", "1/2,1"))
+        worst = max(finds, key=lambda find: find.ratio)
+        assert worst.ratio == 3
+        assert bool(contradiction(false_proof, worst)) == is_same
 
 
 @pytest.mark.parametrize("name", ["grdy/k3-c1.json", "game/k3-c1.json"])
