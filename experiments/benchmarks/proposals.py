@@ -1,4 +1,4 @@
-"""How often `search --sampler` reaches the proved ratio, beside random proposals."""
+"""How often `search --sampler cmaes` reaches the proved ratio, beside random proposals."""
 
 import random
 from itertools import product
@@ -30,7 +30,7 @@ def _layouts() -> dict[str, list[list[int]]]:
 
 def success_rates() -> Table:
     rows = []
-    for algorithm, sampler in product(("grdy", "idas"), ("cmaes", "tpe", "random")):
+    for algorithm, sampler in product(("grdy", "idas"), ("cmaes", "random")):
         row = {"algorithm": algorithm, "sampler": sampler}
         for column, layouts in _layouts().items():
             runs = [(algorithm, sampler, *run) for run in zip(layouts, _SEEDS, strict=True)]

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -61,7 +62,7 @@ def gather_findings(campaign: Campaign, results: Path, jobs: int, show: ShowProg
 
     # Side by side, since on a new machine each of the two first compiles its own kernel.
     show("compiling, and designing MPFS rules", 0)
-    findings.designed_rules = run_and_save(_compile_annealer, _design_rules)
+    findings.designed_rules = run_and_save(_compile_annealer, _design_rules, _import_libraries)
     show("working out formulas", 0.3)
     findings.families = run_and_save(*(partial(_sweep, name) for name in PAPER_ALGORITHMS))
     outcome = run_campaign(
@@ -87,6 +88,13 @@ def _design_rules() -> list[Fields]:
 
     trials = {k: _DESIGN_TRIALS_PER_BOUNDARY * k * (k - 1) // 2 for k in _DESIGN_SIZES}
     return [run_design(build_problem(k), Budget(trials=trials[k]), Clock()).record for k in trials]
+
+
+def _import_libraries() -> list[Fields]:
+    """The first import after an install is slow, so it is done while the annealer compiles."""
+    for name in ("pandas", "adversary.engines.sweep.engine", "adversary.report.build"):
+        import_module(name)
+    return []
 
 
 def _sweep(name: str) -> list[Fields]:
