@@ -56,9 +56,9 @@ def sweep(
 
         finder: Finder = EquidistantFinder(setup, capacity, job_count(jobs), seconds)
         if spaces:
-            from adversary.engines.sweep.class_finder import ClassFinder
+            from adversary.engines.sweep.class_finder import CLASS_SECONDS, ClassFinder
 
-            finder = ClassFinder(setup, capacity, job_count(jobs), seconds, spaces)
+            finder = ClassFinder(setup, capacity, job_count(jobs), seconds or CLASS_SECONDS, spaces)
         family: Family = for_user(run_sweep(finder, sizes, seed, formula, clock, progress))
         return family
 

@@ -76,7 +76,7 @@ def _version_at(root: Path | str, jobs: int) -> Iterator[_Search]:
 
 
 @contextmanager
-def _release_from_git() -> Iterator[str]:
+def release_from_git() -> Iterator[str]:
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.check_output(["git", "archive", RELEASE], cwd=_ROOT)
         subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
@@ -112,7 +112,7 @@ def growing_table(options: Options | None = None) -> Iterator[Table]:
         "of the best ever seen, which may not be the worst case."
     )
     with ExitStack() as stack:
-        folder = options.release or stack.enter_context(_release_from_git())
+        folder = options.release or stack.enter_context(release_from_git())
         current = stack.enter_context(_version_at(_ROOT, options.jobs))
         release = stack.enter_context(_version_at(Path(folder).resolve(), options.jobs))
         for case in options.cases:

@@ -13,7 +13,7 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from itertools import permutations
+from itertools import islice, permutations
 from typing import Any
 
 import z3
@@ -49,7 +49,7 @@ from solvers.user.function import CheckedFunction
 from solvers.user.watchdog import output_suppressed
 
 _MOST_SLOTS = 6
-_OPENING_WALKS = 1
+_PATHS_TO_PROBE = 24
 
 
 def run_class_proof(
@@ -76,9 +76,7 @@ def run_class_proof(
             new_proof().require_followable()
             progress("searching for a lower bound")
             opening = clock.within(clock.seconds_left / 4)
-            found = run_space_search(
-                setup, template, spaces, Budget(), claim, opening, walks=_OPENING_WALKS
-            )
+            found = run_space_search(setup, template, spaces, Budget(), claim, opening, grown={})
             proof = new_proof()
             complete = proof.raise_ratio_from(found.lower_bound)
         result = found if proof.worst is None else proof.record_of_worst()
@@ -125,9 +123,9 @@ class _Proof:
         self.worst: Values | None = None
 
     def require_followable(self) -> None:
-        """Follow the first path, to refuse most code that is not linear before any search."""
+        """Follow the first paths, to refuse most code that is not linear before any search."""
         with suppress(OutOfTime):
-            next(self._paths())
+            list(islice(self._paths(), _PATHS_TO_PROBE))
 
     def raise_ratio_from(self, ratio: Ratio) -> bool:
         """Follow every path, and say whether `self.ratio` is then the supremum."""

@@ -20,7 +20,7 @@ from adversary.budget import Budget
 from adversary.clock import Clock, Progress, no_progress
 from adversary.engines.any_space.exact_instance import exact_record
 from adversary.engines.any_space.following import Follower, NotLinear
-from adversary.engines.any_space.placements import placement_of
+from adversary.engines.any_space.placements import Placement, placement_of
 from adversary.engines.any_space.set_up import set_up_for_class
 from adversary.engines.any_space.simpler_instances import as_metric
 from adversary.engines.any_space.walk import RATIO_NOISE, Allowance, Walk
@@ -44,8 +44,10 @@ _SHARE_FOR_LAYOUTS = 0.4
 _SLOTS_FOR_WALK_ALONE, _TRIALS_ON_ONE_LAYOUT = 4, 4
 # Without a limit, the search ends once this many walks have reached the best ratio, or once two
 # have and the `Follower.work` is this much, which is a few seconds.
-_ENOUGH_WALKS, _ENOUGH_WORK = 8, 2_000_000
+_ENOUGH_WALKS, _ENOUGH_WORK = 8, 3_000_000
 _SECONDS_TO_SIMPLIFY = 10
+# For each class of spaces, the best placement with each number of servers.
+Grown = dict[str, dict[int, Placement]]
 
 
 def run_space_search(
@@ -56,15 +58,18 @@ def run_space_search(
     claim: Claim | None,
     clock: Clock,
     progress: Progress = no_progress,
-    walks: int | None = None,
+    grown: Grown | None = None,
 ) -> Result:
-    """`template` gives the servers' number and capacities. With `walks`, stop after so many."""
+    """`template` gives the servers' number and capacities.
+
+    With `grown`, take one walk only. It goes on from the placements there, and adds its own.
+    """
     if spaces == ANY_METRIC:
         limits.require_at_most(template.k, MOST_SERVERS, "servers for --any-metric")
         limits.require_at_most(template.total_capacity, _MOST_SLOTS, "slots for --any-metric")
     algorithm = set_up_for_class(setup, template, spaces)
     searching = clock.within(budget.time_limit(DEFAULT_SECONDS))
-    search = _Search(setup, algorithm, template, spaces, budget, claim, searching, progress, walks)
+    search = _Search(setup, algorithm, template, spaces, budget, claim, searching, progress, grown)
     with algorithm.guard(budget.seconds), output_suppressed():
         result = search.on_lines() if spaces == ANY_LAYOUT else search.in_metrics()
     if claim:
@@ -82,7 +87,7 @@ class _Search:
     claim: Claim | None
     clock: Clock
     progress: Progress
-    walks: int | None
+    grown: Grown | None
 
     def on_lines(self) -> Result:
         is_small = self.template.total_capacity <= _MOST_SLOTS_TO_WALK_A_LINE
@@ -123,17 +128,20 @@ class _Search:
             math.inf if above is None else float(min(above, Fraction(10**300))) * (1 + RATIO_NOISE)
         )
         generator = random.Random(self.budget.seed)
-        walk = Walk(follower, self.template.capacities, generator, stop_above, self.progress)
+        grown = None if self.grown is None else self.grown.setdefault(self.spaces, {})
+        walk = Walk(follower, self.template.capacities, generator, stop_above, self.progress, grown)
         allowance = Allowance(self.clock, (self.budget.trials or math.inf) * _STEPS_PER_TRIAL)
         ratios = [walk.grow(allowance).ratio]
-        if follower.on_line and not self.walks:
+        if follower.on_line and grown is None:
             known = [*known, *self._search_on(self.template, walk)]
         for find in known:
             start = Instance(find.problem, find.requests)
             placement = placement_of(
                 start, find.optimal_assignment, follower.space(walk.capacities)
             )
-            walk.climb(walk.score(placement, walk.capacities), allowance)
+            scored = walk.score(placement, walk.capacities)
+            is_higher = scored.ratio > ratios[0] * (1 + RATIO_NOISE)
+            ratios.append((walk.climb(scored, allowance) if is_higher else scored).ratio)
         while not (stopped := self._reason_to_stop(walk, ratios)):
             ratios.append(walk.grow(allowance).ratio)
         self.progress("making the best space small and exact")
@@ -167,8 +175,8 @@ class _Search:
         if walk.is_settled:
             exceeded = walk.best.ratio < math.inf
             return "a space exceeded the claim" if exceeded else "the ratio is unbounded"
-        if len(ratios) == self.walks:
-            return "the walks were used up"
+        if self.grown is not None and not self.clock.expired:
+            return "its one walk was finished"
         hits = sum(ratio >= walk.best.ratio * (1 - RATIO_NOISE) for ratio in ratios)
         effort = walk.follower.work / _ENOUGH_WORK
         has_stalled = (
@@ -176,5 +184,5 @@ class _Search:
             or (hits >= 2 and effort >= 1)
             or (effort >= 4 and len(ratios) >= 4)
         )
-        stalled = "no gain in the last walks" if has_stalled and not self.walks else None
+        stalled = "no gain in the last walks" if has_stalled else None
         return self.budget.reason_to_stop(walk.steps // _STEPS_PER_TRIAL, self.clock, stalled)

@@ -42,8 +42,8 @@ _SOLVER_ERROR = Fraction(1, 10**9)
 _SHORTFALL = Fraction(1, 10**7)
 # Stands in for ε if the code cannot run on it.
 _TINY = Fraction(1, 10**9)
-# Runs that simplifying may take, times the square of the length. A count keeps it repeatable.
-_SIMPLIFYING_BUDGET = 4000
+# Runs that simplifying may take, times the cube of the length. A count keeps it repeatable.
+_SIMPLIFYING_BUDGET = 12_000
 
 
 class _Candidate(NamedTuple):
@@ -73,7 +73,7 @@ def exact_record(
         if candidate.run.limit >= required
     ]
     for candidate in sorted(good, key=lambda candidate: complexity(candidate.instance)):
-        most_runs = 10 + _SIMPLIFYING_BUDGET // len(candidate.instance.requests) ** 2
+        most_runs = 10 + _SIMPLIFYING_BUDGET // len(candidate.instance.requests) ** 3
         (problem, requests), run = _simplify(algorithm, candidate, clock, most_runs)
         if not depends_on_epsilon(problem, requests):
             return replay(setup(problem), problem, requests, **details)

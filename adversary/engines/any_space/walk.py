@@ -45,6 +45,8 @@ class Walk:
     # The walk ends once a ratio exceeds this.
     stop_above: float = math.inf
     progress: Progress = no_progress
+    # The best placement with each number of servers. If given, `grow` goes on from there.
+    grown: dict[int, Placement] | None = None
     steps: int = field(default=0, init=False)
     # Of the placements with all the servers and slots.
     best: Scored | None = field(default=None, init=False)
@@ -62,7 +64,9 @@ class Walk:
         placement: Placement = LinePlacement(1, np.array([0.0, 1.0]))
         if not self.follower.on_line:
             placement = MetricPlacement(1, placement.distances())
-        for servers in range(2, k + 1):
+        grown = {} if self.grown is None else self.grown
+        placement = grown.get(max((size for size in grown if size < k), default=0), placement)
+        for servers in range(placement.k + 1, k + 1):
             propose = partial(with_one_more_server, placement, self.generator)
             try:
                 best = self._climb_from_best_of(
@@ -73,7 +77,7 @@ class Walk:
                     raise
                 placement = propose()  # the code may be written for the given problem only
             else:
-                placement = self._near_corner(best)
+                placement = grown[servers] = self._near_corner(best)
         if k > 1 and stages == k:
             return best
         return self._climb_from_best_of(

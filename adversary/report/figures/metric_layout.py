@@ -57,7 +57,7 @@ def _classical_scaling(distances: Any) -> Any:
     is_flat = size < 3 or values[-2] <= 1e-9 * values[-1]
     # Points that are alike by symmetry may have come out in one place.
     return (
-        positions.real
+        positions.real + 0j
         if is_flat
         else positions + 0.02 * np.exp(2j * np.pi * np.arange(size) / size)
     )
