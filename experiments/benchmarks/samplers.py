@@ -1,18 +1,16 @@
 """What Optuna's samplers gain over random proposals, for layouts and for settings."""
 
-from functools import partial
 from pathlib import Path
 from statistics import mean
 
+import adversary
 from adversary.budget import Budget
 from adversary.clock import Clock
-from adversary.engines.any_space.engine import run_layout_search
 from adversary.engines.tune.engine import run_tuning
 from adversary.inputs.problems import build_problem
 from adversary.inputs.ranges import read_tunable
 from adversary.tables import Table
 from adversary.workers import in_parallel, job_count
-from solvers.algorithms.catalogue import built_in
 
 _SEEDS = range(100, 110)
 _LEANING = f"{Path(__file__).resolve().parents[1]}/algorithms/leaning.py:leaning"
@@ -31,7 +29,8 @@ def _ratios(spec: str, k: int, budget: Budget) -> tuple[float, float]:
     if ".." in spec:
         result = run_tuning(read_tunable(spec, None), build_problem(k), budget, Clock())
     else:
-        result = run_layout_search(partial(built_in, spec), build_problem(k), budget, None, Clock())
+        options = {"seed": budget.seed, "trials": budget.trials, "sampler": budget.sampler}
+        result = adversary.search(spec, k=k, any_layout=True, **options)
     section = result.section("tune") or result.section("search")
     return float(section["best_proposed"]), float(result.ratio)
 
