@@ -3,6 +3,8 @@
 from collections.abc import Generator
 from itertools import count
 
+import numpy as np
+
 from adversary.clock import Clock
 from adversary.engines.search.annealer import Annealer
 from adversary.engines.search.plans import ScoredPlan
@@ -20,17 +22,22 @@ def optuna_trials(
     from adversary.studies import new_study, sampler_named
 
     slots, score = annealer.slots, proposal_scorer(annealer, clock)
+    servers = np.unique(slots)
+    evenly_spaced = np.linspace(servers[0], servers[-1], len(servers))
     for restart in count():
         study = new_study(sampler_named(sampler, seed, restart))
         for _ in range(_TRIALS_PER_REQUEST * len(slots)):
             trial = study.ask()
-            find = score(
-                [
-                    trial.suggest_float(f"r{step}", slots[0], slots[-1])
-                    if annealer.problem.on_line
-                    else trial.suggest_int(f"r{step}", 0, len(annealer.frame.distances) - 1)
-                    for step in range(len(slots))
-                ]
-            )
+            proposal = [
+                trial.suggest_float(f"r{step}", slots[0], slots[-1])
+                if annealer.problem.on_line
+                else trial.suggest_int(f"r{step}", 0, len(annealer.frame.distances) - 1)
+                for step in range(len(slots))
+            ]
+            # A worst case may begin in a narrow gap, which a sampler seldom hits. So every other
+            # study gives each gap an equal share of its range.
+            if annealer.problem.on_line and restart % 2:
+                proposal = np.interp(proposal, evenly_spaced, servers).tolist()
+            find = score(proposal)
             study.tell(trial, find.score)
             yield find

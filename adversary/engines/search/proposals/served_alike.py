@@ -42,7 +42,7 @@ def proposal_scorer(annealer: Annealer, clock: Clock) -> Callable[[Sequence[floa
 def _score_with_known_boundaries(
     annealer: Annealer, clock: Clock, proposal: Sequence[float]
 ) -> ScoredPlan:
-    """Making such a run exact already moves its requests, so the plan is kept as it was played."""
+    """`witness_of_plan` moves the requests to their boundaries, so the plan can stay as it is."""
     plan = _play(annealer, proposal, clock).plan
     return ScoredPlan(float(min(witness_of_plan(annealer, plan, clock).ratio, 10**100)), plan)
 
