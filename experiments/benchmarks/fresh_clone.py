@@ -8,9 +8,7 @@ import time
 from pathlib import Path
 
 from adversary.tables import Table
-from experiments.benchmarks.strength import RELEASE
-
-_ROOT = Path(__file__).resolve().parents[2]
+from experiments.benchmarks.release import RELEASE, ROOT
 
 
 def _output_of(*command: str | Path, folder: Path) -> str:
@@ -30,7 +28,7 @@ def _make_search(clone: Path) -> tuple[float, str]:
 def _measure(commit: str) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as scratch:
         clone = Path(scratch)
-        _output_of("git", "clone", "--quiet", _ROOT, ".", folder=clone)
+        _output_of("git", "clone", "--quiet", ROOT, ".", folder=clone)
         _output_of("git", "checkout", "--quiet", commit, folder=clone)
         (first, _), (second, output) = _make_search(clone), _make_search(clone)
         changes = _output_of("git", "status", "--porcelain", folder=clone)

@@ -12,28 +12,24 @@ from typing import NamedTuple
 import psutil
 
 from adversary.tables import Table
+from experiments.benchmarks.release import ROOT, environment_for, release_folder
 from solvers.model.numbers import brief, parse_number
 
-_ROOT = Path(__file__).resolve().parents[2]
 _NEAREST = "experiments/algorithms/nearest.py:nearest"
 _COMMANDS = (
     "--help",
     "verify results/grdy/k8-c1.json",
     "search grdy -k 64",
     "search grdy -k 256",
-    "search idas -k 256",
     "search grdy -k 1024",
-    "search idas -k 1024",
     "search permutation -k 5 --claim k",
     f"search {_NEAREST} -k 16 --trials 16",
     f"prove {_NEAREST} -k 4",
     f"prove {_NEAREST} -k 12",
-    "prove grdy -k 12",
     "prove grdy -k 13",
     "prove permutation -k 5",
     "prove permutation -k 6",
     "search harmonic -k 16",
-    "search grdy -k 7 --any-layout",
     "tune work-function:gamma=1..10 -k 4",
     "design -k 6",
     "game -k 5",
@@ -53,7 +49,8 @@ class _Run(NamedTuple):
     output: str
 
 
-def _run(command: str) -> _Run:
+def _run(command: str, root: Path = ROOT) -> _Run:
+    """Run the command with the code in `root`."""
     with tempfile.TemporaryDirectory() as scratch:
         saves = not command.startswith(("--help", "verify"))
         arguments = [*command.split(), *["--results", scratch] * saves]
@@ -61,7 +58,11 @@ def _run(command: str) -> _Run:
         program = Path(sys.executable).with_name("adversary")
         with output.open("w") as file:
             process = psutil.Popen(
-                [program, *arguments], cwd=_ROOT, stdout=file, stderr=subprocess.DEVNULL
+                [program, *arguments],
+                cwd=root,
+                env=environment_for(root),
+                stdout=file,
+                stderr=subprocess.DEVNULL,
             )
         # Sampled, because the system's own figure starts from the memory of this process.
         while time.sleep(0.03) or process.poll() is None:
@@ -72,24 +73,32 @@ def _run(command: str) -> _Run:
         return _Run(time.perf_counter() - start, peak / 2**20, output.read_text())
 
 
+def _ratio_in(run: _Run) -> str:
+    if not run.output.startswith("{"):
+        return ""
+    record = json.loads(run.output)
+    ratio = record.get("supremum") or record.get("limit", record)["ratio"]
+    return brief(parse_number(ratio))
+
+
+def _command_row(command: str, release: Path) -> dict[str, str]:
+    line = command + " --json" * (not command.startswith(("--help", "verify")))
+    before, now = _run(line, release), _run(line)
+    return {
+        "command": command.replace(_NEAREST, "nearest.py:nearest"),
+        "ratio": _ratio_in(now),
+        "MB": f"{now.megabytes:.0f}",
+        "seconds": f"{now.seconds:.1f}",
+        "time / release's": f"{now.seconds / before.seconds:.2f}",
+    }
+
+
 def commands() -> Table:
-    rows = []
-    for command in _COMMANDS:
-        answers = not command.startswith(("--help", "verify"))
-        run = _run(command + " --json" * answers)
-        record = json.loads(run.output) if answers else {}
-        ratio = record.get("supremum", record.get("ratio"))
-        rows.append(
-            {
-                "command": command.replace(_NEAREST, "nearest.py:nearest"),
-                "ratio": brief(parse_number(ratio)) if ratio else "",
-                "seconds": f"{run.seconds:.1f}",
-                "MB": f"{run.megabytes:.0f}",
-            }
-        )
-    return Table(
-        "Commands from start to exit", rows, "On both cores. MB is the main process's peak."
+    rows = [_command_row(command, release_folder()) for command in _COMMANDS]
+    note = (
+        "On both cores, one run each, straight after the release's. MB is the main process's peak."
     )
+    return Table("Commands from start to exit", rows, note)
 
 
 def workers() -> Table:

@@ -1,5 +1,6 @@
 """The batch simulator against code that a researcher would write, and as sequences grow."""
 
+import json
 import math
 import time
 from collections.abc import Callable, Mapping
@@ -16,6 +17,7 @@ from adversary.inputs.algorithms import resolve
 from adversary.inputs.problems import build_problem
 from adversary.tables import Table
 from experiments.algorithms.work import work
+from experiments.benchmarks.release import release_folder, run_python
 from solvers.algorithms.catalogue import built_in
 from solvers.compiled.jit import Floats
 from solvers.compiled.simulator import Simulator
@@ -92,8 +94,18 @@ def _run_trials(annealer: Annealer, starts: list[TrialStart]) -> None:
         annealer.anneal(start, Clock())
 
 
+def _evaluations_of_release() -> dict[str, int]:
+    """Evaluations a second for each algorithm, by the release's own copy of this benchmark."""
+    program = (
+        "import json; from experiments.benchmarks.scoring import evaluations; "
+        "print(json.dumps(evaluations().rows))"
+    )
+    rows = json.loads(run_python(release_folder(), program))
+    return {row["algorithm"]: int(row["evaluations a second"].replace(",", "")) for row in rows}
+
+
 def evaluations() -> Table:
-    k, rows = 16, []
+    k, rows, release = 16, [], _evaluations_of_release()
     problem, batch = build_problem(k), np.random.default_rng(0).uniform(0, k - 1, (300, k))
     for name, spec in {
         "GRDY": "grdy",
@@ -116,9 +128,10 @@ def evaluations() -> Table:
                 "algorithm": name,
                 "evaluations a second": f"{1 / each:,.0f}",
                 "times plain Python's GRDY": f"{least['plain'] / len(batch) / each:.2f}",
+                "times the release's": f"{1 / each / release[name]:.2f}",
             }
         )
-    note = "One evaluation changes a plan, finds its edges, plays it and computes the optimum."
+    note = "One evaluation changes a plan, places its requests, plays it and computes the optimum."
     return Table("The search's own speed at k=16, on one core", rows, note)
 
 

@@ -5,10 +5,8 @@
 
 import argparse
 import json
-import os
 import subprocess
 import sys
-import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from fractions import Fraction
@@ -17,13 +15,12 @@ from statistics import median
 from typing import NamedTuple
 
 from adversary.tables import Table, as_markdown
+from experiments.benchmarks.release import ROOT, environment_for, release_folder
 from experiments.benchmarks.strength_cases import CASES
 
 _HERE = Path(__file__).resolve().parent
-_ROOT = _HERE.parents[1]
 # The best sequence that any run has found for each case. The search never reads it.
 BEST_SEEN = _HERE / "best_seen.json"
-RELEASE = "1855bec"
 _NEAR = Fraction(999, 1000)
 # The short runs get this share of the time.
 _SHORT = 1 / 5
@@ -40,8 +37,6 @@ class Options(NamedTuple):
     seeds: int = 10
     short_seeds: int = 5
     release_seeds: int = 3
-    # A checkout of the release. Without one, it is taken from git.
-    release: str = ""
 
 
 def _best_seen(case: str, answer: dict[str, str] | None = None) -> Fraction:
@@ -55,11 +50,11 @@ def _best_seen(case: str, answer: dict[str, str] | None = None) -> Fraction:
 
 
 @contextmanager
-def _version_at(root: Path | str, jobs: int) -> Iterator[_Search]:
+def _version_at(root: Path, jobs: int) -> Iterator[_Search]:
     """The search of the code in `root`, in a process of its own."""
     with subprocess.Popen(
         [sys.executable, "-P", _HERE / "strength_worker.py"],
-        env=os.environ | {"PYTHONPATH": str(root)},
+        env=environment_for(root),
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         text=True,
@@ -73,14 +68,6 @@ def _version_at(root: Path | str, jobs: int) -> Iterator[_Search]:
             return Fraction(answer["ratio"])
 
         yield search
-
-
-@contextmanager
-def release_from_git() -> Iterator[str]:
-    with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=_ROOT)
-        subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
-        yield folder
 
 
 def _row(case: str, current: _Search, release: _Search, options: Options) -> dict[str, str]:
@@ -112,9 +99,8 @@ def growing_table(options: Options | None = None) -> Iterator[Table]:
         "of the best ever seen, which may not be the worst case."
     )
     with ExitStack() as stack:
-        folder = options.release or stack.enter_context(release_from_git())
-        current = stack.enter_context(_version_at(_ROOT, options.jobs))
-        release = stack.enter_context(_version_at(Path(folder).resolve(), options.jobs))
+        current = stack.enter_context(_version_at(ROOT, options.jobs))
+        release = stack.enter_context(_version_at(release_folder(), options.jobs))
         for case in options.cases:
             rows.append(_row(case, current, release, options))
             yield Table("Search on algorithms that read their history", rows, note)
