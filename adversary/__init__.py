@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from adversary.api.all_algorithms import game, solve
     from adversary.api.checking import load, verify
-    from adversary.api.objects import Family, Result, Strategy
     from adversary.api.one_algorithm import prove, score, search, simulate
+    from adversary.api.public_records import Family, Result, Strategy
     from adversary.api.record_table import table
     from adversary.api.sweeping import sweep
     from adversary.api.tuning import design, tune
@@ -40,7 +40,7 @@ __all__ = [
 _MODULES = {
     "adversary.api.all_algorithms": ("game", "solve"),
     "adversary.api.checking": ("load", "verify"),
-    "adversary.api.objects": ("Family", "Result", "Strategy"),
+    "adversary.api.public_records": ("Family", "Result", "Strategy"),
     "adversary.api.one_algorithm": ("prove", "score", "search", "simulate"),
     "adversary.api.record_table": ("table",),
     "adversary.api.sweeping": ("sweep",),

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from adversary.api.objects import Automaton, Strategy, for_user
+from adversary.api.public_records import Automaton, Strategy, for_user
 from adversary.clock import Progress, checked_seconds, interruptible, no_progress
 from adversary.inputs.lists import Listing
 from adversary.inputs.metrics import Distances

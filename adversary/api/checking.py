@@ -37,6 +37,7 @@ def verify(
 def examine(
     record: File | Mapping[str, Any] | Record, algorithm: AlgorithmSpec | None, prove: bool
 ) -> tuple[Record | None, Verdict]:
+    """As `verify`, and also the record if it is valid."""
     if isinstance(record, str | os.PathLike):
         keys = read_record(Path(record))
         try:
@@ -89,7 +90,7 @@ def load(path: File) -> Any:
 
     If its proof is too hard for `verify` to repeat, this warns, and its `rechecked` is False.
     """
-    from adversary.api.objects import for_user
+    from adversary.api.public_records import for_user
 
     record, verdict = open_record(path)
     if not verdict.rechecked:

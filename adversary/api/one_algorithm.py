@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from adversary.api.arguments import checked_budget, chosen_class
-from adversary.api.objects import Result, for_user
+from adversary.api.public_records import Result, for_user
 from adversary.budget import Budget, parse_sampler
 from adversary.clock import Progress, checked_seconds, interruptible, no_progress
 from adversary.inputs.algorithms import AlgorithmSpec, locate, resolve

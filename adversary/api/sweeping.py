@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from adversary.api.arguments import checked_budget, chosen_class
-from adversary.api.objects import Family, for_user
+from adversary.api.public_records import Family, for_user
 from adversary.clock import Progress, interruptible, no_progress
 from adversary.inputs.algorithms import AlgorithmSpec, locate
 from adversary.records.claims import parse_claim

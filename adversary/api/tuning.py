@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from adversary.api.arguments import checked_budget
-from adversary.api.objects import Result, for_user
+from adversary.api.public_records import Result, for_user
 from adversary.budget import Budget
 from adversary.clock import Progress, interruptible, no_progress
 from adversary.inputs.algorithms import AlgorithmSpec

@@ -4,22 +4,24 @@ import hashlib
 import shutil
 from collections.abc import Callable
 from contextlib import closing, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple, cast
 
 from adversary.campaign.cases import Campaign, Case
 from adversary.campaign.dispatch import run_cases
 from adversary.campaign.larger_capacities import replay_at_larger_capacities
-from adversary.paper import comparison
 from adversary.records.check import check
 from adversary.records.fields import Fields
 from adversary.records.files import read_record, require_writable, write_atomically
 from adversary.records.kinds import parse_record
 from adversary.records.kinds.sequence import Result
 from adversary.records.store import keep_best, make_group
+from adversary.report.kinds import view_of
+from adversary.report.summaries.worst_cases import sequences_table
 from adversary.tables import Table, write_table
 from solvers.errors import InputError
-from solvers.model.numbers import brief
+from solvers.model.numbers import brief, format_number
 
 
 class Summary(NamedTuple):
@@ -138,13 +140,19 @@ def _final_records(
 
 
 def _comparison_table(title: str, records: dict[Path, Result], results: Path) -> Table:
+    """The report's table of sequences, with cells that a spreadsheet can read as exact numbers."""
     rows = [
-        comparison.compare_with_paper(result).row(path.relative_to(results).as_posix())
+        replace(view_of(result).row(), record=path.relative_to(results).as_posix())
         for path, result in records.items()
     ]
-    samplers = [result.proposed_by for result in records.values()]
-    if any(samplers):
-        rows = [
-            row | {"sampler": name or "plans"} for row, name in zip(rows, samplers, strict=True)
-        ]
-    return Table(title, rows, comparison.NOTE, comparison.CSV_ONLY)
+    table = sequences_table(rows)
+    has_samplers = any(result.proposed_by for result in records.values())
+    table_rows = list(map(dict, table.rows))
+    for cells, row, result in zip(table_rows, rows, records.values(), strict=True):
+        published = dict.fromkeys(filter(None, (row.published.lower, row.published.upper)))
+        cells["published"] = " to ".join(map(format_number, published))
+        cells["proved"] = "" if row.proved is None else format_number(row.proved)
+        cells["found exactly"] = format_number(row.ratio)
+        if has_samplers:
+            cells["sampler"] = result.proposed_by or "plans"
+    return Table(title, table_rows, table.note, csv_only=("found exactly",))

@@ -19,7 +19,7 @@ from adversary.cli import (
     tuning_commands,
 )
 from adversary.cli.plain_help import PlainCommand, PlainGroup
-from adversary.cli.terminal import spell_out_missing_letters, tell, telling_what_was_read
+from adversary.cli.terminal import input_messages, spell_out_missing_letters, tell
 from adversary.records.check import InvalidRecord
 from solvers.errors import InputError, Notice
 
@@ -84,7 +84,7 @@ def _options(
 
 def run(arguments: Sequence[str]) -> int:
     try:
-        with warnings.catch_warnings(), telling_what_was_read():
+        with warnings.catch_warnings(), input_messages():
             warnings.simplefilter("always", Notice)
             tell_once = cache(tell)
             warnings.showwarning = lambda message, *_, **__: tell_once(f"notice: {message}")

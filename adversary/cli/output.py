@@ -6,7 +6,7 @@ from pathlib import Path
 import typer
 
 from adversary.cli.options import RESULTS
-from adversary.cli.terminal import tell, working
+from adversary.cli.terminal import progress_display, tell
 from adversary.clock import Progress
 from adversary.records.files import record_text, require_writable
 from adversary.records.record import Ending, Record
@@ -29,7 +29,7 @@ def produce(
         raise InputError(f"--out {out}: a record is JSON. Save it, then use `explain --figure`.")
     if out:
         require_writable(out)
-    with working() as progress:
+    with progress_display() as progress:
         record = work(progress)
     try:
         view = view_of(record)

@@ -9,8 +9,8 @@ import typer
 from adversary.api.checking import examine
 from adversary.checker.real_root import RealRoot
 from adversary.cli import options
-from adversary.cli.terminal import tell, working
-from adversary.records.contradictions import contradicted
+from adversary.cli.terminal import progress_display, tell
+from adversary.records.contradictions import contradicted_proofs
 from adversary.records.files import record_files
 from adversary.records.kinds.family import Family
 from adversary.report.algebraic_notation import root_in_words
@@ -40,7 +40,7 @@ def verify(
     invalid, unreadable, true = 0, 0, {}
     for number, file in enumerate(files, 1):
         try:
-            with working() as progress:
+            with progress_display() as progress:
                 if file.is_file() and file.stat().st_size > _SLOW_TO_CHECK:
                     progress(f"checking {file} ({number} of {len(files)})")
                 record, verdict = examine(file, algorithm, prove)
@@ -62,7 +62,7 @@ def verify(
                 remarks.insert(1, f"in exact form, {root_in_words(exact)}")
             print(one_line(f"valid   {file}: {'; '.join(remarks)}"), flush=True)
             true[str(file)] = record
-    for name, reason in contradicted(true).items():
+    for name, reason in contradicted_proofs(true).items():
         print(one_line(f"INVALID {name}, after all: {reason}"))
         invalid += 1
     if len(files) > 1:
@@ -86,7 +86,7 @@ def explain(
     """Print a record for a person: its steps, its cases or its rules."""
     from adversary.report.explain import explain_record
 
-    with working():
+    with progress_display():
         text = explain_record(file, algorithm, figure, tours)
     print(text)
     if figure:
@@ -102,7 +102,7 @@ def export(
     """Write a bound and its proof as one file that Coq checks."""
     from adversary.report.coq.export import export_record
 
-    with working():
+    with progress_display():
         export_record(file, out)
     tell(f"saved {out}")
     if not re.fullmatch(r"[^\W\d][\w']*", out.stem):

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from adversary.cli import options
-from adversary.cli.terminal import progress_bar, tell, working
+from adversary.cli.terminal import progress_bar, progress_display, tell
 from adversary.records.files import write_atomically
 from adversary.tables import as_text
 
@@ -27,7 +27,7 @@ def campaign(
     from adversary.campaign.runner import run_campaign
     from adversary.workers import job_count
 
-    with working():
+    with progress_display():
         table, _, contradictions, errors = run_campaign(
             plan, results, job_count(jobs), scheduler, tell
         )
@@ -63,7 +63,7 @@ def paper(results: options.Results = options.RESULTS) -> None:
     """Test the paper's statements on seeded layouts."""
     from adversary.paper.statements import check_paper
 
-    with working():
+    with progress_display():
         table, as_expected = check_paper(results, tell)
     print(as_text(table, leave_out=["says", "control"]))
     raise typer.Exit(0 if as_expected else 1)

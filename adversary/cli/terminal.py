@@ -1,4 +1,4 @@
-"""Standard output is for the answer. Progress, and whatever a user's code prints, is not."""
+"""Messages and progress. They go to standard error, as does whatever a user's code prints."""
 
 import codecs
 import io
@@ -44,8 +44,8 @@ def tell(message: str) -> None:
 
 
 @contextmanager
-def telling_what_was_read() -> Iterator[None]:
-    """Once for each file, which a campaign may read for many cases."""
+def input_messages() -> Iterator[None]:
+    """Print what the readers say of each input file: once, though a campaign may read it often."""
     told, level = cache(tell), _INPUT_LOG.level
 
     def tell_once(record: logging.LogRecord) -> bool:
@@ -62,11 +62,11 @@ def telling_what_was_read() -> Iterator[None]:
 
 
 @contextmanager
-def working() -> Iterator[Progress]:
+def progress_display() -> Iterator[Progress]:
     """A spinner on a terminal; elsewhere a line now and then."""
     with redirect_stdout(sys.stderr):
         if not sys.stderr.isatty():
-            yield _now_and_then()
+            yield _throttled_progress()
             return
         from rich.console import Console
         from rich.text import Text
@@ -89,7 +89,8 @@ def progress_bar() -> Iterator[Callable[[str, float], None]]:
         yield lambda text, share: bar.update(task, description=text, completed=share)
 
 
-def _now_and_then() -> Progress:
+def _throttled_progress() -> Progress:
+    """Prints a line every few seconds, and at once if a message begins with another word."""
     due, topic = 0.0, ""
 
     def progress(message: str) -> None:

@@ -23,7 +23,7 @@ from solvers.algorithms.catalogue import (
 from solvers.algorithms.online import Algorithm
 from solvers.errors import InputError, excerpt
 from solvers.model.problem import Problem
-from solvers.user.algorithm import given_floats, user_algorithm
+from solvers.user.algorithm import user_algorithm, with_float_inputs
 from solvers.user.function import CheckedFunction
 from solvers.user.settings import parse_setting
 from solvers.user.source import FileFunction, UserFile, read_function
@@ -49,7 +49,7 @@ def as_recorded(spec: AlgorithmSpec, record: fields.Fields) -> Algorithm:
     if not isinstance(algorithm.choose, CheckedFunction):
         return algorithm
     if record.get("numbers") == "float":
-        return given_floats(algorithm, problem)
+        return with_float_inputs(algorithm, problem)
     return replace(algorithm, choose=replace(algorithm.choose, as_meant="numbers" in record))
 
 
@@ -57,7 +57,7 @@ def _for_family(setup: Setup, family: Family, problem: Problem) -> Algorithm:
     """As `as_recorded`, at any of a family's problems, which `set_up_for` then reaches."""
     algorithm, find = setup(problem), family.find_at(problem.k)
     if find and find.details.get("numbers") == "float" and algorithm.black_box:
-        algorithm = given_floats(algorithm, problem)
+        algorithm = with_float_inputs(algorithm, problem)
     return replace(algorithm, set_up_for=partial(_for_family, setup, family))
 
 

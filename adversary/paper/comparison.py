@@ -2,23 +2,13 @@
 
 from dataclasses import dataclass
 
-from adversary.inputs.problems import layout_text
 from adversary.paper.bounds import Published, published_bounds
-from adversary.paper.constructions import construction_for, likeness
+from adversary.paper.constructions import construction_for
 from adversary.records.coverage import GIVEN
 from adversary.records.kinds.sequence import Result
 from solvers import limits
 from solvers.algorithms.online import Algorithm
-from solvers.model.numbers import brief, format_number
-
-NOTE = (
-    "found: the exact ratio of the saved sequence, a lower bound. proved: the exact competitive "
-    "ratio. construction: what the paper's adversary gets. formula and published: the paper's "
-    "bound. same sequence: whether the find is the paper's, up to mirror image and requests that "
-    'cost nothing; "without repeats" if the paper\'s differs only in repeating each request. '
-    "A decimal that ends in ... is cut off, never rounded up."
-)
-CSV_ONLY = ("found exactly",)
+from solvers.model.numbers import brief
 
 
 @dataclass(frozen=True)
@@ -38,26 +28,6 @@ class Comparison:
             f"its proof is contradicted: it proves {brief(proved)}, but the paper's construction "
             f"has ratio {brief(paper.ratio)}."
         )
-
-    def row(self, record_name: str) -> dict[str, str]:
-        """A row for a table of results. NOTE explains its columns."""
-        result, paper = self.result, self.construction
-        ends = dict.fromkeys(filter(None, (self.published.lower, self.published.upper)))
-        return {
-            "algorithm": result.algorithm,
-            "k": str(result.problem.k),
-            "layout": "equidistant" if result.problem.equidistant else layout_text(result.problem),
-            "capacity": result.problem.capacity_text,
-            "found": "approaches " * result.is_approached + brief(result.lower_bound),
-            "proved": "" if result.supremum is None else format_number(result.supremum),
-            "construction": brief(paper.ratio) if paper else "",
-            "formula": self.published.formula,
-            "published": " to ".join(map(format_number, ends)),
-            "same sequence": likeness(result, paper) if paper else "",
-            "requests": str(len(result.requests)),
-            "record": record_name,
-            "found exactly": format_number(result.lower_bound),
-        }
 
 
 def compare_with_paper(result: Result, algorithm: Algorithm | None = None) -> Comparison:

@@ -17,6 +17,7 @@ from adversary.engines.search.engine import run_search
 from adversary.paper import bounds, tours
 from adversary.paper.constructions import construct
 from adversary.paper.sequences import coprime_partition, opposite_form, pad_sequence
+from adversary.records.construction import equidistant_problem
 from adversary.records.coverage import ANY_LAYOUT
 from adversary.witness.replay import replay
 from solvers.algorithms.catalogue import built_in
@@ -44,7 +45,7 @@ def at_most(values_and_bounds: Iterable[tuple[Ratio, Ratio]], what: str) -> Outc
     return Outcome(len(shares), f"largest {what}: {brief(max(shares))}", max(shares) <= 1)
 
 
-def always(checks: Iterable[bool]) -> Outcome:
+def all_hold(checks: Iterable[bool]) -> Outcome:
     results = list(checks)
     return Outcome(len(results), f"{results.count(False)} exceptions", all(results))
 
@@ -132,12 +133,12 @@ def separable(*players: Player) -> Outcome:
                         alone, [offline[step] for step in part]
                     )
 
-    return always(checks())
+    return all_hold(checks())
 
 
 def capacity_changes_nothing(names: Sequence[str], problems: Iterable[Problem]) -> Outcome:
     cases = [(name, problem) for problem in problems for name in names]
-    return always(
+    return all_hold(
         _worst_ratio(name, problem) == _worst_ratio(name, problem.at_capacity_one())
         for name, problem in cases
     )
@@ -154,7 +155,7 @@ def faithful(assign: Player) -> Outcome:
             ]
             yield assign(problem, closer) == online
 
-    return always(checks())
+    return all_hold(checks())
 
 
 def costs_add_up_to_the_tours(*players: Player) -> Outcome:
@@ -168,7 +169,7 @@ def costs_add_up_to_the_tours(*players: Player) -> Outcome:
                 total = sum(tours.length([problem.servers[j] for j in cycle]) for cycle in found)
                 yield problem.cost(requests, online) + problem.optimum(requests) == total
 
-    return always(checks())
+    return all_hold(checks())
 
 
 def conflicts_cover_turns(share: Fraction) -> Outcome:
@@ -206,7 +207,7 @@ def worst_layouts_reach(name: str, bound: Callable[[int], int], sizes: Iterable[
     finds = [
         run_space_search(
             partial(built_in, name),
-            Problem(tuple(map(Fraction, range(k))), (1,) * k),
+            equidistant_problem(k, 1),
             ANY_LAYOUT,
             Budget(trials=15 * k),
             None,
@@ -223,11 +224,7 @@ def worst_layouts_reach(name: str, bound: Callable[[int], int], sizes: Iterable[
 def reaches_4k_minus_5(
     sequence: Callable[[Problem], list[Fraction]], name: str = "grdy"
 ) -> Outcome:
-    problems = [
-        Problem(tuple(map(Fraction, range(k))), (room,) * k)
-        for k in range(2, 17)
-        for room in (1, 2, 3)
-    ]
+    problems = [equidistant_problem(k, room) for k in range(2, 17) for room in (1, 2, 3)]
     found = (
         (
             Fraction(4 * problem.k - 5),

@@ -31,8 +31,7 @@ class Run:
     requests: tuple[str, ...]
     times: int = 1
 
-    @property
-    def saved(self) -> dict[str, Any]:
+    def as_fields(self) -> dict[str, Any]:
         repeats = {"times": self.times} if self.times > 1 else {}
         return {"count": self.count, "requests": list(self.requests), **repeats}
 
@@ -72,9 +71,8 @@ class Construction:
         requests = (request for run in (*self.even, *self.odd) for request in run.requests)
         return any("eps" in position_formula(request).variables for request in requests)
 
-    @property
-    def saved(self) -> dict[str, Any]:
-        cases = {key: [run.saved for run in runs] for key, runs in self.cases.items()}
+    def as_fields(self) -> dict[str, Any]:
+        cases = {key: [run.as_fields() for run in runs] for key, runs in self.cases.items()}
         return {"from": self.first_k, **cases, "replayed": list(self.replayed)}
 
     @classmethod

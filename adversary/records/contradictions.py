@@ -9,7 +9,7 @@ from adversary.records.coverage import GIVEN, class_has
 from adversary.records.record import DETERMINISTIC, RANDOMISED, Bounds, Record
 from solvers.model.numbers import brief
 
-# A lower bound for one of these classes holds for each algorithm that a proof can be about.
+# Proofs are about deterministic algorithms, so a lower bound for either class applies to them.
 _CLASSES = (DETERMINISTIC, RANDOMISED)
 
 
@@ -43,7 +43,7 @@ def contradiction(proof: Record, witness: Record) -> str:
     return f"it proves {brief(proved.upper)}, but {holder} has ratio {lower} or more"
 
 
-def contradicted(records: Mapping[str, Record]) -> dict[str, str]:
+def contradicted_proofs(records: Mapping[str, Record]) -> dict[str, str]:
     """The names of the proofs that another record refutes, with the reasons."""
     # Each record is listed under its layout, and under its k for the proofs over a class.
     by_layout: dict[Hashable, list[str]] = defaultdict(list)

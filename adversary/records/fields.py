@@ -16,7 +16,7 @@ from solvers.model.problem import Point, Problem, Space
 
 FORMAT = 1
 Fields = Mapping[str, Any]
-_KIND_NAMES: dict[type, str] = {list: "a list", dict: "an object", str: "text"}
+_TYPE_NAMES: dict[type, str] = {list: "a list", dict: "an object", str: "text"}
 
 
 def point_text(point: Point) -> str:
@@ -38,7 +38,7 @@ def field(record: Fields, key: str, kind: type = object) -> Any:
     if key not in record:
         raise InputError(f'"{key}" is missing.')
     if not isinstance(record[key], kind):
-        raise InputError(f'"{key}" must be {_KIND_NAMES[kind]}, not {excerpt(record[key])}.')
+        raise InputError(f'"{key}" must be {_TYPE_NAMES[kind]}, not {excerpt(record[key])}.')
     return record[key]
 
 

@@ -11,6 +11,7 @@ from typing import Any
 from adversary.records import fields
 from adversary.records.fields import Fields
 from adversary.records.formulas.parser import Expression, Formula, Operation, parse_formula
+from adversary.records.probabilities import read_steps
 from solvers import limits
 from solvers.algorithms.epsilon_run import Chances, instance_at, numbers_of
 from solvers.errors import InputError, LimitError, excerpt
@@ -24,7 +25,7 @@ from solvers.model.epsilon import (
     parts_of,
 )
 from solvers.model.metric import FiniteMetric, require_metric
-from solvers.model.numbers import Ratio, format_number, parse_whole
+from solvers.model.numbers import Ratio, format_number
 from solvers.model.problem import Problem
 
 _HIGHEST_POWER, _MOST_POINTS = 16, 40
@@ -51,8 +52,7 @@ class Limit:
             numbers_of(self.problem, self.requests) if self.problem else self.requests
         )
 
-    @property
-    def saved(self) -> dict[str, Any]:
+    def as_fields(self) -> dict[str, Any]:
         chances = [{str(j): formula_of(step[j]) for j in step} for step in self.chances]
         return {
             **self._space_fields(),
@@ -122,7 +122,11 @@ def read_limit(record: Fields, problem: Problem) -> Limit:
         if space and isinstance(space.space, FiniteMetric):
             require_metric(space.space, space.space.distances)
         epsilon = fields.number_field(section, "eps") if space else Fraction(0)
-        chances = _read_chances(section, problem, len(requests)) if "chances" in section else ()
+        chances: Chances = ()
+        if "chances" in section:
+            chances = read_steps(
+                section, problem, len(requests), lambda step, j: read_number(step[j])
+            )
         return Limit(requests, fields.ratio_field(section), chances, space, epsilon)
     except CannotUseEpsilon as error:
         raise LimitError(f'"limit": numbers in eps do not allow {error}.') from None
@@ -193,17 +197,3 @@ def require_short_numbers(requests: Sequence[Number]) -> None:
         scale = math.lcm(scale, term.denominator)
         bits = powers * (numerator_bits + scale.bit_length())
         limits.require_at_most(bits, limits.SCALE_BITS, "bits in a request, over one denominator")
-
-
-def _read_chances(section: Fields, problem: Problem, length: int) -> Chances:
-    steps = fields.field(section, "chances", list)
-    if len(steps) != length or not all(isinstance(step, dict) for step in steps):
-        raise InputError('"chances" must hold one object for each request.')
-    chances: Chances = tuple(
-        {parse_whole(j, 'a server in "chances"', 0): read_number(step[j]) for j in step}
-        for step in steps
-    )
-    for number, step in enumerate(chances, 1):
-        if sum(step.values()) != 1 or min(step.values()) <= 0 or max(step) >= problem.k:
-            raise InputError(f'"chances" of request {number} are no probabilities of servers.')
-    return chances

@@ -98,7 +98,7 @@ def keep_best(folder: Path, record: Record, group: str = "") -> Stored:
     """
     plain = record_path(folder, record, group)
     packed = plain.with_name(plain.name + ".gz")
-    with _locked(plain.parent):
+    with _folder_lock(plain.parent):
         for leftover in plain.parent.glob(f".{plain.name}.*.partial"):  # of a killed process
             leftover.unlink(missing_ok=True)
         refuted, contradictions = set_aside_refuted(folder, record)
@@ -198,8 +198,8 @@ def _set_aside(path: Path) -> None:
 
 
 @contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    """A lock on the folder itself leaves no file behind, and dies with its process."""
+def _folder_lock(folder: Path) -> Iterator[None]:
+    """Keep other saves out. Locking the folder itself leaves no file behind, even after a kill."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         if sys.platform == "win32":

@@ -34,11 +34,11 @@ def polynomial_text(polynomial: Polynomial) -> str:
     """A polynomial in c, from the highest power down, unless that would begin with a minus."""
     terms = [(term, _power_text(power)) for power, term in enumerate(polynomial)]
     ascending = bool(polynomial) and polynomial[-1] < 0
-    return sum_text(terms if ascending else reversed(terms))
+    return sum_over_one_denominator(terms if ascending else reversed(terms))
 
 
-def sum_text(terms: Iterable[tuple[Fraction, str]]) -> str:
-    """A sum of (coefficient, symbol), over one denominator. The constant's symbol is ""."""
+def sum_over_one_denominator(terms: Iterable[tuple[Fraction, str]]) -> str:
+    """As "(4-c)/3", from pairs (coefficient, symbol). The constant's symbol is ""."""
     present = [(coefficient, symbol) for coefficient, symbol in terms if coefficient]
     denominator = common_denominator(coefficient for coefficient, _ in present)
     text = ""
@@ -69,4 +69,4 @@ def _surd_text(root: RealRoot) -> str:
             radicand, outside = radicand // factor**2, outside * factor
     middle = Fraction(-linear, 2 * leading)
     coefficient = Fraction(outside if root > middle else -outside, 2 * leading)
-    return sum_text([(middle, ""), (coefficient, f"√{radicand}")])
+    return sum_over_one_denominator([(middle, ""), (coefficient, f"√{radicand}")])

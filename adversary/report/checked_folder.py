@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from adversary.records.check import InvalidRecord, open_record
-from adversary.records.contradictions import contradicted
+from adversary.records.contradictions import contradicted_proofs
 from adversary.records.fields import digest
 from adversary.records.files import record_files
 from adversary.records.record import Record
@@ -52,7 +52,7 @@ class CheckedFolder:
     def remove_contradicted_proofs(self) -> None:
         records = {name: view.record for name, view in self.views.items()}
         reasons = {name: why for name, view in self.views.items() if (why := view.contradiction())}
-        for name, reason in (reasons | contradicted(records)).items():
+        for name, reason in (reasons | contradicted_proofs(records)).items():
             self.invalid.append(InvalidFile(name, reason))
             self.has_contradiction = True
             del self.views[name]

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from adversary.records.construction import Run, Runs, position_formula
 from adversary.records.formulas.parser import Expression, Operation
-from adversary.records.formulas.sums import sum_text
+from solvers.model.sums import sum_text
 
 # How tightly each operation binds. Names, whole numbers and functions bind tightest.
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)

@@ -18,7 +18,7 @@ from adversary.records.kinds.sequence import Result
 from adversary.report.algebraic_notation import polynomial_text, root_in_words, root_text
 from adversary.report.epsilon_notation import epsilon_text, in_epsilon
 from adversary.tables import one_line
-from solvers.algorithms.randomised import expected_cost
+from solvers.algorithms.randomised import as_probabilities, expected_cost
 from solvers.model.epsilon import EpsilonNumber, value_at
 from solvers.model.numbers import (
     Ratio,
@@ -62,11 +62,6 @@ def short_name(name: str, max_length: int) -> str:
 
 def cost_text(cost: Exact | EpsilonNumber) -> str:
     return point_label(cost) if isinstance(cost, Algebraic | EpsilonNumber) else brief(cost)
-
-
-def ratio_text(ratio: Ratio) -> str:
-    """A short fraction, or else a decimal: for tables and titles."""
-    return brief(ratio)
 
 
 def full_ratio_text(ratio: LowerBound) -> str:
@@ -138,7 +133,7 @@ class SequenceText:
 
     @cached_property
     def optimal(self) -> CostColumn:
-        return self._cost_column({j: Fraction(1)} for j in self.shown.optimal_assignment)
+        return self._cost_column(as_probabilities(self.shown.optimal_assignment))
 
     @property
     def online_cost(self) -> str:
@@ -152,7 +147,7 @@ class SequenceText:
     @property
     def ratio(self) -> str:
         """As "7" or "approaches 6": for tables."""
-        return "approaches " * self.result.is_approached + ratio_text(self.result.lower_bound)
+        return "approaches " * self.result.is_approached + brief(self.result.lower_bound)
 
     @property
     def full_ratio(self) -> str:

@@ -14,11 +14,11 @@ from adversary.records.record import Record
 from adversary.report.figures.formats import TIKZ_FORMATS, figure_format
 from adversary.report.figures.scene import Scene
 from adversary.report.figures.tikz import as_tikz
-from adversary.report.notation import ratio_text
 from adversary.report.summaries.rows import RecordRow
 from adversary.report.text.phrases import best_possible_text
 from adversary.tables import one_line
 from solvers.algorithms.online import Algorithm
+from solvers.model.numbers import brief
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -113,7 +113,7 @@ class BoundView(View[_Record]):
             capacity_text=record.capacity_text,
             status="upper bound" if bounds.upper else "lower bound",
             ratio=ratio,
-            ratio_text=ratio_text(ratio),
+            ratio_text=brief(ratio),
             rechecked=record.rechecked,
             any_capacity=bounds.every_capacity,
         )

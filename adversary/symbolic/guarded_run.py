@@ -27,7 +27,7 @@ from solvers.algorithms.online import (
 from solvers.errors import AlgorithmError, InputError
 from solvers.model.problem import Point, Problem
 from solvers.model.state import State
-from solvers.user.algorithm import given_floats
+from solvers.user.algorithm import with_float_inputs
 from solvers.user.cached_results import CachedResults
 from solvers.user.faults import place_of_exception, with_sequence
 from solvers.user.function import CheckedFunction, WrongNumbers, fits_floats, in_floats
@@ -169,7 +169,7 @@ class GuardedRunner:
             needs = "a real number"
         except AlgorithmError as on_fractions:
             try:
-                play(given_floats(self.algorithm, problem), problem, numbers)
+                play(with_float_inputs(self.algorithm, problem), problem, numbers)
             except AlgorithmError:
                 return on_fractions
             needs = "floats"

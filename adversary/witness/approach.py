@@ -22,10 +22,10 @@ from solvers.algorithms.epsilon_run import (
     Chances,
     EpsilonRun,
     depends_on_epsilon,
+    epsilon_guard,
     instance_at,
     quickest_form,
     run_in_epsilon,
-    watching,
 )
 from solvers.algorithms.online import Algorithm, forked_state, requests_of, serve
 from solvers.algorithms.randomised import expected_cost
@@ -126,7 +126,7 @@ def record_of_run(
 def _with_limit(result: Result, without_chances: Limit, chances: Chances) -> Result:
     for limit in (replace(without_chances, chances=chances), without_chances):
         with suppress(InputError):  # a formula is too long for a record
-            return replace(result, limit=read_limit({"limit": limit.saved}, result.problem))
+            return replace(result, limit=read_limit({"limit": limit.as_fields()}, result.problem))
     return result
 
 
@@ -219,7 +219,7 @@ def _fit_choices(
     """Give each request in turn the least multiple of ε that sends it to the record's server."""
     algorithm, problem = quickest_form(algorithm), result.problem
     state = initial_state(problem)
-    with watching(algorithm):
+    with epsilon_guard(algorithm):
         for anchor, offset, j in zip(anchors, offsets, result.assignment, strict=True):
             sides = (-1, 1) if offset < 0 else (1, -1)
             for multiple in (0, *(side * size for size in _MULTIPLES for side in sides)):

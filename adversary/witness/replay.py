@@ -8,7 +8,7 @@ from solvers.algorithms.online import Algorithm
 from solvers.algorithms.randomised import retry_if_randomised
 from solvers.model.optimum import optimal_assignment
 from solvers.model.problem import Point, Problem
-from solvers.user.algorithm import given_floats, replayed_chances
+from solvers.user.algorithm import replayed_chances, with_float_inputs
 from solvers.user.floats import AS_MEANT, Exact
 from solvers.user.function import WrongNumbers
 
@@ -34,7 +34,7 @@ def _replay(
             chances, assignment = replayed_chances(algorithm, problem, requests)
         except WrongNumbers as error_on_fractions:
             try:
-                algorithm = given_floats(algorithm, problem)
+                algorithm = with_float_inputs(algorithm, problem)
                 chances, assignment = replayed_chances(algorithm, problem, requests)
             except ValueError:
                 raise error_on_fractions from None

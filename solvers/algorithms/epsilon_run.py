@@ -12,8 +12,12 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, NamedTuple
 
-from solvers.algorithms.online import Algorithm, assignment_of, on_symbolic_space, play
-from solvers.algorithms.randomised import expected_cost, probabilities_of, retry_if_randomised
+from solvers.algorithms.online import Algorithm, on_symbolic_space
+from solvers.algorithms.randomised import (
+    choices_of,
+    expected_cost,
+    retry_if_randomised,
+)
 from solvers.errors import AlgorithmError, Randomises, TooManyStates
 from solvers.model import polynomials
 from solvers.model.epsilon import (
@@ -68,15 +72,15 @@ def _run(algorithm: Algorithm, problem: Problem, requests: Sequence[Any]) -> Eps
         algorithm = on_symbolic_space(algorithm, problem)
     algorithm = quickest_form(algorithm)
     if not depends_on_epsilon(problem, requests):
-        return run_with_choices(problem, requests, *_choices(algorithm, problem, requests))
+        return run_with_choices(problem, requests, *choices_of(algorithm, problem, requests))
     try:
-        with watching(algorithm):
-            choices = _choices(algorithm, problem, requests)
+        with epsilon_guard(algorithm):
+            choices = choices_of(algorithm, problem, requests)
         run = run_with_choices(problem, requests, *choices)
         for factor in _CROSS_CHECK_FACTORS if algorithm.black_box else ():
             epsilon = small_epsilon(problem, requests) / factor
             plain = instance_at(problem, requests, epsilon)
-            if not run.is_like(_choices(algorithm, *plain)[0], epsilon):
+            if not run.is_like(choices_of(algorithm, *plain)[0], epsilon):
                 raise CannotUseEpsilon("code that answers otherwise on tiny fractions")
     except Randomises:
         raise
@@ -114,13 +118,13 @@ def instance_at(
 
 
 def quickest_form(algorithm: Algorithm) -> Algorithm:
-    """A threshold rule needs one comparison for each request. A user's code is never replaced."""
+    """The algorithm as its threshold rule, if it has one. A user's code is never replaced."""
     if algorithm.rule and not algorithm.black_box:
         return replace(algorithm, choose=algorithm.rule)
     return algorithm
 
 
-def watching(algorithm: Algorithm) -> AbstractContextManager[None]:
+def epsilon_guard(algorithm: Algorithm) -> AbstractContextManager[None]:
     """Entered while the algorithm is given numbers in ε. A user's code is held to their rules."""
     if not algorithm.black_box:
         return nullcontext()
@@ -128,15 +132,6 @@ def watching(algorithm: Algorithm) -> AbstractContextManager[None]:
     if watch is None:
         raise CannotUseEpsilon("code that cannot be watched")
     return watch()  # type: ignore[no-any-return]
-
-
-def _choices(
-    algorithm: Algorithm, problem: Problem, requests: Sequence[Any]
-) -> tuple[Chances, tuple[int, ...]]:
-    if algorithm.randomised:
-        return probabilities_of(algorithm, problem, requests)
-    assignment = assignment_of(play(algorithm, problem, requests))
-    return tuple({j: Fraction(1)} for j in assignment), assignment
 
 
 def run_with_choices(

@@ -24,7 +24,7 @@ class Lookback(NamedTuple):
     weight: Fraction
 
 
-def _unguarded(seconds: float | None) -> AbstractContextManager[None]:
+def _no_guard(seconds: float | None) -> AbstractContextManager[None]:
     return nullcontext()
 
 
@@ -44,7 +44,7 @@ class Algorithm:
     # False if it keeps state outside `memory`, so that only whole runs can be trusted.
     resumable: bool = True
     # Entered around any work that calls `choose`, with the seconds that one call may take.
-    guard: Callable[[float | None], AbstractContextManager[None]] = _unguarded
+    guard: Callable[[float | None], AbstractContextManager[None]] = _no_guard
     # What a record must hold, beside the name, to say which algorithm this was.
     identity: Mapping[str, Any] = field(default_factory=dict)
     # True if floats may take part in its decisions.

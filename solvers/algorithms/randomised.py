@@ -143,6 +143,21 @@ def probabilities_of(
     return tuple(probabilities), assignment_of(likeliest.state)
 
 
+def choices_of(
+    algorithm: Algorithm, problem: Problem, requests: Sequence[Point]
+) -> tuple[Probabilities, tuple[int, ...]]:
+    """As `probabilities_of`, but quicker if the algorithm is deterministic."""
+    if algorithm.randomised:
+        return probabilities_of(algorithm, problem, requests)
+    assignment = assignment_of(play(algorithm, problem, requests))
+    return as_probabilities(assignment), assignment
+
+
+def as_probabilities(assignment: Sequence[int]) -> Probabilities:
+    """Each request goes to its server with probability 1."""
+    return tuple({j: Fraction(1)} for j in assignment)
+
+
 def expected_cost(
     problem: Problem, requests: Sequence[Point], probabilities: Probabilities
 ) -> Fraction:

@@ -15,8 +15,9 @@ from itertools import zip_longest
 from typing import Any, NoReturn
 
 from solvers.model import polynomials
-from solvers.model.numbers import Ratio, format_number
+from solvers.model.numbers import Ratio
 from solvers.model.polynomials import Polynomial
+from solvers.model.sums import sum_text
 
 _ONE: Polynomial = (Fraction(1),)
 # The most coefficients and bits of a product, and of a quotient, which needs a slow gcd.
@@ -27,7 +28,7 @@ class CannotUseEpsilon(Exception):
     """Its text completes "numbers in ε do not allow ..."."""
 
 
-class Rules:
+class EpsilonRules:
     """What the running code may do with numbers in ε. A user's code runs under a subclass."""
 
     def refuse(self, what: str) -> NoReturn:
@@ -44,8 +45,8 @@ class Rules:
         """A hook that may refuse to show a number's text, hash or type, unlike a Fraction's."""
 
 
-_OWN_CODE = Rules()
-rules: ContextVar[Rules] = ContextVar("rules", default=_OWN_CODE)
+_OWN_CODE = EpsilonRules()
+rules: ContextVar[EpsilonRules] = ContextVar("rules", default=_OWN_CODE)
 
 
 def _operator(operation: Callable[..., Any], on_infinity: Callable[[Any, Any], Any]) -> Any:
@@ -270,17 +271,10 @@ def formula_of(number: Number) -> str:
 
 
 def _polynomial_text(polynomial: Polynomial) -> str:
-    text = ""
-    for power, coefficient in enumerate(polynomial):
-        if coefficient and not power:
-            text = format_number(coefficient)
-        elif coefficient:
-            times, _, over = format_number(abs(coefficient)).partition("/")
-            text += "+" if coefficient > 0 else "-"
-            text += "" if times == "1" else f"{times}*"
-            text += "eps" if power == 1 else f"eps^{power}"
-            text += f"/{over}" if over else ""
-    return text.removeprefix("+") or "0"
+    names = {0: "", 1: "eps"}
+    return sum_text(
+        {names.get(power, f"eps^{power}"): term for power, term in enumerate(polynomial)}
+    )
 
 
 def _limit_of_quotient(top: Polynomial, bottom: Polynomial) -> Ratio:

@@ -186,7 +186,7 @@ def trial_sequences(problem: Problem) -> list[list[Point]]:
     return [[request() for _ in range(length)] for _ in range(_TRIAL_SEQUENCES)]
 
 
-def given_floats(algorithm: Algorithm, problem: Problem) -> Algorithm:
+def with_float_inputs(algorithm: Algorithm, problem: Problem) -> Algorithm:
     """The same function, shown floats where it would be shown fractions."""
     assert isinstance(algorithm.choose, CheckedFunction)
     choose = replace(algorithm.choose, float_problem=in_floats(problem))
@@ -205,7 +205,7 @@ def _after_trial_runs(algorithm: Algorithm, problem: Problem) -> Algorithm:
         answers = [repeatable_assignment(algorithm, problem, requests) for requests in sequences]
     except WrongNumbers as on_fractions:
         try:
-            algorithm = given_floats(algorithm, problem)
+            algorithm = with_float_inputs(algorithm, problem)
             answers = [
                 repeatable_assignment(algorithm, problem, requests) for requests in sequences
             ]
@@ -238,7 +238,7 @@ def _after_trial_runs_with_weights(
             raise
         try:
             return _after_trial_runs_with_weights(
-                given_floats(algorithm, problem), problem, sequences
+                with_float_inputs(algorithm, problem), problem, sequences
             )
         except InputError:
             raise on_fractions from None

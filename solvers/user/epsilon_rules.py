@@ -8,13 +8,13 @@ from fractions import Fraction
 from types import FrameType
 from typing import NoReturn
 
-from solvers.model.epsilon import CannotUseEpsilon, Rules, rules
+from solvers.model.epsilon import CannotUseEpsilon, EpsilonRules, rules
 from solvers.user.floats import Exact, intended_fraction
 from solvers.user.output_flow import is_printing
 from solvers.user.reachable import Reachable
 
 
-class _UserRules(Rules):
+class _UserRules(EpsilonRules):
     def __init__(self, reachable: Reachable, reads_floats: bool) -> None:
         self._reachable, self._reads_floats = reachable, reads_floats
         # Kept, since the user's code may catch the exception.
@@ -42,7 +42,7 @@ def _is_arithmetic(frame: FrameType) -> bool:
     module = frame.f_globals.get("__name__")
     if module == fractions.__name__:
         return frame.f_code.co_name != "__new__"
-    return module in (Rules.__module__, Exact.__module__)
+    return module in (EpsilonRules.__module__, Exact.__module__)
 
 
 @contextmanager

@@ -263,7 +263,7 @@ class Reachable:
         origin = origin._replace(inside_library=not is_own)
         for variable, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
             with suppress(ValueError):  # an empty cell
-                yield self._named(variable, cell.cell_contents, origin)
+                yield self._named_part(variable, cell.cell_contents, origin)
         for part in (function.__defaults__, function.__kwdefaults__, vars(function)):
             yield part or None, origin
 
@@ -276,7 +276,7 @@ class Reachable:
             is_code = callable(member) or isinstance(member, classmethod | property)
             is_bookkeeping = name.startswith(("__", "_abc")) and not is_code
             if not is_bookkeeping and not name.startswith("__annotate"):
-                yield self._named(name, member, origin)
+                yield self._named_part(name, member, origin)
 
     def _parts_of_object(self, value: Any, origin: _Origin) -> Iterator[_Part]:
         kind = type(value)
@@ -289,9 +289,11 @@ class Reachable:
         is_private = self._is_library_class(kind) and kind.__module__ != "types"
         for name, member in (members | dict(getattr(value, "__dict__", {}))).items():
             if not str(name).startswith("__annotat"):
-                yield self._named(str(name), member, origin._replace(inside_library=is_private))
+                yield self._named_part(
+                    str(name), member, origin._replace(inside_library=is_private)
+                )
 
-    def _named(self, variable: str, value: object, origin: _Origin) -> _Part:
+    def _named_part(self, variable: str, value: object, origin: _Origin) -> _Part:
         self._bindings[variable].append(value)
         return value, origin._replace(variable=variable)
 
@@ -314,7 +316,7 @@ class Reachable:
                 getattr(value, attribute, None)  # a library may load it on first use
             name, value = attribute, self._look_up(vars(value), attribute)
         if value is not _MISSING:
-            yield self._named(name, value, origin)
+            yield self._named_part(name, value, origin)
 
     def _look_up(self, namespace: dict[str, Any], name: str) -> Any:
         value = namespace.get(name, _MISSING)
@@ -352,7 +354,9 @@ class Reachable:
                     value = self._look_up(vars(module), name)
                     is_name_of_module = name.startswith("__")
                     if not (value is _MISSING or is_name_of_module or is_unseeded_generator(value)):
-                        self._waiting.append(self._named(name, value, _Origin("", syntax.place())))
+                        self._waiting.append(
+                            self._named_part(name, value, _Origin("", syntax.place()))
+                        )
 
 
 def _contents(value: Any) -> Iterator[object]:

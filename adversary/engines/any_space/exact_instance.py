@@ -33,7 +33,7 @@ from solvers.errors import InputError
 from solvers.model.epsilon import EPSILON, CannotUseEpsilon
 from solvers.model.metric import FiniteMetric, require_metric
 from solvers.model.numbers import common_denominator, simplest_near
-from solvers.user.algorithm import given_floats
+from solvers.user.algorithm import with_float_inputs
 from solvers.user.function import CheckedFunction
 
 # How far the solver's floats may be from the fractions that they stand for.
@@ -164,7 +164,7 @@ def _run(algorithm: Algorithm, instance: Instance) -> _Candidate:
         require_metric(problem.space, problem.space.distances)
     if not depends_on_epsilon(problem):
         if isinstance(algorithm.choose, CheckedFunction) and algorithm.choose.float_problem:
-            algorithm = given_floats(algorithm, problem)
+            algorithm = with_float_inputs(algorithm, problem)
         elif algorithm.set_up_for and not algorithm.black_box:
             algorithm = algorithm.set_up_for(problem)
     return _Candidate(instance, run_in_epsilon(algorithm, problem, requests))

@@ -34,7 +34,7 @@ from solvers.errors import InputError
 from solvers.model.numbers import ratio_of
 from solvers.model.problem import Rooms
 from solvers.model.state import initial_state, state_after
-from solvers.user.algorithm import given_floats
+from solvers.user.algorithm import with_float_inputs
 from solvers.user.function import CheckedFunction, WrongNumbers
 
 # With more requests, the triangles among them are too many for a quick linear program.
@@ -152,11 +152,11 @@ class Follower:
         run = partial(probabilities_of, problem=problem, requests=requests)
         algorithm = self.algorithm
         if isinstance(algorithm.choose, CheckedFunction) and algorithm.choose.float_problem:
-            algorithm = given_floats(algorithm, problem)
+            algorithm = with_float_inputs(algorithm, problem)
         try:
             chances, choices = retry_if_randomised(algorithm, run)
         except WrongNumbers:
-            chances, choices = retry_if_randomised(given_floats(algorithm, problem), run)
+            chances, choices = retry_if_randomised(with_float_inputs(algorithm, problem), run)
         ratio = ratio_of(expected_cost(problem, requests, chances), problem.optimum(requests))
         return float(ratio), chances, choices
 

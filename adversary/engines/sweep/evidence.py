@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from adversary.clock import Clock, Progress
 from adversary.engines.sweep.finders import Finder
 from adversary.records.claims import Claim
-from adversary.records.kinds.family import ratio_shown
+from adversary.records.kinds.family import known_ratio
 from adversary.records.kinds.sequence import Result
 from adversary.witness.approach import replay_in_epsilon
 from solvers.errors import InputError
@@ -34,7 +34,7 @@ class Evidence:
 
     @property
     def ratio(self) -> Ratio:
-        return ratio_shown(self.best)
+        return known_ratio(self.best)
 
     @property
     def is_proved(self) -> bool:
@@ -43,7 +43,7 @@ class Evidence:
     @property
     def hits(self) -> list[Result]:
         """The finished searches that reached the best ratio."""
-        return [find for find in self.finished if ratio_shown(find) == self.ratio]
+        return [find for find in self.finished if known_ratio(find) == self.ratio]
 
     @property
     def is_hard(self) -> bool:
@@ -105,7 +105,7 @@ class Survey:
         """In order of k, without interrupted searches that are below the previous k's ratio."""
         finds: dict[int, Result] = {}
         for k, evidence in sorted(self.by_k.items()):
-            below = ratio_shown(finds[max(finds)]) if finds else 0
+            below = known_ratio(finds[max(finds)]) if finds else 0
             if evidence.finished or evidence.best.refuted or evidence.ratio >= below:
                 finds[k] = evidence.best
         return finds

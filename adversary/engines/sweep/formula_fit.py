@@ -15,10 +15,10 @@ from typing import NamedTuple
 from sympy import ZZ
 from sympy.polys.matrices import DomainMatrix
 
-from adversary.records.formulas.sums import as_factor, sum_text
 from adversary.records.kinds.family import value_of_formula
 from solvers.errors import InputError
 from solvers.model.numbers import common_denominator
+from solvers.model.sums import as_factor, sum_text
 
 # The terms that are not polynomials. Those that grow fastest are written first in a sum.
 _GROWING_TERMS = ("2^k", "3^k", "4^k", "(3/2)^k", "H(k-1)", "H(k)")

@@ -14,9 +14,9 @@ from typing import NamedTuple
 from adversary.engines.sweep.formula_fit import fit_formula
 from adversary.engines.sweep.progressions import Blocks
 from adversary.records.construction import Run, Runs
-from adversary.records.formulas.sums import as_factor, sum_text
 from adversary.records.kinds.family import value_of_formula
 from solvers.errors import InputError
+from solvers.model.sums import as_factor, sum_text
 
 _SLOPES = tuple(map(Fraction, ("1", "1/2", "-1", "-1/2", "2", "1/3", "2/3", "1/4", "3/4")))
 _MOST_GUESSES_FOR_A_NUMBER = 4

@@ -70,12 +70,12 @@ class Family(Record):
 
     @property
     def ratio(self) -> Ratio:
-        return ratio_shown(self.finds[-1])
+        return known_ratio(self.finds[-1])
 
     @property
     def ratios(self) -> dict[int, Ratio]:
         """The ratio that was found at each k."""
-        return {find.problem.k: ratio_shown(find) for find in self.finds}
+        return {find.problem.k: known_ratio(find) for find in self.finds}
 
     @property
     def first_k(self) -> int | None:
@@ -144,7 +144,7 @@ class Family(Record):
             "from": self.first_k,
             "fitted": list(self.fitted),
             "confirmed": list(self.confirmed),
-            "construction": self.construction.saved if self.construction else None,
+            "construction": self.construction.as_fields() if self.construction else None,
             "finds": [find.record for find in self.finds],
         }
 
@@ -175,7 +175,7 @@ class Family(Record):
     def refutation_by(self, sequences: Iterable[Result]) -> str:
         """Why these sequences for the same case make the formula false, or ""."""
         for sequence in sequences:
-            k, ratio = sequence.problem.k, ratio_shown(sequence)
+            k, ratio = sequence.problem.k, known_ratio(sequence)
             if self.first_k is None or k < self.first_k:
                 continue
             value = self.formula_at(k)
@@ -270,7 +270,7 @@ class Family(Record):
         return f"<Family: {self.algorithm}, {sizes}, {formula}>"
 
 
-def ratio_shown(find: Result) -> Ratio:
+def known_ratio(find: Result) -> Ratio:
     """The proved ratio, or else the one that the sequence has or approaches."""
     return find.lower_bound if find.supremum is None else find.supremum
 
@@ -335,7 +335,7 @@ def _set_up(algorithm: Algorithm, problem: Problem) -> Algorithm:
 
 
 def _check_find(find: Result, algorithm: Algorithm | None) -> list[str]:
-    """Always thoroughly, since `sweep` proves only what is quick to check."""
+    """Check one find and its claim. Always thorough: `sweep` proves only what is quick to check."""
     try:
         notes = find.check(algorithm and _set_up(algorithm, find.problem), thorough=True)
         if "claim" in find.details:

@@ -8,7 +8,7 @@ from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Self
 
 from adversary.checker.automaton_ratio import states_by_level
@@ -34,11 +34,12 @@ from solvers.algorithms.catalogue import (
     table_rule,
 )
 from solvers.algorithms.epsilon_run import EpsilonRun, run_in_epsilon, run_with_choices
-from solvers.algorithms.online import Algorithm, assignment_of, play
+from solvers.algorithms.online import Algorithm
 from solvers.algorithms.randomised import (
     Probabilities,
+    as_probabilities,
+    choices_of,
     expected_cost,
-    probabilities_of,
     retry_if_randomised,
 )
 from solvers.errors import InputError, LimitError
@@ -75,7 +76,7 @@ class Result(Record):
     @property
     def all_chances(self) -> Probabilities:
         """`chances`, also for a deterministic algorithm, whose servers have probability 1."""
-        return self.chances or tuple({j: Fraction(1)} for j in self.assignment)
+        return self.chances or as_probabilities(self.assignment)
 
     @cached_property
     def online_cost(self) -> Fraction:
@@ -187,7 +188,7 @@ class Result(Record):
             "online_cost": format_number(self.online_cost),
             "optimal_cost": format_number(self.optimal_cost),
             "ratio": format_number(self.ratio),
-            **({"limit": self.limit.saved} if self.limit else {}),
+            **({"limit": self.limit.as_fields()} if self.limit else {}),
             **proved,
         }
 
@@ -263,7 +264,8 @@ class Result(Record):
         notes = [f"{algorithm.name} is another version than the record's"] if edited else []
         key = "chances" if self.chances else "assignment"
         stated = self.all_chances
-        for step, true in enumerate(retry_if_randomised(algorithm, self._chances_of)):
+        replay = partial(choices_of, problem=self.problem, requests=self.requests)
+        for step, true in enumerate(retry_if_randomised(algorithm, replay)[0]):
             if true != stated[step]:
                 fault = (
                     f'"{key}" gives request {step + 1} (at {self.requests[step]}) to '
@@ -303,12 +305,6 @@ class Result(Record):
         if self.limit_run:
             return ["the limit fits the saved decisions, but was not replayed"]
         return ["the limit was not checked, since that needs the algorithm too"]
-
-    def _chances_of(self, algorithm: Algorithm) -> Probabilities:
-        if algorithm.randomised:
-            return probabilities_of(algorithm, self.problem, self.requests)[0]
-        run = assignment_of(play(algorithm, self.problem, self.requests))
-        return tuple({j: Fraction(1)} for j in run)
 
     def _check_near_supremum(self, supremum: Ratio) -> None:
         if self.chances:

@@ -3,20 +3,20 @@
 import shlex
 from base64 import b64encode
 from collections.abc import Iterator, Sequence
-from itertools import groupby
 from typing import Any
 
-from adversary.records.kinds.family import EQUIDISTANT, Family, ratio_shown
+from adversary.records.kinds.family import EQUIDISTANT, Family, known_ratio
 from adversary.report.figures.family_figure import family_scene
 from adversary.report.figures.scene import Scene
 from adversary.report.formula_notation import formula_text, runs_text
 from adversary.report.latex import latex_text
-from adversary.report.notation import SequenceText, ratio_text, short_name
+from adversary.report.notation import SequenceText, short_name
 from adversary.report.summaries.rows import RecordRow
-from adversary.report.text.phrases import comma_list
+from adversary.report.text.phrases import comma_list, consecutive_groups
 from adversary.report.view import View
 from adversary.tables import Table, as_text
 from solvers.errors import InputError
+from solvers.model.numbers import brief
 
 _SERVERS_IN_WORDS = {
     EQUIDISTANT: "k equidistant servers",
@@ -68,7 +68,7 @@ class FamilyView(View[Family]):
         family = self.record
         last = family.fitted[-1] if family.fitted else family.problem.k
         finds = [find for find in family.finds if find.problem.k <= last]
-        columns = [(str(find.problem.k), ratio_text(ratio_shown(find))) for find in finds]
+        columns = [(str(find.problem.k), brief(known_ratio(find))) for find in finds]
         if len(columns) > _MAX_COLUMNS:
             columns[_MAX_COLUMNS - 2 : -1] = [("…", "…")]
         sizes, ratios = (
@@ -146,12 +146,10 @@ class FamilyView(View[Family]):
         unsettled, rows = self._unsettled_sizes(), []
         for find in family.finds:
             k, status = find.problem.k, "found" if find.supremum is None else "proved"
-            row = {"k": str(k), "ratio": ratio_text(ratio_shown(find))}
+            row = {"k": str(k), "ratio": brief(known_ratio(find))}
             row["status"] = status + ", unsettled" * (k in unsettled)
             if family.formula:
-                row[self.formula] = (
-                    ratio_text(family.formula_at(k)) if k >= family.fitted[0] else ""
-                )
+                row[self.formula] = brief(family.formula_at(k)) if k >= family.fitted[0] else ""
                 row["use"] = "fitted" * (k in family.fitted) + "agrees" * (k in family.confirmed)
             rows.append(row | {"requests": comma_list(SequenceText(find).requests(24), 16)})
         yield as_text(Table("", rows))
@@ -208,7 +206,7 @@ class FamilyView(View[Family]):
             capacity_text=family.capacity_text,
             status="conjectured" if family.formula else "found",
             ratio=family.ratio,
-            ratio_text=ratio_text(family.ratio),
+            ratio_text=brief(family.ratio),
             rechecked=family.rechecked,
             is_approached=family.finds[-1].is_approached,
             formula=family.formula,
@@ -236,8 +234,8 @@ class FamilyView(View[Family]):
 def sizes_text(sizes: Sequence[int]) -> str:
     """Values of k, as in "2…8, 11"."""
     return ", ".join(
-        f"{stretch[0]}…{stretch[-1]}" if len(stretch) > 2 else comma_list(stretch)
-        for stretch in _stretches(sizes)
+        f"{group[0]}…{group[-1]}" if len(group) > 2 else comma_list(group)
+        for group in consecutive_groups(sizes)
     )
 
 
@@ -246,16 +244,10 @@ def _sizes_latex(sizes: Sequence[int]) -> str:
 
 
 def _replays_text(sizes: Sequence[int]) -> str:
-    first = _stretches(sizes)[0]
+    first = consecutive_groups(sizes)[0]
     start = "" if first[0] <= 2 else f" from {first[0]}"
     rest = f", and at {sizes_text(sizes[len(first) :])}" if len(sizes) > len(first) else ""
     return f"at every k{start} up to {first[-1]}{rest}"
-
-
-def _stretches(sizes: Sequence[int]) -> list[list[int]]:
-    """The increasing numbers, in groups of consecutive ones."""
-    groups = groupby(enumerate(sizes), lambda pair: pair[1] - pair[0])
-    return [[size for _, size in group] for _, group in groups]
 
 
 VIEW = FamilyView

@@ -8,11 +8,12 @@ from pathlib import Path
 
 from adversary.inputs.problems import layout_text
 from adversary.records.coverage import GIVEN
-from adversary.report.notation import lower_bound_text, ratio_text
+from adversary.report.notation import lower_bound_text
 from adversary.report.summaries.notes import unchecked_note
 from adversary.report.summaries.rows import RANDOM_RULES, RecordRow
 from adversary.tables import Table
 from solvers.errors import InputError
+from solvers.model.numbers import brief
 from solvers.model.problem import Problem
 from solvers.text import read_text
 
@@ -97,8 +98,8 @@ def sequences_table(rows: Sequence[RecordRow]) -> Table:
             "layout": "equidistant" if row.is_equidistant else row.layout,
             "capacity": row.capacity_text,
             "found": row.ratio_text,
-            "proved": "" if row.proved is None else ratio_text(row.proved),
-            "construction": ratio_text(row.construction_ratio) if row.construction_ratio else "",
+            "proved": "" if row.proved is None else brief(row.proved),
+            "construction": brief(row.construction_ratio) if row.construction_ratio else "",
             "formula": row.published.formula,
             "published": _published_text(row),
             "same sequence": row.same_as_construction,
@@ -112,7 +113,8 @@ def sequences_table(rows: Sequence[RecordRow]) -> Table:
         "bound. Proved: the competitive ratio. "
         "Construction: the ratio of the paper's sequence. Formula and published: the paper's "
         "bound. Same sequence: whether the two agree, up to mirror image and requests that cost "
-        "nothing. A decimal that ends in ... is cut off, never rounded up."
+        'nothing; "without repeats" if the paper only repeats each request. '
+        "A decimal that ends in ... is cut off, never rounded up."
     )
     return Table("Sequences", table_rows, note + unchecked_note(rows))
 
@@ -156,14 +158,14 @@ def capacity_table(rows: Sequence[RecordRow]) -> Table:
 def _published_text(row: RecordRow) -> str:
     lower, upper = row.published.lower, row.published.upper
     if lower is None:
-        return "" if upper is None else f"≤ {ratio_text(upper)}"
+        return "" if upper is None else f"≤ {brief(upper)}"
     if upper is None:
-        return f"≥ {ratio_text(lower)}"
-    return ratio_text(lower) if lower == upper else f"{ratio_text(lower)} to {ratio_text(upper)}"
+        return f"≥ {brief(lower)}"
+    return brief(lower) if lower == upper else f"{brief(lower)} to {brief(upper)}"
 
 
 def _known_ratio(row: RecordRow) -> str:
-    return f"≥ {lower_bound_text(row.ratio, 4)}" if row.proved is None else ratio_text(row.proved)
+    return f"≥ {lower_bound_text(row.ratio, 4)}" if row.proved is None else brief(row.proved)
 
 
 def _effect_of_capacity(by_capacity: dict[int, RecordRow]) -> str:

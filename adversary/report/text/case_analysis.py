@@ -6,8 +6,8 @@ from typing import NamedTuple
 from adversary.checker.algebraic import Algebraic, Exact, ratio_below
 from adversary.records.kinds.strategy import Strategy
 from adversary.records.tree import Node
-from adversary.report.notation import cost_text, full_ratio_text, point_label, ratio_text
-from solvers.model.numbers import Ratio
+from adversary.report.notation import cost_text, full_ratio_text, point_label
+from solvers.model.numbers import Ratio, brief
 from solvers.model.problem import Point
 from solvers.model.state import State, initial_state, state_after, surrounding
 
@@ -84,7 +84,7 @@ def _subcase_lines(strategy: Strategy, parent: Case, number: str) -> Iterator[st
         if case.costs:
             others = f" (the other {case.omitted} cost no less)" if case.omitted else ""
             online, optimal = map(cost_text, case.costs)
-            ratio = "c" if case.is_tight else ratio_text(case.ratio)
+            ratio = "c" if case.is_tight else brief(case.ratio)
             yield f"{opening}{others}. ALG = {online}, OPT = {optimal}, ratio {ratio}"
         else:
             yield f"{opening}. Request {point_label(case.request)}."

@@ -7,13 +7,14 @@ from adversary.paper import tours
 from adversary.paper.sequences import coprime_partition, opposite_form, pad_sequence
 from adversary.records.kinds.sequence import Result
 from adversary.report.epsilon_notation import in_epsilon, with_run
-from adversary.report.notation import cost_text, point_label, ratio_text
+from adversary.report.notation import cost_text, point_label
 from adversary.report.text.phrases import comma_list
 from adversary.witness.replay import replay
 from solvers import limits
 from solvers.algorithms.epsilon_run import run_in_epsilon
 from solvers.algorithms.online import Algorithm
 from solvers.model.epsilon import CannotUseEpsilon, EpsilonNumber, Number, limit_of_ratio
+from solvers.model.numbers import brief
 from solvers.model.problem import Point
 
 
@@ -74,7 +75,7 @@ def _part_costs(result: Result, part: Sequence[int]) -> str:
 def _ratio_text(online: Number, offline: Number) -> str:
     limit = limit_of_ratio(online, offline)
     is_attained = not offline or online == limit * offline
-    return ratio_text(limit) + ("" if is_attained else " in the limit")
+    return brief(limit) + ("" if is_attained else " in the limit")
 
 
 def _replay(algorithm: Algorithm, result: Result, requests: Sequence[Point]) -> Result:

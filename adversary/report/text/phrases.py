@@ -20,10 +20,15 @@ def comma_list(items: Iterable[object], max_items: int = 24) -> str:
     return ", ".join(texts[:max_items]) + rest
 
 
+def consecutive_groups(numbers: Iterable[int]) -> list[list[int]]:
+    """The numbers in increasing order, split wherever one is skipped."""
+    groups = groupby(enumerate(sorted(numbers)), lambda pair: pair[1] - pair[0])
+    return [[number for _, number in group] for _, group in groups]
+
+
 def as_ranges(numbers: Iterable[int]) -> str:
     """Whole numbers as in "0-2,5"."""
-    groups = groupby(enumerate(sorted(numbers)), lambda pair: pair[1] - pair[0])
-    runs = ([number for _, number in group] for _, group in groups)
+    runs = consecutive_groups(numbers)
     return ",".join(str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)
 
 

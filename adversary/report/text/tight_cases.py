@@ -9,7 +9,7 @@ from adversary.records.kinds.strategy import Strategy
 from adversary.report.algebraic_notation import (
     defining_polynomial_text,
     polynomial_text,
-    sum_text,
+    sum_over_one_denominator,
 )
 from adversary.report.notation import point_label
 from adversary.report.text.case_analysis import Case, case_tree, numbered_subcases
@@ -84,4 +84,4 @@ def _cost_formula(
         else:
             coefficients[""] += problem.distance(request, server)
     terms = [(coefficient, symbol) for symbol, coefficient in coefficients.items()]
-    return sum_text(sorted(terms, key=lambda term: term[0] < 0))
+    return sum_over_one_denominator(sorted(terms, key=lambda term: term[0] < 0))

@@ -25,7 +25,7 @@ def test_needless_offsets_go_and_the_others_become_one_epsilon():
         4 + STEP,
     ]
     result = record_of("permutation", requests, 5)
-    assert result.limit.saved == {
+    assert result.limit.as_fields() == {
         "requests": ["5/2", "3/2+eps", "7/2-eps", "1/2+eps", "4"],
         "ratio": "6",
     }
@@ -71,7 +71,7 @@ def test_weights_that_divide_by_a_distance():
         return on_server[0] if on_server else {j: 1 / distances[j] for j in distances}
 
     result = record_of(inverse_distance, [STEP, Fraction(1)], 2)
-    assert result.limit.saved["requests"] == ["eps", "1"] and result.limit.ratio == 3
+    assert result.limit.as_fields()["requests"] == ["eps", "1"] and result.limit.ratio == 3
     assert adversary.verify(result.record) and adversary.verify(result.record, inverse_distance)
 
 
