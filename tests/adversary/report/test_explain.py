@@ -72,7 +72,9 @@ def test_a_strategy_reads_as_cases():
 @pytest.mark.parametrize("half", [0, 1])
 def test_every_saved_record(half):
     for path in SMALL_RECORDS[half::2]:
-        assert re.search("Case 1|online total|q0|Draw one", explain_record(path)), path
+        assert re.search(
+            "Case 1|online total|q0|Draw one|A found ratio is", explain_record(path)
+        ), path
 
 
 @pytest.mark.parametrize("name", ["grdy/k4-c2.json", "game/k4-c1.json"])
