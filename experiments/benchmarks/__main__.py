@@ -8,6 +8,7 @@ from pathlib import Path
 from adversary.tables import Table, as_markdown
 from experiments.benchmarks import (
     fresh_clone,
+    layouts,
     proposals,
     quality,
     rivals,
@@ -26,6 +27,7 @@ BENCHMARKS: dict[str, Callable[[], Table | Iterator[Table]]] = {
     "growth": scoring.growth,
     "rivals": rivals.equal_time,
     "commands": running.commands,
+    "layouts": layouts.beside_release,
     "workers": running.workers,
     "clone": fresh_clone.make_search,
     "memory": running.memory,
