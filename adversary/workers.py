@@ -48,7 +48,7 @@ def _exit_with_parent(parent: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def in_parallel(
+def map_in_parallel(
     function: Callable[..., _Value],
     arguments: Iterable[tuple[Any, ...]],
     jobs: int,

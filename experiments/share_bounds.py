@@ -9,9 +9,9 @@ from operator import le
 from pathlib import Path
 
 from adversary.clock import Clock
+from adversary.engines.game.deterministic.algebraic_ratio import with_exact_form
 from adversary.engines.game.deterministic.completion import nearest_replies_only
 from adversary.engines.game.deterministic.engine import certify_strategy
-from adversary.engines.game.deterministic.exact_ratio import with_exact_form
 from adversary.engines.game.deterministic.subproblems import embed_tree
 from adversary.records.check import open_record
 from adversary.records.files import record_files

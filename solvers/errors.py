@@ -21,7 +21,7 @@ class AlgorithmError(InputError):
     """A user's algorithm raised, hung, or gave an answer that is no free server."""
 
 
-class Randomises(AlgorithmError):
+class RandomisedAlgorithmError(AlgorithmError):
     """An algorithm gave weights to several servers, where one answer was needed.
 
     The one argument is the algorithm's name, or its place in a file.

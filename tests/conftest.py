@@ -44,7 +44,7 @@ def refusal(cli):
     def call(line):
         status, out, err = cli(line)
         assert (status, out) == (2, ""), err
-        (message,) = (it for it in err.splitlines() if it.startswith("error: "))
+        (message,) = (printed for printed in err.splitlines() if printed.startswith("error: "))
         return message
 
     return call

@@ -14,9 +14,9 @@ ROOT = Path(__file__).resolve().parents[1]
 RESULTS = ROOT / "results"
 # The large automata take minutes to check, which `adversary verify results` does.
 SMALL_RECORDS = [
-    it
-    for it in record_files(RESULTS)
-    if it.parent.name != "solve" or (it.suffix == ".json" and it.stat().st_size < 130_000)
+    path
+    for path in record_files(RESULTS)
+    if path.parent.name != "solve" or (path.suffix == ".json" and path.stat().st_size < 130_000)
 ]
 EXAMPLES = ROOT / "experiments" / "algorithms"
 NEAREST = f"{EXAMPLES}/nearest.py:nearest"
@@ -44,7 +44,9 @@ def saved(name):
 
 
 def brute_force_optimum(problem, requests):
-    return min(problem.cost(requests, it) for it in set(permutations(problem.slots, len(requests))))
+    return min(
+        problem.cost(requests, slots) for slots in set(permutations(problem.slots, len(requests)))
+    )
 
 
 def star(leaves):

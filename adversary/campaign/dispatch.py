@@ -6,7 +6,7 @@ from importlib.util import find_spec
 
 from adversary.campaign.cases import Case
 from adversary.campaign.worker import Outcome, run_case, worker_died
-from adversary.workers import in_parallel
+from adversary.workers import map_in_parallel
 from solvers.errors import InputError
 
 
@@ -34,7 +34,7 @@ def _run_locally(cases: Sequence[Case], jobs: int) -> Generator[Outcome, None, N
     suspects: list[Case] = []
     while waiting:
         batch = [suspects.pop(0)] if suspects else list(waiting.values())
-        pool = in_parallel(run_case, [(case,) for case in batch], jobs, in_order=False)
+        pool = map_in_parallel(run_case, [(case,) for case in batch], jobs, in_order=False)
         try:
             with closing(pool):
                 for outcome in pool:

@@ -35,7 +35,9 @@ def replay_at_larger_capacities(
         )
         best = max(smaller, key=lambda result: result.lower_bound, default=own)
         if best.lower_bound > own.lower_bound and own.supremum is None and not case.claim:
-            on_servers = (problem.servers[j] for j in problem.filling(best.problem.capacities))
+            on_servers = (
+                problem.servers[j] for j in problem.servers_to_fill(best.problem.capacities)
+            )
             requests = (*on_servers, *best.requests)
             origin = {"from_capacity": best.problem.capacity_text}
             with suppress(InputError), output_suppressed():

@@ -21,7 +21,7 @@ from adversary.report.kinds import view_of
 from adversary.report.summaries.worst_cases import sequences_table
 from adversary.tables import Table, write_table
 from solvers.errors import InputError
-from solvers.model.numbers import brief, format_number
+from solvers.model.numbers import format_number, format_short
 
 
 class Summary(NamedTuple):
@@ -94,7 +94,7 @@ def run_campaign(
                 if not complaints:
                     journal.add(key, stored.path)
                 verb = "approaches" if result.is_approached else "found"
-                tell(f"[{done}/{len(cases)}] {label}: {verb} {brief(result.lower_bound)}")
+                tell(f"[{done}/{len(cases)}] {label}: {verb} {format_short(result.lower_bound)}")
             except InputError as error:
                 errors.append(f"{label}: {error}")
                 tell(f"[{done}/{len(cases)}] {label}: failed")

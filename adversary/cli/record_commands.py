@@ -17,7 +17,7 @@ from adversary.report.algebraic_notation import root_in_words
 from adversary.tables import Table, as_text, one_line
 from solvers.algorithms.catalogue import CATALOGUE
 from solvers.errors import InputError
-from solvers.model.numbers import brief
+from solvers.model.numbers import format_short
 
 _SLOW_TO_CHECK = 100_000
 
@@ -53,7 +53,11 @@ def verify(
             invalid += 1
         else:
             limit = getattr(record, "limit", None)
-            shown = f"approaches {brief(limit.ratio)}" if limit else f"ratio {brief(verdict.ratio)}"
+            shown = (
+                f"approaches {format_short(limit.ratio)}"
+                if limit
+                else f"ratio {format_short(verdict.ratio)}"
+            )
             if isinstance(record, Family):
                 fit = f"fit the conjecture {record.formula}" if record.formula else "and no formula"
                 shown = f"{len(record.finds)} finds {fit}"

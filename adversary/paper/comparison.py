@@ -8,7 +8,7 @@ from adversary.records.coverage import GIVEN
 from adversary.records.kinds.sequence import Result
 from solvers import limits
 from solvers.algorithms.online import Algorithm
-from solvers.model.numbers import brief
+from solvers.model.numbers import format_short
 
 
 @dataclass(frozen=True)
@@ -25,8 +25,8 @@ class Comparison:
         if proved is None or paper is None or paper.ratio <= proved:
             return ""
         return (
-            f"its proof is contradicted: it proves {brief(proved)}, but the paper's construction "
-            f"has ratio {brief(paper.ratio)}."
+            f"its proof is contradicted: it proves {format_short(proved)}, but the paper's "
+            f"construction has ratio {format_short(paper.ratio)}."
         )
 
 

@@ -53,7 +53,7 @@ def greedy_round(problem: Problem) -> list[Fraction]:
 def greedy_sequence(problem: Problem) -> list[Fraction]:
     """Theorem 5.1. Each request is repeated in a row: whole rounds, as printed, fall short."""
     rounds = min(problem.capacities)
-    extra = [problem.servers[j] for j in problem.filling([rounds] * problem.k)]
+    extra = [problem.servers[j] for j in problem.servers_to_fill([rounds] * problem.k)]
     return extra + [request for request in greedy_round(problem) for _ in range(rounds)]
 
 
@@ -77,7 +77,9 @@ def feature_points(algorithm: Algorithm, problem: Problem) -> list[int]:
 
 def _with_one_slot_each(algorithm: Algorithm, problem: Problem) -> State:
     """The state after requests on the servers have left each of them one free slot."""
-    return play(algorithm, problem, (problem.servers[j] for j in problem.filling([1] * problem.k)))
+    return play(
+        algorithm, problem, (problem.servers[j] for j in problem.servers_to_fill([1] * problem.k))
+    )
 
 
 def _mpfs_sequence(algorithm: Algorithm, problem: Problem) -> list[Fraction]:

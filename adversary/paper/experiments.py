@@ -23,7 +23,7 @@ from adversary.witness.replay import replay
 from solvers.algorithms.catalogue import built_in
 from solvers.algorithms.online import assignment_of, play
 from solvers.model.metric import checked_metric
-from solvers.model.numbers import Ratio, brief, decimal_below, ratio_of
+from solvers.model.numbers import Ratio, decimal_below, format_short, ratio_of
 from solvers.model.optimum import optimal_assignment
 from solvers.model.problem import Problem
 
@@ -42,7 +42,7 @@ class Outcome(NamedTuple):
 def at_most(values_and_bounds: Iterable[tuple[Ratio, Ratio]], what: str) -> Outcome:
     """It holds if no value exceeds its bound. `what` names the quotient of the two."""
     shares = [value / bound for value, bound in values_and_bounds]
-    return Outcome(len(shares), f"largest {what}: {brief(max(shares))}", max(shares) <= 1)
+    return Outcome(len(shares), f"largest {what}: {format_short(max(shares))}", max(shares) <= 1)
 
 
 def all_hold(checks: Iterable[bool]) -> Outcome:
@@ -108,7 +108,7 @@ def uneven_capacities_cost_nothing(names: Sequence[str], share: Fraction) -> Out
         generator = random.Random(0)
         for uniform in layouts(30, 5, (2, 3)):
             rooms = tuple(generator.randint(1, room) for room in uniform.capacities)
-            uneven, lead = replace(uniform, capacities=rooms), uniform.filling(rooms)
+            uneven, lead = replace(uniform, capacities=rooms), uniform.servers_to_fill(rooms)
             for name in names:
                 rule = built_in(name, uneven).rule
                 assert rule

@@ -7,7 +7,7 @@ from operator import le
 from adversary.checker.real_root import rational_below
 from adversary.records.coverage import GIVEN, class_has
 from adversary.records.record import DETERMINISTIC, RANDOMISED, Bounds, Record
-from solvers.model.numbers import brief
+from solvers.model.numbers import format_short
 
 # Proofs are about deterministic algorithms, so a lower bound for either class applies to them.
 _CLASSES = (DETERMINISTIC, RANDOMISED)
@@ -39,8 +39,8 @@ def contradiction(proof: Record, witness: Record) -> str:
     if not (applies or proved.every_capacity):
         return ""
     assert proved.upper and shown.lower
-    lower = brief(rational_below(shown.lower))
-    return f"it proves {brief(proved.upper)}, but {holder} has ratio {lower} or more"
+    lower = format_short(rational_below(shown.lower))
+    return f"it proves {format_short(proved.upper)}, but {holder} has ratio {lower} or more"
 
 
 def contradicted_proofs(records: Mapping[str, Record]) -> dict[str, str]:

@@ -13,7 +13,7 @@ from adversary.records.fields import Fields
 from adversary.records.formulas.parser import Expression, Formula, Operation, parse_formula
 from adversary.records.probabilities import read_steps
 from solvers import limits
-from solvers.algorithms.epsilon_run import Chances, instance_at, numbers_of
+from solvers.algorithms.epsilon_run import ProbabilitiesInEpsilon, instance_at, numbers_of
 from solvers.errors import InputError, LimitError, excerpt
 from solvers.model.epsilon import (
     EPSILON,
@@ -41,7 +41,7 @@ class Limit:
     requests: tuple[Any, ...]
     ratio: Ratio
     # In ε, for a user's randomised code, which cannot be run again to show its steps.
-    chances: Chances = field(default=(), hash=False, repr=False)
+    chances: ProbabilitiesInEpsilon = field(default=(), hash=False, repr=False)
     # Set if the servers or the distances depend on ε. The record is this problem at `epsilon`.
     problem: Problem | None = field(default=None, repr=False)
     epsilon: Fraction = field(default=Fraction(0), repr=False)
@@ -122,7 +122,7 @@ def read_limit(record: Fields, problem: Problem) -> Limit:
         if space and isinstance(space.space, FiniteMetric):
             require_metric(space.space, space.space.distances)
         epsilon = fields.number_field(section, "eps") if space else Fraction(0)
-        chances: Chances = ()
+        chances: ProbabilitiesInEpsilon = ()
         if "chances" in section:
             chances = read_steps(
                 section, problem, len(requests), lambda step, j: read_number(step[j])

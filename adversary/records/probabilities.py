@@ -9,7 +9,7 @@ from adversary.records import fields
 from adversary.records.fields import Fields
 from solvers.algorithms.randomised import Probabilities
 from solvers.errors import InputError
-from solvers.model.numbers import brief, format_number, parse_whole
+from solvers.model.numbers import format_number, format_short, parse_whole
 from solvers.model.problem import Problem
 
 
@@ -48,7 +48,9 @@ def read_steps(
     return chances
 
 
-def describe_chances(step: Mapping[int, Fraction], write: Callable[[Fraction], str] = brief) -> str:
+def describe_chances(
+    step: Mapping[int, Fraction], write: Callable[[Fraction], str] = format_short
+) -> str:
     """One request's probabilities, as "server 0 (1/3) or server 1 (2/3)"."""
     if len(step) == 1:
         return f"server {next(iter(step))}"

@@ -10,13 +10,13 @@ from solvers.algorithms.automaton import (
     States,
     one_state_per_load,
     regions_of_rule,
-    unrolled,
+    unroll,
 )
 from solvers.algorithms.online import Algorithm
 from solvers.errors import InputError
 from solvers.model.metric import FiniteMetric
 from solvers.model.numbers import Ratio
-from solvers.model.problem import Problem, Rooms, count_pairs
+from solvers.model.problem import Problem, Rooms, count_load_pairs
 from solvers.model.state import state_with_room
 
 # The most pairs of loads, the algorithm's and the optimum's, for a thorough check and for a quick
@@ -43,7 +43,7 @@ def check_supremum(
     most = _MOST_PAIRS if thorough else _MOST_PAIRS_IF_QUICK
     if rule and problem.k < most.bit_length() and not rule.mpfs_violation():
         problem = problem.at_capacity_one()  # the paper's Corollary 3.1
-    states = count_pairs(problem.capacities, most) <= most and _states(algorithm, problem)
+    states = count_load_pairs(problem.capacities, most) <= most and _states(algorithm, problem)
     if not states:
         return [NOT_RECHECKED]
     require_equal("supremum", supremum, automaton_ratio(problem, states, supremum))
@@ -55,7 +55,7 @@ def _states(algorithm: Algorithm | None, problem: Problem) -> States | None:
     if algorithm and algorithm.rule:
         return one_state_per_load(problem.capacities, partial(regions_of_rule, algorithm.rule))
     if algorithm and algorithm.automaton:
-        return unrolled(algorithm.automaton, problem.capacities)
+        return unroll(algorithm.automaton, problem.capacities)
     if not (algorithm and algorithm.memoryless and isinstance(problem.space, FiniteMetric)):
         return None
     return memoryless_states(algorithm, problem)

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from adversary.checker.real_root import RealRoot, integer_multiple
 from solvers.model import polynomials
-from solvers.model.numbers import common_denominator, cut_off
+from solvers.model.numbers import common_denominator, truncated_decimal
 from solvers.model.polynomials import Polynomial
 
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
@@ -16,7 +16,7 @@ _LARGEST_FACTOR = 10_000
 
 def root_in_words(root: RealRoot) -> str:
     """As "1+√6 = 3.449489...", or "4.484627..., a root of 3c³-5c²-31c-31"."""
-    decimal = cut_off(root.low, 6)
+    decimal = truncated_decimal(root.low, 6)
     surd = _surd_text(root)
     return f"{surd} = {decimal}" if surd else f"{decimal}, a {root_text(root)}"
 

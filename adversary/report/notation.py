@@ -22,12 +22,12 @@ from solvers.algorithms.randomised import as_probabilities, expected_cost
 from solvers.model.epsilon import EpsilonNumber, value_at
 from solvers.model.numbers import (
     Ratio,
-    brief,
-    cut_off,
     decimal_above,
     decimal_below,
     format_number,
-    readable,
+    format_short,
+    format_with_offset,
+    truncated_decimal,
 )
 from solvers.model.problem import Point
 
@@ -42,17 +42,21 @@ def point_label(point: Point, max_length: int | None = None) -> str:
     if isinstance(point, Algebraic):
         label = polynomial_text(polynomial_of(point))
         fits = len(label) <= (max_length or _MAX_POLYNOMIAL_LENGTH)
-        return label if fits else cut_off(approximation(point), 4 if max_length else 10)
+        return label if fits else truncated_decimal(approximation(point), 4 if max_length else 10)
     if isinstance(point, EpsilonNumber):
         label = epsilon_text(point)
         if max_length is None or len(label) <= max_length:
             return label
         anchor: Any = value_at(point, Fraction(0)) if point.bottom[0] else 0
         offset = epsilon_text(point - anchor)
-        return f"{cut_off(anchor, 4)}{'' if offset[0] == '-' else '+'}{offset}" if anchor else label
-    label = readable(point)
+        return (
+            f"{truncated_decimal(anchor, 4)}{'' if offset[0] == '-' else '+'}{offset}"
+            if anchor
+            else label
+        )
+    label = format_with_offset(point)
     fits = max_length is None or len(label) <= max_length or point.denominator == 1
-    return label if fits else cut_off(point, 4)
+    return label if fits else truncated_decimal(point, 4)
 
 
 def short_name(name: str, max_length: int) -> str:
@@ -61,7 +65,7 @@ def short_name(name: str, max_length: int) -> str:
 
 
 def cost_text(cost: Exact | EpsilonNumber) -> str:
-    return point_label(cost) if isinstance(cost, Algebraic | EpsilonNumber) else brief(cost)
+    return point_label(cost) if isinstance(cost, Algebraic | EpsilonNumber) else format_short(cost)
 
 
 def full_ratio_text(ratio: LowerBound) -> str:
@@ -71,9 +75,13 @@ def full_ratio_text(ratio: LowerBound) -> str:
     exact = format_number(ratio)
     if exact == "inf":
         return "inf (unbounded)"
-    if (short := brief(ratio)) != exact:
+    if (short := format_short(ratio)) != exact:
         return f"{short} (exactly {exact})" if len(exact) < _MAX_EXACT_LENGTH else short
-    return exact if decimal_below(ratio) == exact else f"{exact} = {cut_off(Fraction(ratio), 6)}"
+    return (
+        exact
+        if decimal_below(ratio) == exact
+        else f"{exact} = {truncated_decimal(Fraction(ratio), 6)}"
+    )
 
 
 def lower_bound_text(ratio: LowerBound, places: int = 6) -> str:
@@ -147,7 +155,7 @@ class SequenceText:
     @property
     def ratio(self) -> str:
         """As "7" or "approaches 6": for tables."""
-        return "approaches " * self.result.is_approached + brief(self.result.lower_bound)
+        return "approaches " * self.result.is_approached + format_short(self.result.lower_bound)
 
     @property
     def full_ratio(self) -> str:

@@ -18,7 +18,7 @@ from adversary.report.summaries.rows import RecordRow
 from adversary.report.text.phrases import best_possible_text
 from adversary.tables import one_line
 from solvers.algorithms.online import Algorithm
-from solvers.model.numbers import brief
+from solvers.model.numbers import format_short
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -113,7 +113,7 @@ class BoundView(View[_Record]):
             capacity_text=record.capacity_text,
             status="upper bound" if bounds.upper else "lower bound",
             ratio=ratio,
-            ratio_text=brief(ratio),
+            ratio_text=format_short(ratio),
             rechecked=record.rechecked,
             any_capacity=bounds.every_capacity,
         )

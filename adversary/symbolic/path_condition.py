@@ -24,7 +24,7 @@ from adversary.symbolic.linear import (
 )
 from adversary.symbolic.requests import unknown_requests, variables_at
 from adversary.symbolic.z3_formulas import Formulas
-from adversary.witness.sequence import least_ratio_close_to
+from adversary.witness.witness import least_ratio_close_to
 from solvers.algorithms.online import Algorithm, assignment_of, play
 from solvers.model.numbers import Ratio, common_denominator, ratio_of, simplest_near
 from solvers.model.problem import Problem

@@ -17,10 +17,10 @@ from adversary.records.kinds.sequence import Result
 from adversary.records.limit import Limit, complexity_of, read_limit
 from adversary.witness.anchors import Points, guess_anchors
 from adversary.witness.replay import replay
-from adversary.witness.sequence import least_ratio_close_to
+from adversary.witness.witness import least_ratio_close_to
 from solvers.algorithms.epsilon_run import (
-    Chances,
     EpsilonRun,
+    ProbabilitiesInEpsilon,
     depends_on_epsilon,
     epsilon_guard,
     instance_at,
@@ -123,7 +123,7 @@ def record_of_run(
     return None
 
 
-def _with_limit(result: Result, without_chances: Limit, chances: Chances) -> Result:
+def _with_limit(result: Result, without_chances: Limit, chances: ProbabilitiesInEpsilon) -> Result:
     for limit in (replace(without_chances, chances=chances), without_chances):
         with suppress(InputError):  # a formula is too long for a record
             return replace(result, limit=read_limit({"limit": limit.as_fields()}, result.problem))

@@ -12,7 +12,7 @@ import numpy as np
 
 from adversary.clock import Clock
 from adversary.witness.regions import worst_requests_on_path
-from adversary.witness.sequence import Witness
+from adversary.witness.witness import Witness
 from solvers import limits
 from solvers.algorithms.automaton import Piece, States, piece_for
 from solvers.compiled.jit import Ints, kernel

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from adversary.witness.sequence import Witness, least_ratio_close_to
+from adversary.witness.witness import Witness, least_ratio_close_to
 from solvers.algorithms.automaton import Piece
 from solvers.algorithms.threshold import ThresholdRule
 from solvers.model.numbers import power_of_ten_below, ratio_of

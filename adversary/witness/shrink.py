@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import combinations
 
 from adversary.clock import Clock
-from adversary.witness.sequence import Witness, exact_ratio, least_ratio_close_to
+from adversary.witness.witness import Witness, least_ratio_close_to, sequence_ratio
 from solvers.algorithms.online import Algorithm, play
 from solvers.errors import TooManyStates
 from solvers.model.numbers import Ratio
@@ -92,7 +92,7 @@ class _Shrinker:
             return False
         self.replays_left -= len(requests)
         try:
-            ratio = exact_ratio(self.algorithm, self.problem, requests)
+            ratio = sequence_ratio(self.algorithm, self.problem, requests)
         except TooManyStates:
             return False
         if ratio < required or ratio == self.above:

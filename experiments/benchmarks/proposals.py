@@ -5,7 +5,7 @@ from itertools import product
 
 import adversary
 from adversary.tables import Table
-from adversary.workers import in_parallel, job_count
+from adversary.workers import job_count, map_in_parallel
 
 _SEEDS, _SIZES, _UNEVEN_K = range(10), range(2, 9), 6
 # A longer run begins with the trials of a shorter one, so it is needed only after a miss.
@@ -34,7 +34,7 @@ def success_rates() -> Table:
         row = {"algorithm": algorithm, "sampler": sampler}
         for column, layouts in _layouts().items():
             runs = [(algorithm, sampler, *run) for run in zip(layouts, _SEEDS, strict=True)]
-            row[column] = str(sum(in_parallel(_reaches_proved_ratio, runs, job_count(None))))
+            row[column] = str(sum(map_in_parallel(_reaches_proved_ratio, runs, job_count(None))))
         rows.append(row)
     note = (
         f"Runs out of ten that reach the proved ratio, or have it as their limit, within "

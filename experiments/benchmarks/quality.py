@@ -14,7 +14,7 @@ from adversary.engines.search.trial_rounds import annealing_trials
 from adversary.inputs.algorithms import AlgorithmSpec, resolve
 from adversary.inputs.problems import build_problem
 from adversary.tables import Table
-from adversary.workers import in_parallel, job_count
+from adversary.workers import job_count, map_in_parallel
 from experiments.algorithms.nearest import nearest
 from solvers.algorithms.automaton import Automaton
 
@@ -80,7 +80,9 @@ def _ratio_found(case: _Case, seed: int) -> float:
 def success_rates() -> Table:
     rows = []
     for case in (*_CASES, *map(_automaton_as_code, (4, 5))):
-        ratios = list(in_parallel(_ratio_found, [(case, seed) for seed in _SEEDS], job_count(None)))
+        ratios = list(
+            map_in_parallel(_ratio_found, [(case, seed) for seed in _SEEDS], job_count(None))
+        )
         targets = [
             case.target(case.servers(seed)) if case.target else max(ratios) for seed in _SEEDS
         ]

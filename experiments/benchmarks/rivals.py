@@ -11,7 +11,7 @@ import adversary
 from adversary.inputs.problems import build_problem
 from adversary.studies import new_study, sampler_named
 from adversary.tables import Table
-from adversary.workers import in_parallel, job_count
+from adversary.workers import job_count, map_in_parallel
 from solvers.algorithms.catalogue import built_in
 from solvers.compiled.simulator import Simulator
 
@@ -65,7 +65,7 @@ def equal_time() -> Table:
         row = {"k": str(k), "layout": "equidistant" if even else "random"}
         for method in ("engine", "TPE", "CMA-ES", "differential evolution"):
             runs = [(method, servers, seed) for seed in _SEEDS]
-            found = sorted(in_parallel(_ratio_found, runs, job_count(None)))
+            found = sorted(map_in_parallel(_ratio_found, runs, job_count(None)))
             row[method] = f"{median(found):.1f} ({found[0]:.1f} to {found[-1]:.1f})"
         rows.append(row)
     note = (

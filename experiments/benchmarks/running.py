@@ -13,7 +13,7 @@ import psutil
 
 from adversary.tables import Table
 from experiments.benchmarks.release import ROOT, environment_for, release_folder
-from solvers.model.numbers import brief, parse_number
+from solvers.model.numbers import format_short, parse_number
 
 _NEAREST = "experiments/algorithms/nearest.py:nearest"
 _COMMANDS = (
@@ -78,7 +78,7 @@ def _ratio_in(run: _Run) -> str:
         return ""
     record = json.loads(run.output)
     ratio = record.get("supremum") or record.get("limit", record)["ratio"]
-    return brief(parse_number(ratio))
+    return format_short(parse_number(ratio))
 
 
 def _command_row(command: str, release: Path) -> dict[str, str]:

@@ -10,7 +10,7 @@ from adversary.engines.tune.engine import run_tuning
 from adversary.inputs.problems import build_problem
 from adversary.inputs.ranges import read_tunable
 from adversary.tables import Table
-from adversary.workers import in_parallel, job_count
+from adversary.workers import job_count, map_in_parallel
 
 _SEEDS = range(100, 110)
 _LEANING = f"{Path(__file__).resolve().parents[1]}/algorithms/leaning.py:leaning"
@@ -42,7 +42,7 @@ def gains() -> Table:
         row = {"job": job, "case": f"{spec.rpartition('.py:')[2]}, k={k}", "trials": str(trials)}
         for sampler in ("random", "cmaes", "tpe"):
             runs = [(spec, k, Budget(seed, trials=trials, sampler=sampler)) for seed in _SEEDS]
-            proposed, final = zip(*in_parallel(_ratios, runs, job_count(None)), strict=True)
+            proposed, final = zip(*map_in_parallel(_ratios, runs, job_count(None)), strict=True)
             row[sampler] = f"{mean(proposed):.3f}, then {mean(final):.3f}"
         rows.append(row)
     note = (

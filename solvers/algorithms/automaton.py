@@ -101,7 +101,7 @@ def one_state_per_load(capacities: Rooms, regions: Callable[[Rooms], Sequence[Re
     return number_reachable_states(capacities, steps)
 
 
-def unrolled(states: States, capacities: Rooms) -> States:
+def unroll(states: States, capacities: Rooms) -> States:
     """The same algorithm at these capacities, as an acyclic automaton over (state, load)."""
 
     def steps(key: tuple[int, Rooms]) -> Iterator[Step[tuple[int, Rooms]]]:

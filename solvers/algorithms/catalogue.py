@@ -59,14 +59,16 @@ def _random_mpfs(problem: Problem, seed: int = 0) -> Algorithm:
 
 def _permutation(problem: Problem) -> Algorithm:
     compiled = Lookback("work-function", Fraction(0))
-    return Algorithm("", lookback.permutation, lookback=compiled, by_work=True)
+    return Algorithm("", lookback.permutation, lookback=compiled, uses_work_function=True)
 
 
 def _work_function(problem: Problem, gamma: Fraction = Fraction(1)) -> Algorithm:
     if gamma <= 0:
         raise InputError(f"work-function needs gamma > 0, not {gamma}.")
     choose = partial(lookback.work_function, gamma=gamma)
-    return Algorithm("", choose, lookback=Lookback("work-function", 1 / gamma), by_work=True)
+    return Algorithm(
+        "", choose, lookback=Lookback("work-function", 1 / gamma), uses_work_function=True
+    )
 
 
 def _robust_matching(problem: Problem, t: Fraction = Fraction(3)) -> Algorithm:

@@ -18,7 +18,7 @@ from solvers.algorithms.randomised import (
     expected_cost,
     retry_if_randomised,
 )
-from solvers.errors import AlgorithmError, Randomises, TooManyStates
+from solvers.errors import AlgorithmError, RandomisedAlgorithmError, TooManyStates
 from solvers.model import polynomials
 from solvers.model.epsilon import (
     CannotUseEpsilon,
@@ -34,14 +34,14 @@ from solvers.model.numbers import Ratio, common_denominator
 from solvers.model.problem import Point, Problem
 
 # For each request, the probability of each server.
-Chances = tuple[Mapping[int, Any], ...]
+ProbabilitiesInEpsilon = tuple[Mapping[int, Any], ...]
 # A user's code is run again on fractions, with ε this many times smaller than the numbers suggest.
 _CROSS_CHECK_FACTORS = (10**20, 7 * 10**60)
 
 
 class EpsilonRun(NamedTuple):
     requests: tuple[Number, ...]
-    chances: Chances
+    chances: ProbabilitiesInEpsilon
     # The algorithm's servers. For a randomised one, those of one likely run.
     assignment: tuple[int, ...]
     online_cost: Number
@@ -52,7 +52,7 @@ class EpsilonRun(NamedTuple):
         """The limit of the ratio as ε falls to 0."""
         return limit_of_ratio(self.online_cost, self.optimal_cost)
 
-    def is_like(self, chances: Chances, epsilon: Fraction) -> bool:
+    def is_like(self, chances: ProbabilitiesInEpsilon, epsilon: Fraction) -> bool:
         """Whether these are its probabilities at this value of ε."""
         return chances == tuple(
             {j: value_at(chance, epsilon) for j, chance in step.items()} for step in self.chances
@@ -82,7 +82,7 @@ def _run(algorithm: Algorithm, problem: Problem, requests: Sequence[Any]) -> Eps
             plain = instance_at(problem, requests, epsilon)
             if not run.is_like(choices_of(algorithm, *plain)[0], epsilon):
                 raise CannotUseEpsilon("code that answers otherwise on tiny fractions")
-    except Randomises:
+    except RandomisedAlgorithmError:
         raise
     except (AlgorithmError, TooManyStates) as error:
         raise CannotUseEpsilon(f"what the code does: {error}") from None
@@ -135,7 +135,10 @@ def epsilon_guard(algorithm: Algorithm) -> AbstractContextManager[None]:
 
 
 def run_with_choices(
-    problem: Problem, requests: Sequence[Any], chances: Chances, assignment: tuple[int, ...]
+    problem: Problem,
+    requests: Sequence[Any],
+    chances: ProbabilitiesInEpsilon,
+    assignment: tuple[int, ...],
 ) -> EpsilonRun:
     """The costs, if the algorithm chooses like this."""
     online_cost = expected_cost(problem, requests, chances)

@@ -55,12 +55,12 @@ class Algorithm:
     automaton: States | None = None
     # True if it decides by the work function and the distance alone. The order of the earlier
     # requests then makes no difference, nor does how far one lies beyond an end server.
-    by_work: bool = False
+    uses_work_function: bool = False
     # True once it is known to give weights to several servers. `choose` then has `weights`.
     randomised: bool = False
     # False once it is known to read which servers the earlier requests went to. Until then, a
     # randomised algorithm's runs are merged when their room and memory are equal.
-    merges: bool = True
+    ignores_past_servers: bool = True
     # A user's threshold rule as a black box, which computes each boundary when it needs it.
     as_function: "Callable[[], Algorithm] | None" = None
 

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple, TypeVar
 
 from solvers import limits
 from solvers.algorithms.online import Algorithm, assignment_of, play
-from solvers.errors import Randomises, TooManyStates
+from solvers.errors import RandomisedAlgorithmError, TooManyStates
 from solvers.model.problem import Point, Problem
-from solvers.model.state import State, initial_state, state_after, surrounding
+from solvers.model.state import State, initial_state, state_after, surrounding_servers
 
 # A positive weight for each server that may be chosen. They need not sum to 1.
 Weights = Mapping[int, Any]
@@ -35,7 +35,7 @@ class RandomisedChoice:
     function: Callable[[State, Point], Weights]
 
     def __call__(self, state: State, request: Point) -> int:
-        raise Randomises(self.name)
+        raise RandomisedAlgorithmError(self.name)
 
     def weights(self, state: State, request: Point, merged: bool) -> Weights:
         return self.function(state, request)
@@ -43,7 +43,7 @@ class RandomisedChoice:
 
 def harmonic(state: State, request: Point) -> Weights:
     """Each free neighbour in inverse proportion to its distance."""
-    around = surrounding(state, request)
+    around = surrounding_servers(state, request)
     if len(around) == 1:
         return {around[0]: 1}
     left, right = around
@@ -65,7 +65,7 @@ def advance_branches(
     max_states: int,
 ) -> tuple[list[Branch], Counter[int]]:
     """The branches after one more request, and the probability of each server."""
-    merged = algorithm.merges and algorithm.resumable
+    merged = algorithm.ignores_past_servers and algorithm.resumable
     # For each next state: the state, server and probability of the likeliest step that leads to
     # it, and the probability of all such steps together.
     following: dict[Hashable, tuple[State, int, Any, Any]] = {}
@@ -138,7 +138,7 @@ def probabilities_of(
             )
             probabilities.append({j: Fraction(0) + step[j] for j in sorted(step)})
     except ReadsEarlierChoices:
-        return probabilities_of(replace(algorithm, merges=False), problem, requests)
+        return probabilities_of(replace(algorithm, ignores_past_servers=False), problem, requests)
     likeliest = max(branches, key=lambda branch: branch.probability)
     return tuple(probabilities), assignment_of(likeliest.state)
 
@@ -177,7 +177,7 @@ def retry_if_randomised(algorithm: Algorithm, work: Callable[[Algorithm], _Value
     """
     try:
         return work(algorithm)
-    except Randomises:
+    except RandomisedAlgorithmError:
         if algorithm.randomised:
             raise
         return work(replace(algorithm, randomised=True))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
-from solvers.model.state import State, surrounding
+from solvers.model.state import State, surrounding_servers
 
 Ties = Literal["left", "right"]
 Pair = tuple[int, int]
@@ -27,7 +27,7 @@ class ThresholdRule:
     ties: Ties = "left"
 
     def __call__(self, state: State, request: Any) -> int:
-        around = surrounding(state, request)
+        around = surrounding_servers(state, request)
         if len(around) == 1:
             return around[0]
         left, right = around

@@ -100,7 +100,7 @@ def decimal_above(number: Ratio, places: int = 6) -> str:
     return decimal_below(Fraction(math.ceil(number * 10**places), 10**places), places)
 
 
-def readable(number: Ratio) -> str:
+def format_with_offset(number: Ratio) -> str:
     """The exact number, written as `1/2 + 1e-12` where it is that close to a simple fraction."""
     if isinstance(number, float) or number.denominator < 10**6:
         return format_number(number)
@@ -113,16 +113,16 @@ def readable(number: Ratio) -> str:
     return format_number(number)
 
 
-def brief(number: Ratio) -> str:
+def format_short(number: Ratio) -> str:
     """A short fraction as it is; a long one as a decimal that is cut off, not rounded."""
     if isinstance(number, float) or number.denominator < 10**4:
         return format_number(number)
     if abs(number) * 10**10 < 1:
         return f"about {float(number):.3g}"
-    return cut_off(number, 10)
+    return truncated_decimal(number, 10)
 
 
-def cut_off(number: Fraction, places: int) -> str:
+def truncated_decimal(number: Fraction, places: int) -> str:
     """The first decimal places, not rounded, with dots if more follow."""
     cut = decimal_below(abs(number), places)
     return ("-" if number < 0 else "") + cut + ("" if Fraction(cut) == abs(number) else "...")

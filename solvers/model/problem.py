@@ -82,7 +82,7 @@ class Problem:
     def at_capacity_one(self) -> "Problem":
         return replace(self, capacities=(1,) * self.k)
 
-    def filling(self, leave: Sequence[int]) -> list[int]:
+    def servers_to_fill(self, leave: Sequence[int]) -> list[int]:
         """The servers to request, each at its own position, until server j has `leave[j]` room."""
         pairs = enumerate(zip(self.capacities, leave, strict=True))
         return [j for j, (capacity, room) in pairs for _ in range(capacity - room)]
@@ -130,7 +130,7 @@ def rooms_by_level(capacities: Rooms) -> list[list[Rooms]]:
     return levels
 
 
-def count_pairs(capacities: Sequence[int], limit: int) -> int:
+def count_load_pairs(capacities: Sequence[int], limit: int) -> int:
     """The number of pairs (algorithm's load, optimum's load) with equally many requests.
 
     That is the size of a dynamic program over both. Any count above `limit` is given as limit + 1.

@@ -49,7 +49,7 @@ def free_neighbours(free: Sequence[int], first_right: int) -> tuple[int | None, 
     return free[index - 1] if index else None, free[index] if index < len(free) else None
 
 
-def surrounding(state: State, request: Point) -> tuple[int, ...]:
+def surrounding_servers(state: State, request: Point) -> tuple[int, ...]:
     """The nearest free server on each side, or the one under the request (Definition 6.1)."""
     left, right = free_neighbours(state.free, bisect_left(state.servers, request))
     if right is not None and state.servers[right] <= request:

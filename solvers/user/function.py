@@ -12,7 +12,7 @@ from typing import Any
 
 from solvers.algorithms.online import requests_of
 from solvers.algorithms.randomised import ReadsEarlierChoices, Weights
-from solvers.errors import AlgorithmError, Randomises
+from solvers.errors import AlgorithmError, RandomisedAlgorithmError
 from solvers.model.epsilon import CannotUseEpsilon
 from solvers.model.metric import FiniteMetric
 from solvers.model.problem import Point, Problem, Space
@@ -127,7 +127,7 @@ class CheckedFunction:
         if isinstance(answer, int):
             return answer
         if len(answer) > 1:
-            raise Randomises(self.place)
+            raise RandomisedAlgorithmError(self.place)
         return next(iter(answer))
 
     def weights(self, state: State, request: Point, merged: bool) -> Weights:

@@ -19,7 +19,7 @@ from adversary.records.kinds.family import Family
 from adversary.records.kinds.sequence import Result
 from adversary.records.store import keep_best
 from adversary.report.summaries.worst_cases import PAPER_ALGORITHMS
-from adversary.workers import in_parallel
+from adversary.workers import map_in_parallel
 from solvers.algorithms.catalogue import built_in
 
 # Within the results folder.
@@ -54,7 +54,7 @@ def gather_findings(campaign: Campaign, results: Path, jobs: int, show: ShowProg
     findings = Findings(table=results / f"{campaign.table}.md")
 
     def run_and_save(*tasks: Callable[[], list[Fields]]) -> list[Any]:
-        batches = in_parallel(lambda task: task(), [(task,) for task in tasks], jobs)
+        batches = map_in_parallel(lambda task: task(), [(task,) for task in tasks], jobs)
         records = [parse_record(keys) for batch in batches for keys in batch]
         for record in records:
             findings.faults += keep_best(results, record).contradictions

@@ -7,7 +7,7 @@ from adversary.inputs.problems import build_problem
 from adversary.paper.bounds import mpfs_lower, published_bounds
 from adversary.records.kinds.family import Family
 from adversary.report.formula_notation import formula_text
-from solvers.model.numbers import brief
+from solvers.model.numbers import format_short
 
 # The k at which a formula must have the paper's values.
 _COMPARED_SIZES = range(2, 65)
@@ -23,8 +23,8 @@ def failures_of(findings: Findings) -> list[str]:
             failures.append(f"design, k={rule.problem.k}: its best rule's ratio was not proved")
         elif rule.supremum != (bound := mpfs_lower(rule.problem)):
             failures.append(
-                f"design, k={rule.problem.k}: its best rule has ratio {brief(rule.supremum)}, "
-                f"and the paper's has {bound}"
+                f"design, k={rule.problem.k}: its best rule has ratio "
+                f"{format_short(rule.supremum)}, and the paper's has {bound}"
             )
     return failures
 

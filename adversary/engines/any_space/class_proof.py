@@ -36,10 +36,10 @@ from adversary.symbolic.linear import POSITIVE, ZERO, CannotFollow, Linear, norm
 from adversary.symbolic.path_condition import Undecided, worst_in_cone
 from adversary.symbolic.unknown_spaces import UnknownLayout, UnknownMetric, UnknownSpace
 from adversary.symbolic.z3_formulas import Formulas
-from adversary.witness.sequence import least_ratio_close_to
+from adversary.witness.witness import least_ratio_close_to
 from solvers import limits
 from solvers.algorithms.online import Algorithm, assignment_of, on_symbolic_space
-from solvers.errors import InputError, Randomises
+from solvers.errors import InputError, RandomisedAlgorithmError
 from solvers.model.numbers import Ratio
 from solvers.model.optimum import optimal_assignment
 from solvers.model.problem import Problem, slots_of
@@ -65,7 +65,7 @@ def run_class_proof(
     limits.require_at_most(template.total_capacity, _MOST_SLOTS, f"slots for `prove --{spaces}`")
     algorithm = set_up_for_class(setup, template, spaces)
     if algorithm.randomised:
-        raise Randomises(algorithm.name)
+        raise RandomisedAlgorithmError(algorithm.name)
     space = (UnknownLayout if spaces == ANY_LAYOUT else UnknownMetric)(template.capacities)
     above = claim.stop_above if claim else None
     with algorithm.guard(seconds), output_suppressed():

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from adversary.witness.sequence import Witness
+from adversary.witness.witness import Witness
 
 
 class Conclusion(NamedTuple):

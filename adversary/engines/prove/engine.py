@@ -29,15 +29,15 @@ from adversary.symbolic.guarded_run import GuardedRunner
 from adversary.symbolic.recognition import recognise_finite_state
 from adversary.witness.approach import replay_with_limit
 from adversary.witness.automaton_worst_case import AutomatonProgram
-from adversary.witness.sequence import Witness, exact_ratio, least_ratio_close_to
 from adversary.witness.shrink import shrink
+from adversary.witness.witness import Witness, least_ratio_close_to, sequence_ratio
 from solvers import limits
-from solvers.algorithms.automaton import unrolled
+from solvers.algorithms.automaton import unroll
 from solvers.algorithms.catalogue import rule_fields
 from solvers.algorithms.online import Algorithm
-from solvers.errors import InputError, Randomises
+from solvers.errors import InputError, RandomisedAlgorithmError
 from solvers.model.metric import FiniteMetric
-from solvers.model.problem import Problem, count_pairs
+from solvers.model.problem import Problem, count_load_pairs
 from solvers.user.floats import AS_MEANT, RULE
 from solvers.user.function import CheckedFunction
 from solvers.user.watchdog import output_suppressed
@@ -64,7 +64,7 @@ def run_proof(
 ) -> Result:
     """The result has a `supremum` only if the proof was completed."""
     if algorithm.randomised:
-        raise Randomises(algorithm.name)
+        raise RandomisedAlgorithmError(algorithm.name)
     above = claim.stop_above if claim else None
     with algorithm.guard(seconds), output_suppressed():
         seconds = seconds or DEFAULT_SECONDS
@@ -93,7 +93,7 @@ def run_proof(
         elif algorithm.automaton:
             progress("solving the dynamic program")
             method = "dynamic program over the states of an automaton"
-            program = AutomatonProgram(problem, unrolled(algorithm.automaton, capacities))
+            program = AutomatonProgram(problem, unroll(algorithm.automaton, capacities))
             conclusion = Conclusion(*program.worst_case(clock.within(seconds), above))
         else:
             method = "every branch, with z3" if problem.on_line else "enumeration"
@@ -164,7 +164,7 @@ def _capacities_to_solve(algorithm: Algorithm, problem: Problem) -> tuple[int, .
         fits = problem.k <= _MOST_SERVERS_FOR_RULES
         if fits and not algorithm.rule.mpfs_violation():
             capacities = (1,) * problem.k  # Corollary 3.1
-        fits = fits and count_pairs(capacities, MOST_PAIRS) <= MOST_PAIRS
+        fits = fits and count_load_pairs(capacities, MOST_PAIRS) <= MOST_PAIRS
     elif isinstance(problem.space, FiniteMetric):
         limit = f"{_MOST_SEQUENCES:.0e} sequences of at most {_LONGEST_ENUMERATION} requests"
         fits = (
@@ -206,7 +206,7 @@ def _prove_by_running(
     opening = Budget(trials=_OPENING_TRIALS, seconds=seconds / 4)
     found = run_search(algorithm, problem, opening, claim, clock, recognise=False)
     if found.chances:
-        raise Randomises(algorithm.name)
+        raise RandomisedAlgorithmError(algorithm.name)
     start = Witness(found.requests, found.ratio, found.ratio)
     if found.refuted or found.ratio == math.inf:
         return Conclusion(start, found.ratio == math.inf)
@@ -223,7 +223,7 @@ def _replay_witness(
 ) -> Witness:
     """The plain algorithm must really do on the witness what the method says it does."""
     witness = conclusion.witness
-    ratio = exact_ratio(algorithm, problem, witness.requests)
+    ratio = sequence_ratio(algorithm, problem, witness.requests)
     if ratio < min(witness.ratio, least_ratio_close_to(witness.limit, above)):
         raise _mismatch_error(algorithm, witness)
     return Witness(witness.requests, ratio, max(ratio, witness.limit))

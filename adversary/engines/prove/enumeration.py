@@ -7,7 +7,7 @@ from adversary.clock import Clock
 from adversary.engines.prove.conclusion import Conclusion
 from adversary.engines.prove.gain_bound import GainBound
 from adversary.symbolic.guarded_run import GuardedRunner
-from adversary.witness.sequence import Witness
+from adversary.witness.witness import Witness
 from solvers.algorithms.online import Algorithm, requests_of
 from solvers.model.metric import FiniteMetric
 from solvers.model.numbers import ratio_of

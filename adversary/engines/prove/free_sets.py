@@ -147,7 +147,7 @@ def prove_rule(
 ) -> Conclusion:
     """Solve for `capacities`. The problem's other slots are used up first, at no cost."""
     limit, moves, complete = FreeSetProgram(rule, capacities).worst_case(clock)
-    filling = problem.filling(capacities) if moves else [0]
+    filling = problem.servers_to_fill(capacities) if moves else [0]
     choices = filling + [move.online for move in moves]
     offline = filling + [move.offline for move in moves]
     witness = worst_requests_for_rule(rule, problem, choices, offline, above)

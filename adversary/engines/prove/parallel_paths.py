@@ -12,8 +12,8 @@ from adversary.engines.prove.path_search import Subtree, search_subtree
 from adversary.symbolic.concolic import ConcolicOracle
 from adversary.symbolic.guarded_run import GuardedRunner
 from adversary.symbolic.requests import unknown_requests, variables_at
-from adversary.witness.sequence import Witness
-from adversary.workers import in_parallel, is_picklable
+from adversary.witness.witness import Witness
+from adversary.workers import is_picklable, map_in_parallel
 from solvers.algorithms.online import Algorithm
 from solvers.model.problem import Problem
 from solvers.model.state import initial_state
@@ -54,7 +54,7 @@ def prove_code(
 
     if finished and best.limit != math.inf:
         parallel = problem.total_capacity >= _WORTH_WORKERS and is_picklable(algorithm)
-        with closing(in_parallel(search_subtree, tasks(), jobs if parallel else 1)) as results:
+        with closing(map_in_parallel(search_subtree, tasks(), jobs if parallel else 1)) as results:
             for done, result in enumerate(results, 1):
                 best = max(best, result.best, key=lambda witness: witness.merit[:2])
                 saw_float |= result.saw_float

@@ -22,7 +22,7 @@ from adversary.symbolic.linear import POSITIVE, ZERO, Linear, normal_form, sign_
 from adversary.symbolic.path_condition import PathCondition, Undecided, worst_in
 from adversary.symbolic.requests import requests_at, unknown_requests
 from adversary.symbolic.z3_formulas import Formulas
-from adversary.witness.sequence import Witness
+from adversary.witness.witness import Witness
 from solvers.algorithms.online import Algorithm
 from solvers.errors import InputError
 from solvers.model.problem import Problem, Rooms, slots_of
@@ -130,7 +130,7 @@ class _PathSearch:
     def _between_the_ends(self) -> Iterator[Condition]:
         """A request beyond an end server changes no answer, and adds the same to both costs."""
         first, last = self.problem.servers[0], self.problem.servers[-1]
-        for unknown in self.unknowns if self.algorithm.by_work else ():
+        for unknown in self.unknowns if self.algorithm.uses_work_function else ():
             for inside in (unknown - first, last - unknown):
                 yield normal_form(inside.terms, POSITIVE | ZERO)
 
@@ -162,7 +162,7 @@ class _PathSearch:
 
         Then only the order with the smaller server first is followed further.
         """
-        if not (earlier and self.algorithm.by_work and len(state.free) > 1):
+        if not (earlier and self.algorithm.uses_work_function and len(state.free) > 1):
             return False
         (first, a), (second, b) = state.history[-2:]
         choose = self.algorithm.choose

@@ -196,7 +196,7 @@ class ExpectedCostCallback(_Callback):
                     node.children[coordinate] = self._new_child(node, coordinate)
                 node = node.children[coordinate]
         except ReadsEarlierChoices:  # so states with different histories must not be merged
-            self._algorithm = replace(self._algorithm, merges=False)
+            self._algorithm = replace(self._algorithm, ignores_past_servers=False)
             self._empty_tree()
             return self._expected_cost(coordinates)
         return node.expected_cost / self._target.unit

@@ -8,7 +8,7 @@ from adversary.engines.search.annealer import Annealer
 from adversary.engines.search.exact_sequences import witness_of_plan
 from adversary.engines.search.exploration import Exploration
 from adversary.records.claims import Claim
-from adversary.witness.sequence import Witness, witness_of
+from adversary.witness.witness import Witness, witness_of
 from solvers.algorithms.online import Algorithm
 from solvers.compiled.simulator import Simulator
 from solvers.model.problem import Point

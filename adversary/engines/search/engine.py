@@ -35,14 +35,14 @@ from adversary.records.kinds.sequence import Result
 from adversary.symbolic.recognition import recognise_finite_state
 from adversary.witness.approach import replay_with_limit
 from adversary.witness.automaton_worst_case import AutomatonProgram
-from adversary.witness.sequence import Witness, exact_ratio
 from adversary.witness.shrink import shrink
+from adversary.witness.witness import Witness, sequence_ratio
 from solvers import limits
 from solvers.algorithms.automaton import States, one_state_per_load, regions_of_rule
 from solvers.algorithms.online import Algorithm
 from solvers.algorithms.randomised import retry_if_randomised
 from solvers.model.numbers import Ratio
-from solvers.model.problem import Problem, count_pairs
+from solvers.model.problem import Problem, count_load_pairs
 from solvers.user.watchdog import output_suppressed
 
 DEFAULT_SECONDS = 60.0
@@ -131,7 +131,7 @@ def _recognise_and_search(function: Algorithm, task: _Task) -> tuple[Algorithm, 
     outcome = _first_pass(recognised, task)
     if recognised is function or not recognised.rule:
         return function, outcome
-    if exact_ratio(function, task.problem, outcome.witness.requests) < outcome.witness.ratio:
+    if sequence_ratio(function, task.problem, outcome.witness.requests) < outcome.witness.ratio:
         # The rule was inferred from samples, and this sequence shows that it is wrong.
         return function, _first_pass(function, task)
     return replace(function, identity=recognised.identity), outcome
@@ -161,7 +161,7 @@ def _pass_on_fractions(algorithm: Algorithm, task: _Task, first_trials: int) -> 
 
 
 def _states_if_few(algorithm: Algorithm, problem: Problem) -> States | None:
-    if count_pairs(problem.capacities, _FEW_PAIRS) > _FEW_PAIRS:
+    if count_load_pairs(problem.capacities, _FEW_PAIRS) > _FEW_PAIRS:
         return None
     if algorithm.rule:
         return one_state_per_load(problem.capacities, partial(regions_of_rule, algorithm.rule))

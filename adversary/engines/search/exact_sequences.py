@@ -10,7 +10,7 @@ from adversary.engines.search.plans import Plan
 from adversary.symbolic.linear import CannotFollow
 from adversary.symbolic.requests import requests_at
 from adversary.witness.regions import worst_requests_for_rule, worst_requests_on_path
-from adversary.witness.sequence import Witness, witness_of
+from adversary.witness.witness import Witness, witness_of
 from solvers.algorithms.automaton import Piece, States
 from solvers.algorithms.online import Algorithm, forked_state, requests_of, serve
 from solvers.compiled.frame import Frame

@@ -14,7 +14,7 @@ from adversary.engines.search.plans import ScoredPlan
 from adversary.engines.search.proposals.optuna_trials import optuna_trials
 from adversary.engines.search.trial_rounds import annealing_trials
 from adversary.records.claims import Claim
-from adversary.witness.sequence import Witness
+from adversary.witness.witness import Witness
 
 # An estimate above this may stand for an infinite ratio.
 LOOKS_UNBOUNDED = 1e8

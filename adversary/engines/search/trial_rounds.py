@@ -16,7 +16,7 @@ from adversary.engines.search.annealer import Annealer, TrialStart
 from adversary.engines.search.plan_evaluation import ABANDONED
 from adversary.engines.search.plans import ScoredPlan, lift_plan
 from adversary.engines.search.trial_starts import draw_start
-from adversary.workers import in_parallel, is_picklable
+from adversary.workers import is_picklable, map_in_parallel
 from solvers.errors import InputError
 
 # Fixed, so that what a trial starts from does not depend on the number of workers.
@@ -58,7 +58,7 @@ def annealing_trials(
             start = draw_start(owner, earlier, int(seeds.integers(2**31)), stretch)
             origins.append(earlier.origin if earlier else first + place)
             tasks.append((owner, start, clock, first + place, owner is not annealer))
-        finds = in_parallel(
+        finds = map_in_parallel(
             _run_trial, tasks, jobs, "threading" if annealer.is_compiled else "loky"
         )
         for (score, plan, _), owner, origin in zip(finds, owners, origins, strict=True):

@@ -14,12 +14,12 @@ from dataclasses import replace
 from fractions import Fraction
 
 from adversary.clock import Clock, Progress, no_progress
+from adversary.engines.game.deterministic.algebraic_ratio import with_exact_form
 from adversary.engines.game.deterministic.engine import (
     MOST_REQUESTS,
     certify_strategy,
     compile_game,
 )
-from adversary.engines.game.deterministic.exact_ratio import with_exact_form
 from adversary.engines.game.deterministic.grid_game import MOST_PAIRS
 from adversary.engines.solve.any_capacity.debt_table import DebtRounding
 from adversary.engines.solve.any_capacity.priced_search import PricedSearch
@@ -37,11 +37,11 @@ from adversary.records.kinds.automaton import AutomatonRecord
 from adversary.records.kinds.priced_automaton import PricedAutomaton
 from adversary.records.kinds.strategy import Strategy
 from adversary.records.states import states_fields
-from adversary.workers import in_parallel
+from adversary.workers import map_in_parallel
 from solvers import limits
 from solvers.algorithms.automaton import Region, one_state_per_load
 from solvers.errors import InputError
-from solvers.model.problem import Problem, count_pairs
+from solvers.model.problem import Problem, count_load_pairs
 
 DEFAULT_SECONDS = 30.0
 _MOST_PRICED_SERVERS = 8
@@ -98,7 +98,7 @@ def _require_solvable(problem: Problem, any_capacity: bool) -> None:
     if any_capacity:
         limits.require_at_most(problem.k, _MOST_PRICED_SERVERS, "servers for --capacity any")
     limits.require_at_most(problem.total_capacity, MOST_REQUESTS, "slots for `solve`")
-    if count_pairs(problem.capacities, MOST_PAIRS) > MOST_PAIRS:
+    if count_load_pairs(problem.capacities, MOST_PAIRS) > MOST_PAIRS:
         raise InputError(
             f"this problem is too large to solve: the limit is {MOST_PAIRS:,} pairs of loads, "
             "which is 11 servers at capacity 1 or 7 at capacity 2. `game` gives a lower bound."
@@ -130,7 +130,7 @@ def _narrow_bracket(problem: Problem, any_capacity: bool, bracket: Bracket) -> A
             bracket.clock.deadline = 0  # stop the other thread too
             raise
 
-    automaton, _ = in_parallel(run_job, [(first_job,), (second_job,)], 2, "threading")
+    automaton, _ = map_in_parallel(run_job, [(first_job,), (second_job,)], 2, "threading")
     assert automaton
     if bracket.upper < automaton.ratio:  # the second thread won after the first had finished
         automaton = _certify_winner(bracket)

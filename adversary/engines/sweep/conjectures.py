@@ -10,7 +10,7 @@ from adversary.engines.sweep.evidence import Survey
 from adversary.engines.sweep.formula_fit import Fit, fit_formula
 from adversary.records.construction import Construction
 from adversary.records.kinds.family import EQUIDISTANT, value_of_formula
-from solvers.model.numbers import brief
+from solvers.model.numbers import format_short
 
 # A formula must fit this many more values than it has free constants.
 _SPARE = 3
@@ -61,10 +61,11 @@ class FormulaTester:
             if k >= first_k:
                 value, ratio = value_of_formula(formula, k), evidence.ratio
                 if ratio > value or (evidence.is_proved and ratio < value):
-                    found = (
-                        f"the ratio is{'' if evidence.is_proved else ' at least'} {brief(ratio)}"
+                    verb = "is" if evidence.is_proved else "is at least"
+                    found = f"the ratio {verb} {format_short(ratio)}"
+                    self.refuted[formula] = (
+                        f"it gives {format_short(value)} at k={k}, where {found}"
                     )
-                    self.refuted[formula] = f"it gives {brief(value)} at k={k}, where {found}"
                     self.doubt = ""
                     return True
         return False

@@ -11,7 +11,7 @@ from adversary.records.kinds.sequence import Result
 from adversary.witness.approach import replay_in_epsilon
 from solvers.errors import InputError
 from solvers.model.epsilon import Number
-from solvers.model.numbers import Ratio, brief
+from solvers.model.numbers import Ratio, format_short
 
 # The searches that must reach the best ratio, if it is easy to reach and if it is hard.
 _HITS, _HITS_IF_HARD, _MOST_SEARCHES = 2, 3, 5
@@ -85,7 +85,7 @@ class Survey:
         # The very first search is made even if the time is up, so that there is a record.
         while evidence.needs_search and not (self.clock.expired and self.by_k):
             self.progress(
-                f"k={k}" + (f": {brief(evidence.ratio)} so far" if k in self.by_k else "")
+                f"k={k}" + (f": {format_short(evidence.ratio)} so far" if k in self.by_k else "")
             )
             try:
                 find = self._find(k, len(evidence.finished), claim)

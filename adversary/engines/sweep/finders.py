@@ -19,7 +19,7 @@ from adversary.records.kinds.sequence import Result
 from adversary.symbolic.recognition import recognise_finite_state
 from solvers.algorithms.online import Algorithm
 from solvers.errors import InputError
-from solvers.model.problem import Problem, count_pairs
+from solvers.model.problem import Problem, count_load_pairs
 from solvers.user.watchdog import output_suppressed
 
 # Counts and not times, so that a seed gives the same record on every machine.
@@ -139,5 +139,5 @@ def _is_quick_to_prove(algorithm: Algorithm, problem: Problem) -> bool:
     if algorithm.rule and not algorithm.rule.mpfs_violation():
         return True
     if algorithm.rule or algorithm.automaton:
-        return count_pairs(problem.capacities, _MOST_PAIRS) <= _MOST_PAIRS
+        return count_load_pairs(problem.capacities, _MOST_PAIRS) <= _MOST_PAIRS
     return problem.total_capacity <= _MOST_SLOTS

@@ -11,7 +11,7 @@ from adversary.budget import Budget
 from adversary.clock import Clock
 from adversary.engines.tune.quick_score import Score
 from adversary.studies import new_study, sampler_named
-from adversary.workers import in_parallel
+from adversary.workers import map_in_parallel
 
 _Proposal = TypeVar("_Proposal")
 
@@ -48,7 +48,7 @@ def optimise_ratio(
             size = min(_BATCH_SIZE, budget.trials - trials_done) if budget.trials else _BATCH_SIZE
             trials = [study.ask() for _ in range(size)]
             proposals = list(map(propose, trials))
-            scores = list(in_parallel(score, list(map(arguments_for, proposals)), budget.jobs))
+            scores = list(map_in_parallel(score, list(map(arguments_for, proposals)), budget.jobs))
             for trial, proposal, proposal_score in zip(trials, proposals, scores, strict=True):
                 value = sign * math.log(max(1, min(proposal_score.ratio, _RATIO_CAP)))
                 study.tell(trial, value)

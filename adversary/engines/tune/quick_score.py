@@ -13,14 +13,14 @@ from adversary.engines.search.plans import Plan, ScoredPlan, rescale_plan
 from adversary.engines.search.trial_starts import draw_start
 from adversary.symbolic.recognition import recognise_finite_state
 from adversary.witness.automaton_worst_case import AutomatonProgram
-from solvers.algorithms.automaton import unrolled
+from solvers.algorithms.automaton import unroll
 from solvers.algorithms.online import Algorithm
 from solvers.algorithms.randomised import retry_if_randomised
 from solvers.algorithms.threshold import ThresholdRule
 from solvers.compiled.jit import Floats
 from solvers.errors import InputError
 from solvers.model.numbers import Ratio
-from solvers.model.problem import Problem, Rooms, count_pairs
+from solvers.model.problem import Problem, Rooms, count_load_pairs
 from solvers.user.watchdog import output_suppressed
 
 # A dynamic program over this many pairs of loads takes milliseconds: nine servers of capacity 1.
@@ -99,7 +99,7 @@ def rule_supremum(rule: ThresholdRule, capacities: Rooms) -> Ratio:
 
 
 def _has_few_loads(capacities: Rooms) -> bool:
-    return count_pairs(capacities, _MAX_LOAD_PAIRS) <= _MAX_LOAD_PAIRS
+    return count_load_pairs(capacities, _MAX_LOAD_PAIRS) <= _MAX_LOAD_PAIRS
 
 
 def _supremum_if_cheap(algorithm: Algorithm, problem: Problem) -> Ratio | None:
@@ -111,7 +111,7 @@ def _supremum_if_cheap(algorithm: Algorithm, problem: Problem) -> Ratio | None:
             if rule:
                 return rule_supremum(rule, capacities)
             if algorithm.automaton:
-                program = AutomatonProgram(problem, unrolled(algorithm.automaton, capacities))
+                program = AutomatonProgram(problem, unroll(algorithm.automaton, capacities))
                 return program.worst_case(Clock())[0].limit
     return None
 

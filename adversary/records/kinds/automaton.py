@@ -12,7 +12,7 @@ from adversary.records.states import Rows, read_rows, read_states, saved_algorit
 from solvers.algorithms.automaton import States, count_pieces
 from solvers.algorithms.online import Algorithm
 from solvers.errors import InputError
-from solvers.model.numbers import Ratio, brief, format_number
+from solvers.model.numbers import Ratio, format_number, format_short
 from solvers.model.problem import Problem
 
 # A quick check skips an automaton with more pieces. This many take a fraction of a second.
@@ -85,7 +85,7 @@ class AutomatonRecord(Record):
         return AUTOMATA
 
     def __repr__(self) -> str:
-        size = f"{len(self.rows)} states, ratio {brief(self.ratio)}"
+        size = f"{len(self.rows)} states, ratio {format_short(self.ratio)}"
         return f"<{self.KIND.capitalize()}: k={self.problem.k}, {size}>"
 
 

@@ -12,7 +12,7 @@ from adversary.records.record import RANDOMISED, Bounds, Record
 from solvers import limits
 from solvers.algorithms.online import Algorithm
 from solvers.errors import InputError, excerpt
-from solvers.model.numbers import Ratio, brief, format_number, ratio_of
+from solvers.model.numbers import Ratio, format_number, format_short, ratio_of
 from solvers.model.problem import Point, Problem
 
 Sequences = tuple[tuple[tuple[Point, ...], Fraction], ...]
@@ -75,7 +75,9 @@ class Distribution(Record):
         return "game-randomised"
 
     def __repr__(self) -> str:
-        return f"<Distribution: k={self.problem.k}, forces {brief(self.ratio)} in expectation>"
+        return (
+            f"<Distribution: k={self.problem.k}, forces {format_short(self.ratio)} in expectation>"
+        )
 
 
 def _read_sequence(

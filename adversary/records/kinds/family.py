@@ -29,7 +29,7 @@ from solvers.algorithms.catalogue import built_in, is_user_supplied
 from solvers.algorithms.online import Algorithm
 from solvers.errors import InputError, excerpt
 from solvers.model.epsilon import Number
-from solvers.model.numbers import Ratio, brief, parse_whole
+from solvers.model.numbers import Ratio, format_short, parse_whole
 from solvers.model.problem import Problem
 
 # Where the servers are: at 0 ... k-1, or wherever the search found them to be worst.
@@ -166,8 +166,8 @@ class Family(Record):
         for k, ratio in self.ratios.items():
             if k in agreeing and ratio != self.formula_at(k):
                 raise InputError(
-                    f'"formula" gives {brief(self.formula_at(k))} at k={k}, '
-                    f"but the find has {brief(ratio)}."
+                    f'"formula" gives {format_short(self.formula_at(k))} at k={k}, '
+                    f"but the find has {format_short(ratio)}."
                 )
         if reason := self.refutation_by(self.finds):
             raise InputError(f'"formula" is false: {reason}.')
@@ -183,7 +183,8 @@ class Family(Record):
             is_proved = sequence.supremum is not None and sequence.coverage.spaces == covered
             if ratio > value or (is_proved and ratio < value):
                 verb = "is proved to be" if is_proved else "is at least"
-                return f"it gives {brief(value)} at k={k}, where the ratio {verb} {brief(ratio)}"
+                found = f"the ratio {verb} {format_short(ratio)}"
+                return f"it gives {format_short(value)} at k={k}, where {found}"
         return ""
 
     def _check_replays(self, construction: Construction, algorithm: Algorithm | None) -> list[str]:
@@ -198,8 +199,8 @@ class Family(Record):
             ratio = ratio_of_runs(runs, _set_up(algorithm, problem), problem)
             if ratio != self.formula_at(k):
                 raise InputError(
-                    f'"construction" has ratio {brief(ratio)} at k={k}, '
-                    f"but the formula gives {brief(self.formula_at(k))}."
+                    f'"construction" has ratio {format_short(ratio)} at k={k}, '
+                    f"but the formula gives {format_short(self.formula_at(k))}."
                 )
         return [] if algorithm else ["the construction was not replayed, which needs --algorithm"]
 

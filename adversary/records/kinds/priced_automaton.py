@@ -13,10 +13,10 @@ from adversary.records.kinds.automaton import AutomatonRecord
 from adversary.records.record import DETERMINISTIC, Bounds
 from adversary.records.states import Rows, read_rows, read_states, saved_algorithm
 from solvers import limits
-from solvers.algorithms.automaton import States, unrolled
+from solvers.algorithms.automaton import States, unroll
 from solvers.algorithms.online import Algorithm
 from solvers.errors import InputError
-from solvers.model.numbers import Ratio, brief, parse_number
+from solvers.model.numbers import Ratio, format_short, parse_number
 from solvers.model.problem import Problem
 
 ANY_CAPACITY = "any"
@@ -49,7 +49,7 @@ class PricedAutomaton(AutomatonRecord):
 
     @cached_property
     def ratio_at_capacity_one(self) -> Ratio:
-        states = unrolled(self.states, self.problem.capacities)
+        states = unroll(self.states, self.problem.capacities)
         return automaton_ratio(self.problem, states, self.ratio)
 
     @property
@@ -57,8 +57,8 @@ class PricedAutomaton(AutomatonRecord):
         """In words, whether the bound is attained at capacity 1, so that no capacity is worse."""
         least = self.ratio_at_capacity_one
         if least == self.ratio:
-            return f"exactly {brief(least)} at capacity 1, so it is capacity-insensitive"
-        return f"exactly {brief(least)} at capacity 1, which is below the bound"
+            return f"exactly {format_short(least)} at capacity 1, so it is capacity-insensitive"
+        return f"exactly {format_short(least)} at capacity 1, which is below the bound"
 
     @classmethod
     def read(cls, record: Fields) -> Self:

@@ -44,7 +44,7 @@ from solvers.algorithms.randomised import (
 )
 from solvers.errors import InputError, LimitError
 from solvers.model.epsilon import CannotUseEpsilon
-from solvers.model.numbers import Ratio, brief, format_number, ratio_of
+from solvers.model.numbers import Ratio, format_number, format_short, ratio_of
 from solvers.model.problem import Point, Problem
 
 # A sequence that cannot attain the supremum must come within this share of it.
@@ -364,7 +364,7 @@ class Result(Record):
         proved = "" if self.supremum is None else f", supremum {self.supremum}"
         proved += "" if self.rechecked else " (not re-checked)"
         verb = "approaches" if self.is_approached else "ratio"
-        found = f"{verb} {brief(self.lower_bound)} on {len(self.requests)} requests{proved}"
+        found = f"{verb} {format_short(self.lower_bound)} on {len(self.requests)} requests{proved}"
         return f"<Result: {self.algorithm}, k={self.problem.k}, {found}>"
 
 

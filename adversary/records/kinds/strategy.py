@@ -17,7 +17,7 @@ from adversary.records.tree import Node, read_tree, tree_fields
 from solvers import limits
 from solvers.algorithms.online import Algorithm
 from solvers.errors import InputError
-from solvers.model.numbers import Ratio, brief, format_number, ratio_of
+from solvers.model.numbers import Ratio, format_number, format_short, ratio_of
 
 
 @dataclass(frozen=True, repr=False)
@@ -105,7 +105,7 @@ class Strategy(Record):
         return "game"
 
     def __repr__(self) -> str:
-        return f"<Strategy: k={self.problem.k}, forces {brief(self.ratio)}>"
+        return f"<Strategy: k={self.problem.k}, forces {format_short(self.ratio)}>"
 
 
 def _larger_bound(ratio: Ratio, root: RealRoot | None) -> LowerBound:

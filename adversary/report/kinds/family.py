@@ -16,7 +16,7 @@ from adversary.report.text.phrases import comma_list, consecutive_groups
 from adversary.report.view import View
 from adversary.tables import Table, as_text
 from solvers.errors import InputError
-from solvers.model.numbers import brief
+from solvers.model.numbers import format_short
 
 _SERVERS_IN_WORDS = {
     EQUIDISTANT: "k equidistant servers",
@@ -68,7 +68,7 @@ class FamilyView(View[Family]):
         family = self.record
         last = family.fitted[-1] if family.fitted else family.problem.k
         finds = [find for find in family.finds if find.problem.k <= last]
-        columns = [(str(find.problem.k), brief(known_ratio(find))) for find in finds]
+        columns = [(str(find.problem.k), format_short(known_ratio(find))) for find in finds]
         if len(columns) > _MAX_COLUMNS:
             columns[_MAX_COLUMNS - 2 : -1] = [("…", "…")]
         sizes, ratios = (
@@ -146,10 +146,12 @@ class FamilyView(View[Family]):
         unsettled, rows = self._unsettled_sizes(), []
         for find in family.finds:
             k, status = find.problem.k, "found" if find.supremum is None else "proved"
-            row = {"k": str(k), "ratio": brief(known_ratio(find))}
+            row = {"k": str(k), "ratio": format_short(known_ratio(find))}
             row["status"] = status + ", unsettled" * (k in unsettled)
             if family.formula:
-                row[self.formula] = brief(family.formula_at(k)) if k >= family.fitted[0] else ""
+                row[self.formula] = (
+                    format_short(family.formula_at(k)) if k >= family.fitted[0] else ""
+                )
                 row["use"] = "fitted" * (k in family.fitted) + "agrees" * (k in family.confirmed)
             rows.append(row | {"requests": comma_list(SequenceText(find).requests(24), 16)})
         yield as_text(Table("", rows))
@@ -206,7 +208,7 @@ class FamilyView(View[Family]):
             capacity_text=family.capacity_text,
             status="conjectured" if family.formula else "found",
             ratio=family.ratio,
-            ratio_text=brief(family.ratio),
+            ratio_text=format_short(family.ratio),
             rechecked=family.rechecked,
             is_approached=family.finds[-1].is_approached,
             formula=family.formula,

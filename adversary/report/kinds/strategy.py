@@ -16,7 +16,7 @@ from adversary.report.summaries.rows import RecordRow
 from adversary.report.text.case_analysis import Case, case_lines, case_tree
 from adversary.report.text.tight_cases import tight_case_lines
 from adversary.report.view import BoundView
-from solvers.model.numbers import cut_off
+from solvers.model.numbers import truncated_decimal
 from solvers.model.problem import Point
 
 # A deeper tree is cut short. An image may be as tall as this, but TikZ must fit one page.
@@ -83,7 +83,7 @@ def _decimal_beside(request: Point) -> str:
     """For a request whose exact label does not show at a glance where it is."""
     if isinstance(request, str) or (isinstance(request, Fraction) and request.denominator <= 10):
         return ""
-    return "" if "." in point_label(request) else cut_off(approximation(request), 3)
+    return "" if "." in point_label(request) else truncated_decimal(approximation(request), 3)
 
 
 VIEW = StrategyView

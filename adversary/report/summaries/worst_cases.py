@@ -13,7 +13,7 @@ from adversary.report.summaries.notes import unchecked_note
 from adversary.report.summaries.rows import RANDOM_RULES, RecordRow
 from adversary.tables import Table
 from solvers.errors import InputError
-from solvers.model.numbers import brief
+from solvers.model.numbers import format_short
 from solvers.model.problem import Problem
 from solvers.text import read_text
 
@@ -98,8 +98,8 @@ def sequences_table(rows: Sequence[RecordRow]) -> Table:
             "layout": "equidistant" if row.is_equidistant else row.layout,
             "capacity": row.capacity_text,
             "found": row.ratio_text,
-            "proved": "" if row.proved is None else brief(row.proved),
-            "construction": brief(row.construction_ratio) if row.construction_ratio else "",
+            "proved": "" if row.proved is None else format_short(row.proved),
+            "construction": format_short(row.construction_ratio) if row.construction_ratio else "",
             "formula": row.published.formula,
             "published": _published_text(row),
             "same sequence": row.same_as_construction,
@@ -158,14 +158,16 @@ def capacity_table(rows: Sequence[RecordRow]) -> Table:
 def _published_text(row: RecordRow) -> str:
     lower, upper = row.published.lower, row.published.upper
     if lower is None:
-        return "" if upper is None else f"≤ {brief(upper)}"
+        return "" if upper is None else f"≤ {format_short(upper)}"
     if upper is None:
-        return f"≥ {brief(lower)}"
-    return brief(lower) if lower == upper else f"{brief(lower)} to {brief(upper)}"
+        return f"≥ {format_short(lower)}"
+    return (
+        format_short(lower) if lower == upper else f"{format_short(lower)} to {format_short(upper)}"
+    )
 
 
 def _known_ratio(row: RecordRow) -> str:
-    return f"≥ {lower_bound_text(row.ratio, 4)}" if row.proved is None else brief(row.proved)
+    return f"≥ {lower_bound_text(row.ratio, 4)}" if row.proved is None else format_short(row.proved)
 
 
 def _effect_of_capacity(by_capacity: dict[int, RecordRow]) -> str:

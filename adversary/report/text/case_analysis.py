@@ -7,9 +7,9 @@ from adversary.checker.algebraic import Algebraic, Exact, ratio_below
 from adversary.records.kinds.strategy import Strategy
 from adversary.records.tree import Node
 from adversary.report.notation import cost_text, full_ratio_text, point_label
-from solvers.model.numbers import Ratio, brief
+from solvers.model.numbers import Ratio, format_short
 from solvers.model.problem import Point
-from solvers.model.state import State, initial_state, state_after, surrounding
+from solvers.model.state import State, initial_state, state_after, surrounding_servers
 
 
 class Case(NamedTuple):
@@ -46,7 +46,7 @@ def case_tree(strategy: Strategy) -> Case:
             costs = problem.cost(requests, replies), problem.optimum(requests)
             is_tight = isinstance(c, Algebraic) and costs[0] == c * costs[1]
             return Case(reply, ratio_below(*costs), costs=costs, is_tight=is_tight)
-        tried = surrounding(state, node.request) if problem.on_line else state.free
+        tried = surrounding_servers(state, node.request) if problem.on_line else state.free
         cases = [case_after(j, node.replies[j], state_after(state, node.request, j)) for j in tried]
         endings = sorted((case for case in cases if case.costs), key=lambda case: case.ratio)
         if not problem.on_line and len(endings) > 1:
@@ -84,7 +84,7 @@ def _subcase_lines(strategy: Strategy, parent: Case, number: str) -> Iterator[st
         if case.costs:
             others = f" (the other {case.omitted} cost no less)" if case.omitted else ""
             online, optimal = map(cost_text, case.costs)
-            ratio = "c" if case.is_tight else brief(case.ratio)
+            ratio = "c" if case.is_tight else format_short(case.ratio)
             yield f"{opening}{others}. ALG = {online}, OPT = {optimal}, ratio {ratio}"
         else:
             yield f"{opening}. Request {point_label(case.request)}."

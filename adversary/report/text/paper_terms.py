@@ -14,7 +14,7 @@ from solvers import limits
 from solvers.algorithms.epsilon_run import run_in_epsilon
 from solvers.algorithms.online import Algorithm
 from solvers.model.epsilon import CannotUseEpsilon, EpsilonNumber, Number, limit_of_ratio
-from solvers.model.numbers import brief
+from solvers.model.numbers import format_short
 from solvers.model.problem import Point
 
 
@@ -75,7 +75,7 @@ def _part_costs(result: Result, part: Sequence[int]) -> str:
 def _ratio_text(online: Number, offline: Number) -> str:
     limit = limit_of_ratio(online, offline)
     is_attained = not offline or online == limit * offline
-    return brief(limit) + ("" if is_attained else " in the limit")
+    return format_short(limit) + ("" if is_attained else " in the limit")
 
 
 def _replay(algorithm: Algorithm, result: Result, requests: Sequence[Point]) -> Result:

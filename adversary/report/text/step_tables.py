@@ -8,7 +8,7 @@ from adversary.report.notation import SequenceText, cost_text
 from adversary.report.text.phrases import as_ranges
 from adversary.tables import Table
 from solvers.algorithms.online import Algorithm, forked_state, serve
-from solvers.errors import Randomises
+from solvers.errors import RandomisedAlgorithmError
 from solvers.model.problem import Point, Problem
 from solvers.model.state import State, initial_state, state_after
 
@@ -84,7 +84,7 @@ def _tie_text(
         for move in (sign * problem.smallest_gap / 10**places for sign in (1, -1)):
             try:
                 other = algorithm.choose(forked_state(algorithm, problem, state), request + move)
-            except Randomises:
+            except RandomisedAlgorithmError:
                 return f"{verdict}, with a random choice"
             if other != chosen:
                 return f"{verdict}, with {other}"

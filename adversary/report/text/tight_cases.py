@@ -13,7 +13,7 @@ from adversary.report.algebraic_notation import (
 )
 from adversary.report.notation import point_label
 from adversary.report.text.case_analysis import Case, case_tree, numbered_subcases
-from solvers.model.numbers import cut_off
+from solvers.model.numbers import truncated_decimal
 from solvers.model.problem import Problem
 
 # The symbol of each irrational request, in order of appearance.
@@ -43,10 +43,10 @@ def tight_case_lines(strategy: Strategy) -> Iterator[str]:
     yield "The tight cases, each with its equation ALG = c·OPT:"
     yield from lines
     yield f"They hold where {defining_polynomial_text(strategy.algebraic_ratio)} = 0, with"
-    yield f"  c = {cut_off(strategy.algebraic_ratio.low, 6)}"
+    yield f"  c = {truncated_decimal(strategy.algebraic_ratio.low, 6)}"
     for request, symbol in symbols.items():
         value = polynomial_text(polynomial_of(request))
-        yield f"  {symbol} = {value} = {cut_off(approximation(request), 6)}"
+        yield f"  {symbol} = {value} = {truncated_decimal(approximation(request), 6)}"
 
 
 def _endings(

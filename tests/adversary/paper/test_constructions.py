@@ -42,7 +42,7 @@ def test_likeness_ignores_mirror_images_and_free_requests():
 
 def test_a_find_outside_the_published_bounds_is_a_contradiction():
     bounds = published_bounds("grdy", adversary.score("grdy", "0", k=4).problem)
-    assert [bool(bounds.contradicted_by(Fraction(it))) for it in (10, 11, 12)] == [
+    assert [bool(bounds.contradicted_by(Fraction(ratio))) for ratio in (10, 11, 12)] == [
         True,
         False,
         True,
@@ -59,7 +59,7 @@ def test_each_coprime_part_uses_a_server_once_on_both_sides(online, generator):
         assert sorted({online[n] for n in part}) == sorted(offline[n] for n in part)
 
 
-@pytest.mark.parametrize("statement", STATEMENTS, ids=lambda it: it.name)
+@pytest.mark.parametrize("statement", STATEMENTS, ids=lambda statement: statement.name)
 def test_each_statement_holds_and_its_check_can_fail(statement):
     assert statement.experiment().holds
     assert not statement.control_experiment().holds

@@ -76,7 +76,7 @@ def test_code_that_a_record_names_runs_only_when_asked(cli, write, tmp_path):
     assert cli("verify r --algorithm grdy").status == 0
 
 
-@pytest.mark.parametrize("path", sorted(FORMAT_1.glob("*.json")), ids=lambda it: it.name)
+@pytest.mark.parametrize("path", sorted(FORMAT_1.glob("*.json")), ids=lambda path: path.name)
 def test_format_1_records_open_whole(path):
     assert adversary.load(path).record == json.loads(path.read_text())
 

@@ -14,14 +14,16 @@ def scored(requests, **problem):
 
 
 def test_only_a_better_record_replaces_a_saved_one(tmp_path):
-    kept = [keep_best(tmp_path, scored(it)) for it in ("1/2,1", "0", "1/2,1,2", "1/2,1,2")]
-    assert [it.written for it in kept] == [True, False, True, False]
+    kept = [
+        keep_best(tmp_path, scored(requests)) for requests in ("1/2,1", "0", "1/2,1,2", "1/2,1,2")
+    ]
+    assert [outcome.written for outcome in kept] == [True, False, True, False]
     assert read_record(tmp_path / "grdy" / "k3-c1.json")["ratio"] == "7"
 
 
 def test_different_problems_never_share_a_path(tmp_path):
     layouts = ["0,1,3", "0,1/3", "-1,3", "1,3", ",".join(map(str, range(0, 200, 2))), "0,13"]
-    paths = {keep_best(tmp_path, scored("0", servers=it)).path for it in layouts}
+    paths = {keep_best(tmp_path, scored("0", servers=servers)).path for servers in layouts}
     assert len(paths) == len(layouts)
     assert tmp_path / "grdy" / "s0_1_3-c1.json" in paths
 
@@ -30,7 +32,7 @@ def test_a_false_record_is_set_aside_and_not_lost(tmp_path, write):
     false = json.dumps({**scored("1/2,1").record, "ratio": "99"})
     write("grdy/k3-c1.json", false)
     assert keep_best(tmp_path, scored("1/2,1")).written
-    assert [it.read_text() for it in tmp_path.glob("grdy/*.old")] == [false]
+    assert [path.read_text() for path in tmp_path.glob("grdy/*.old")] == [false]
 
 
 def test_a_newer_format_is_left_alone(tmp_path, write):
@@ -60,7 +62,7 @@ def test_a_sequence_beats_a_saved_proof(cli, write, tmp_path, command):
     status, _, err = cli(f"{verb} own.py:f -k 3 {flags} {budget}")
     assert (status, "CONTRADICTION" in err) == (1, True)
     assert len(list(tmp_path.glob("results/*/*.old"))) == 1
-    assert all(adversary.load(it).supremum is None for it in tmp_path.glob("results/*/*.json"))
+    assert all(adversary.load(path).supremum is None for path in tmp_path.glob("results/*/*.json"))
 
 
 @pytest.mark.parametrize("proof_first", [True, False])
@@ -69,9 +71,9 @@ def test_a_strategy_beats_a_proof_below_it(tmp_path, proof_first):
         false_proof("permutation", "1/2,0", k=3),
         adversary.load(RESULTS / "game/k3-c1.json"),
     ]
-    stored = [keep_best(tmp_path, it) for it in (records if proof_first else records[::-1])]
+    stored = [keep_best(tmp_path, record) for record in (records if proof_first else records[::-1])]
     assert "every deterministic algorithm has ratio 3.4494897427..." in stored[1].contradictions[0]
-    assert [it.parent.name for it in tmp_path.glob("*/*.json")] == ["game"]
+    assert [path.parent.name for path in tmp_path.glob("*/*.json")] == ["game"]
 
 
 def test_verify_and_report_see_a_contradiction_between_files(cli):

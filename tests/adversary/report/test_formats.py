@@ -54,7 +54,7 @@ def test_tables_and_figures_fit_an_article(cli):
     for n, name in enumerate(names):
         cli(f"explain {RESULTS}/{name}.json --figure figure{n}.tex")
     parts = [*Path().glob("*.tex"), *(RESULTS / "latex").iterdir()]
-    body = "\n\n".join(rf"\input{{{it}}}" for it in parts)
+    body = "\n\n".join(rf"\input{{{part}}}" for part in parts)
     Path("all.tex").write_text(
         rf"\documentclass{{article}}\usepackage{{tikz}}\begin{{document}}{body}\end{{document}}"
     )

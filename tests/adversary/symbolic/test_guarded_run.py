@@ -277,7 +277,7 @@ def test_no_sequence_exceeds_the_proof_of_a_random_algorithm(write, seed):
     try:
         proved = adversary.prove(name, k=3).supremum
     except adversary.InputError:
-        assert any(it in source for it in ("f'{", "random.random", "request, Fraction"))
+        assert any(text in source for text in ("f'{", "random.random", "request, Fraction"))
         return
     assert adversary.search(name, k=3, seed=seed + 1, trials=3).ratio <= proved
     for _ in range(25):

@@ -36,7 +36,9 @@ def test_finite_memory_gives_what_following_every_branch_gives(monkeypatch):
     name = f"{EXAMPLES}/leaning.py:leaning:lean=1/8"
     proof = adversary.prove(name, k=3)
     assert "automaton" in proof.details and adversary.verify(proof.record).rechecked
-    monkeypatch.setattr("adversary.engines.prove.engine.recognise_finite_state", lambda it, *_: it)
+    monkeypatch.setattr(
+        "adversary.engines.prove.engine.recognise_finite_state", lambda algorithm, *_: algorithm
+    )
     by_branches = adversary.prove(name, k=3)
     assert "z3" in by_branches.details["proof"]["method"]
     assert by_branches.supremum == proof.supremum

@@ -3,8 +3,8 @@ from fractions import Fraction
 from hypothesis import given
 
 from adversary.clock import Clock
-from adversary.witness.sequence import exact_ratio, witness_of
 from adversary.witness.shrink import shrink
+from adversary.witness.witness import sequence_ratio, witness_of
 from solvers.algorithms.catalogue import built_in
 from solvers.model.problem import Problem
 from tests.references import sequences
@@ -18,7 +18,7 @@ def test_shrinking_never_lowers_the_ratio_or_adds_a_request(case):
     greedy = built_in("grdy", problem)
     witness = witness_of(greedy, problem, requests)
     shrunk = shrink(greedy, problem, witness, Clock())
-    assert shrunk.ratio == exact_ratio(greedy, problem, shrunk.requests) >= witness.ratio
+    assert shrunk.ratio == sequence_ratio(greedy, problem, shrunk.requests) >= witness.ratio
     assert len(shrunk.requests) <= len(requests)
 
 

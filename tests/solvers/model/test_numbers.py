@@ -6,10 +6,10 @@ from hypothesis import strategies as st
 
 from solvers.errors import InputError
 from solvers.model.numbers import (
-    brief,
     decimal_below,
+    format_short,
+    format_with_offset,
     parse_number,
-    readable,
     simple_fractions_near,
     simplest_between,
 )
@@ -35,8 +35,8 @@ def test_a_decimal_is_never_above_the_number(number):
 
 
 def test_a_ratio_just_below_a_whole_number_never_reads_as_that_number():
-    assert brief(6 - Fraction(1, 10**13)) == "5.9999999999..."
-    assert readable(Fraction(1, 2) + Fraction(1, 10**12)) == "1/2 + 1e-12"
+    assert format_short(6 - Fraction(1, 10**13)) == "5.9999999999..."
+    assert format_with_offset(Fraction(1, 2) + Fraction(1, 10**12)) == "1/2 + 1e-12"
 
 
 @given(st.fractions(-5, 5, max_denominator=60), st.fractions(0, 1, max_denominator=200))

@@ -13,7 +13,7 @@ from typing import Any
 
 from adversary.records.tree import Node
 from solvers.model.problem import Point, Problem
-from solvers.model.state import State, initial_state, state_after, surrounding
+from solvers.model.state import State, initial_state, state_after, surrounding_servers
 
 # Each server's index, once for each request that it can still take.
 _Slots = tuple[int, ...]
@@ -66,7 +66,7 @@ def nearest_replies_only(problem: Problem, tree: Node) -> Node:
 
     def cut_back(node: Node, state: State) -> Node:
         replies = {}
-        for server in surrounding(state, node.request):
+        for server in surrounding_servers(state, node.request):
             child = node.replies[server]
             replies[server] = child and cut_back(child, state_after(state, node.request, server))
         return Node(node.request, replies)

@@ -6,7 +6,7 @@ the values of three relaxed games (value_bounds.py); grid_game.py sets up one su
 off the winning tree. A linear program then moves the tree's requests off the grid (off_grid.py),
 and forced_ratio.py gives its exact ratio. game_schedule.py chooses the grids and the targets c,
 on the whole problem and on parts of it (subproblems.py). Then completion.py adds the replies
-that the search skipped, and the checker confirms the result. Last, exact_ratio.py looks for the
+that the search skipped, and the checker confirms the result. Last, algebraic_ratio.py looks for the
 algebraic number that the tree's ratio comes close to.
 """
 
@@ -14,8 +14,8 @@ from dataclasses import replace
 from fractions import Fraction
 
 from adversary.clock import Clock, Progress, no_progress
+from adversary.engines.game.deterministic.algebraic_ratio import with_exact_form
 from adversary.engines.game.deterministic.completion import add_missing_replies
-from adversary.engines.game.deterministic.exact_ratio import with_exact_form
 from adversary.engines.game.deterministic.forced_ratio import forced_ratio
 from adversary.engines.game.deterministic.game_schedule import GameSchedule
 from adversary.engines.game.deterministic.grid_game import GridGame

@@ -12,7 +12,7 @@ from functools import cache
 
 from adversary.engines.game.deterministic.grid_game import MOST_PAIRS
 from adversary.records.tree import Node
-from solvers.model.problem import Problem, count_pairs
+from solvers.model.problem import Problem, count_load_pairs
 
 _MOST_SERVERS = 11
 _MOST_REQUESTS = 16
@@ -45,7 +45,7 @@ def embed_tree(tree: Node, part: Problem, first_server: int, whole: Problem) -> 
     room_to_leave = [0] * whole.k
     room_to_leave[first_server : first_server + part.k] = part.capacities
     root = renumber(tree)
-    for server in reversed(whole.filling(room_to_leave)):
+    for server in reversed(whole.servers_to_fill(room_to_leave)):
         root = Node(whole.servers[server], {server: root})
     return root
 
@@ -71,7 +71,7 @@ def subproblems_of(whole: Problem) -> Iterator[Subproblem]:
         gaps = [Fraction(gap, part.smallest_gap) for gap in part.gaps] if part.on_line else [first]
         if (shape := (*gaps, part.capacities)) not in shapes:
             shapes.add(shape)
-            load_pairs = count_pairs(part.capacities, MOST_PAIRS)
+            load_pairs = count_load_pairs(part.capacities, MOST_PAIRS)
             yield Subproblem(part, first, steps_from_largest(first, end, cap), load_pairs)
 
 
@@ -83,4 +83,4 @@ def _part(whole: Problem, first: int, end: int, cap: int) -> Problem:
 def _is_playable(part: Problem) -> bool:
     orders = math.factorial(part.total_capacity) // math.prod(map(math.factorial, part.capacities))
     small = part.total_capacity <= _MOST_REQUESTS and (part.on_line or orders <= _MOST_ORDERS)
-    return small and count_pairs(part.capacities, MOST_PAIRS) <= MOST_PAIRS
+    return small and count_load_pairs(part.capacities, MOST_PAIRS) <= MOST_PAIRS

@@ -30,7 +30,7 @@ class CandidateSupport:
     ) -> None:
         """Start from random sequences, on the servers and on a grid of `divisions` to a gap."""
         self._points, self._random = points, random.Random(seed)
-        filling = points.problem.filling([1] * points.problem.k)
+        filling = points.problem.servers_to_fill([1] * points.problem.k)
         opening = (*(points.servers[server] for server in filling), first_request)
         self._opening_length = len(opening)
         drawn = ((*opening, *self._draw_ending(divisions)) for _ in range(8 * _NEW_SEQUENCES))

@@ -9,7 +9,7 @@ from adversary.engines.solve.fixed_capacity.nogoods import NogoodStore
 from adversary.records.tree import Node
 from solvers.algorithms.automaton import point_in_segment
 from solvers.model.problem import Point, Problem, Rooms, after_serving
-from solvers.model.state import state_with_room, surrounding
+from solvers.model.state import state_with_room, surrounding_servers
 
 # On a line the tree goes on to a linear program, which limits its size.
 _MOST_NODES_ON_A_LINE, _MOST_NODES_IN_A_METRIC = 4000, 80_000
@@ -73,5 +73,5 @@ def _informed_move(
 
     opt_server = max(np.flatnonzero(opt_after >= 0).tolist(), key=value)
     request = problem.servers[opt_server]
-    replies = surrounding(state, request) if problem.on_line else state.free
+    replies = surrounding_servers(state, request) if problem.on_line else state.free
     return request, dict.fromkeys(replies, ~int(opt_after[opt_server]))

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import adversary
 from adversary.inputs.problems import build_problem
 from adversary.witness.replay import replay
-from adversary.witness.sequence import exact_ratio
+from adversary.witness.witness import sequence_ratio
 from solvers.algorithms.catalogue import built_in
 from solvers.algorithms.threshold import ThresholdRule
 from tests.references import EXAMPLES, NEAREST, STAR, UNEVEN_CASES, problems
@@ -163,7 +163,9 @@ def test_enumeration_equals_trying_every_sequence(no_head_start, write):
     problem = build_problem(metric=path, capacity="1,2,1")
     for name in ("grdy", "work-function"):
         every = product(problem.space.names, repeat=4)
-        worst = max(exact_ratio(built_in(name, problem), problem, requests) for requests in every)
+        worst = max(
+            sequence_ratio(built_in(name, problem), problem, requests) for requests in every
+        )
         assert supremum_by("enumeration", name, metric=path, capacity="1,2,1") == worst
 
 

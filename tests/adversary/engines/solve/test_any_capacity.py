@@ -6,7 +6,7 @@ import pytest
 import adversary
 from adversary.checker.automaton_ratio import automaton_ratio
 from adversary.inputs.problems import build_problem
-from solvers.algorithms.automaton import unrolled
+from solvers.algorithms.automaton import unroll
 from tests.references import RESULTS, saved
 
 SMALLEST = RESULTS / "insensitive/k3.json"
@@ -18,7 +18,7 @@ SMALLEST = RESULTS / "insensitive/k3.json"
 )
 def test_unrolled_it_passes_the_ordinary_checker(path, capacities):
     priced, problem = adversary.load(path), build_problem(3, capacity=capacities)
-    assert 3 < automaton_ratio(problem, unrolled(priced.states, capacities), 1) <= priced.ratio
+    assert 3 < automaton_ratio(problem, unroll(priced.states, capacities), 1) <= priced.ratio
 
 
 def test_search_at_capacity_50_stays_within_its_ratio():

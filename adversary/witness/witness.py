@@ -44,11 +44,11 @@ def least_ratio_close_to(limit: Ratio, above: Fraction | None = None) -> Fractio
     return Fraction(limit - shortfall)
 
 
-def exact_ratio(algorithm: Algorithm, problem: Problem, requests: Sequence[Point]) -> Ratio:
+def sequence_ratio(algorithm: Algorithm, problem: Problem, requests: Sequence[Point]) -> Ratio:
     return ratio_of(online_cost(algorithm, problem, requests), problem.optimum(requests))
 
 
 def witness_of(algorithm: Algorithm, problem: Problem, requests: Sequence[Point]) -> Witness:
     """The sequence as it stands, with no limit beyond its own ratio."""
-    ratio = exact_ratio(algorithm, problem, requests)
+    ratio = sequence_ratio(algorithm, problem, requests)
     return Witness(tuple(requests), ratio, ratio)

@@ -5,8 +5,8 @@ import pytest
 
 import adversary
 from adversary.clock import Clock
+from adversary.engines.game.deterministic.algebraic_ratio import with_exact_form
 from adversary.engines.game.deterministic.engine import certify_strategy
-from adversary.engines.game.deterministic.exact_ratio import with_exact_form
 from adversary.records.kinds.strategy import Strategy
 from adversary.records.tree import Node
 from solvers.model.problem import Problem
