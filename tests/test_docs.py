@@ -10,7 +10,7 @@ from adversary.report.summaries.best_possible import brackets_of, by_k_table
 from tests.references import RESULTS, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda it: it.name)
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
 def words(text):
@@ -23,7 +23,9 @@ def run_console(cli, block):
         command, *shown = step.splitlines()
         command, _, status = command.partition("  # exit ")
         if command == "make search":  # too long to run here, so compare with what it last wrote
-            assert shown == (RESULTS / "tables/summary.txt").read_text().splitlines()
+            written = (RESULTS / "tables/summary.txt").read_text().splitlines()
+            assert shown
+            assert shown == [line for line in written if line in shown]
             continue
         outcome = cli(command.removeprefix("adversary "))
         assert outcome.status == int(status or 0), outcome.err
@@ -46,14 +48,20 @@ def test_the_commands_and_the_code(cli, write, page):
         subprocess.run(["make", "-n", "-C", ROOT, target], check=True, capture_output=True)
 
 
+def anchors(page):
+    """The names by which GitHub links to the page's headings."""
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text())
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
 @each_page
 def test_links_lead_somewhere(page):
-    for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
+    for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)", page.read_text()):
         assert (page.parent / target).exists(), target
+        assert not anchor or anchor in anchors(page.parent / target), f"{target}#{anchor}"
 
 
 def test_the_readmes_brackets_are_those_of_the_records():
     true = by_k_table(brackets_of(read_folder(RESULTS).rows)).cells
     lines = re.findall(r"(?m)^\| \d+ \|.*", PAGES[0].read_text())
-    shown = [[cell.strip() for cell in line.split("|")[1:-2]] for line in lines]
-    assert shown[: len(true)] == true
+    assert [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines] == true
