@@ -65,8 +65,10 @@ function metricPicture(view, panel, step, width) {
     view.edges.length <= 30 && textAt((x[a] + x[b]) / 2, (y[a] + y[b]) / 2 + 4, length, "minor"),
   ]);
   const steps = panel.requests.slice(0, step).map((a, n) => {
-    const matches = [["offline", 0.2], ["online", -0.2]].map(([kind, bend]) => {
+    const matches = [["offline", 1], ["online", -1]].map(([kind, turn]) => {
       const b = panel[kind][n];
+      // A long arrow bends less, so that it stays within the margin.
+      const bend = turn * Math.min(0.2, (1.8 * margin) / Math.hypot(x[b] - x[a], y[b] - y[a]));
       const via = [(x[a] + x[b]) / 2 + bend * (y[b] - y[a]), (y[a] + y[b]) / 2 - bend * (x[b] - x[a])];
       const angle = (Math.atan2(y[b] - via[1], x[b] - via[0]) * 180) / Math.PI;
       const transform = `translate(${x[b]} ${y[b]}) rotate(${angle})`;

@@ -51,7 +51,7 @@ def _panel(record: Result, title: str, index_of: dict[Point, int]) -> dict[str, 
 
 
 def _search_progress(result: Result) -> list[tuple[int, float]]:
-    """The trial and the estimate at each improvement, and at the end of the search.
+    """The trial and the estimate at each improvement, and at the end, to four digits.
 
     The checker does not read these keys, so they may hold anything. Then the list is empty.
     """
@@ -60,5 +60,5 @@ def _search_progress(result: Result) -> list[tuple[int, float]]:
         points = [(int(trial), float(estimate)) for trial, estimate in search["estimates"]]
         points.append((int(search["trials"]), points[-1][1]))
         if all(0 < trial < 10**15 and 0 < estimate < 1e300 for trial, estimate in points):
-            return points
+            return [(trial, float(f"{estimate:.4g}")) for trial, estimate in points]
     return []
