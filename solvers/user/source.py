@@ -132,9 +132,10 @@ def _make_importable(file: UserFile, folder: Path) -> None:
                 origin == str(place / relative) for relative, _ in file.neighbours
             ):
                 del sys.modules[name]
-                # Python would trust it after an edit within the same second.
-                with suppress(OSError):
-                    Path(importlib.util.cache_from_source(origin)).unlink()
+    # Python trusts cached bytecode after an edit within one second, or if a full disk cut it short.
+    for relative, _ in file.neighbours:
+        with suppress(OSError):
+            Path(importlib.util.cache_from_source(str(folder / relative))).unlink()
     earlier = [n for n, entry in enumerate(sys.path) if Path(entry) in _folders]
     if str(folder) not in sys.path[: min(earlier, default=len(sys.path)) + 1]:
         sys.path.insert(min(earlier, default=len(sys.path)), str(folder))

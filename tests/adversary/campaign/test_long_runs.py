@@ -95,7 +95,9 @@ def test_a_full_disk_spoils_no_record(cli, results, unbroken):
     def no_room():
         resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
 
-    status, _, err = finished("campaign c.toml --jobs 1", preexec_fn=no_room)
+    # Python would otherwise leave truncated bytecode in the checkout and among the libraries.
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}
+    status, _, err = finished("campaign c.toml --jobs 1", preexec_fn=no_room, env=environment)
     assert (status, "cannot write" in err, "Traceback" in err) == (2, True, False)
     assert contents(results) == before
     assert cli("campaign c.toml --jobs 1").status == 0

@@ -1,6 +1,8 @@
 import math
+import py_compile
 import re
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -230,3 +232,15 @@ def test_an_edited_module_beside_the_file_is_read_again(write):
         write(f"{folder}/own.py", "import side\ndef f(state, request): return state.free[side.END]")
         write(f"{folder}/side.py", f"END = {end:2}")
         assert adversary.score(f"{folder}/own.py:f", "0", k=2).assignment == (-end,)
+
+
+def test_a_neighbours_damaged_bytecode_is_not_used(write):
+    neighbour = write("spacing.py", "def apart(a, b): return abs(a - b)")
+    cached = Path(py_compile.compile(neighbour))
+    cached.write_bytes(cached.read_bytes()[:100])
+    write(
+        "own.py",
+        "from spacing import apart\n"
+        "def f(s, r): return min(s.free, key=lambda j: apart(r, s.servers[j]))",
+    )
+    assert adversary.score("own.py:f", "1/2,0", k=2).ratio == 3
