@@ -101,7 +101,7 @@ class OpaquePoint(_Opaque):
     __hash__ = _Opaque.__hash__
 
     def __lt__(self, other: object) -> NoReturn:
-        """Servers may be put in order by their names, to break a tie."""
+        """Always refused: putting servers in order counts as using their names."""
         are_servers = type(other) is OpaquePoint and max(self._number, other._number) < self._k
         self._refuse(_NAME if are_servers or type(other) is str else NEEDS_A_LINE)
 

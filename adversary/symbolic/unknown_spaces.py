@@ -111,7 +111,7 @@ class UnknownMetric(UnknownSpace):
 
     NOUN = "distance"
 
-    # If False, the distances between requests are no unknowns, and code may not ask for them.
+    # If False, the distances between requests are left out, and code may not ask for them.
     # Whatever the others are, shortest paths complete them to a metric.
     between_requests: bool = True
 

@@ -1,9 +1,9 @@
 """`prove --any-metric` and `--any-layout`: the exact ratio over a whole class of spaces.
 
-The distances or positions are the unknowns of the symbolic execution that `prove` has for one
-line. At the end of each path, z3 is asked for a point and an offline assignment that beat the best
-ratio so far. If there is one, the ratio is raised to the exact supremum for that assignment on that
-path. A short search comes first, so that this is rare.
+The distances or positions are the unknowns of the symbolic execution that `prove` runs on a fixed
+layout. At the end of each path, z3 is asked for a point and an offline assignment that beat the
+best ratio so far. If there is one, the ratio is raised to the exact supremum for that assignment on
+that path. A short search comes first, so that this is rare.
 """
 
 import ast
@@ -229,7 +229,7 @@ class _Proof:
 
 
 def _require_state_in_memory(algorithm: Algorithm) -> None:
-    """What such a variable holds may have been computed from one space, and kept for another."""
+    """A global variable could carry values from one space into another."""
     if not algorithm.resumable:
         what = "state outside state.memory, when the space is not fixed"
         raise cannot_follow(algorithm.name, what, "Keep it in state.memory, or in a class.")

@@ -113,7 +113,7 @@ class Cone:
         return (1 / offline, corner / offline) if offline > TOLERANCE else (math.inf, corner)
 
     def just_inside(self, corner: Floats, depth: float = _DEPTH) -> Floats | None:
-        """A vector near the corner that is off every tie that it can be off."""
+        """A vector near the corner that is strict wherever possible."""
         if (centre := self._off_ties(self._program(), self._rows)) is None or centre[0] <= 0:
             return None
         size = np.abs(self._rows @ centre).max() + self._online @ centre

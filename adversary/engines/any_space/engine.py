@@ -104,7 +104,7 @@ class _Search:
         )
 
     def in_metrics(self) -> Result:
-        """Every line is a metric, so the worst layout is the first placement."""
+        """Every line is a metric, so start from the worst layout of a line."""
         known = []
         with suppress(InputError):  # the code need not work on a line
             known.append(self._worst_layout())

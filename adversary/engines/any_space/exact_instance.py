@@ -60,7 +60,7 @@ def exact_record(
     clock: Clock,
     **details: Any,
 ) -> Result:
-    """The simplest instance with the ratio of `best`. It is no worse than any that is `known`."""
+    """The simplest instance with the ratio of `best`, or of a `known` one if that is higher."""
     others = _runs_of(algorithm, known)
     candidates = [*_runs_of(algorithm, _proposals(best)), *others]
     highest = max((candidate.run.limit for candidate in candidates), default=Fraction(1))

@@ -162,7 +162,7 @@ class Follower:
 
 
 def _keep_preference(chosen: Linear, other: Linear, values: Values) -> None:
-    """Guess that a server stays chosen while it is the nearer, or no farther in proportion."""
+    """Guess that a server stays chosen while it is nearer, or its distance ratio does not grow."""
     near, far = chosen.at(values), other.at(values)
     margin = other - chosen if near < far else other * near - chosen * far
     if any(margin.terms):

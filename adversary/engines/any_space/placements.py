@@ -197,7 +197,7 @@ def random_neighbour(placement: Placement, generator: random.Random) -> Placemen
 
 
 def with_one_more_server(placement: Placement, generator: random.Random) -> Placement:
-    """Add a server, and a request that is mostly on it, at a random time."""
+    """Add a server, and a request, usually on it, at a random time."""
     k, size = placement.k, placement.size
     time = generator.choice((size, generator.randint(k, size)))
     server = generator.choice((0, k, generator.randint(0, k)))

@@ -24,7 +24,7 @@ def set_up_for_class(
 ) -> Algorithm:
     """The algorithm on one problem of the class. `template` is on a line.
 
-    Only the first set-up sees a variable that the code fills once, so an `earlier` one counts too.
+    A global that is filled once shows only in the first set-up, so `earlier` counts too.
     """
     if spaces == ANY_LAYOUT:
         earlier = earlier or setup(template)

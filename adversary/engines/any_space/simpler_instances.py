@@ -36,7 +36,7 @@ def complexity(instance: Instance) -> tuple[Any, ...]:
 
 
 def simpler_instances(instance: Instance, assignment: Sequence[int]) -> Iterator[Instance]:
-    """Each has a lower `complexity`. It may be no metric, and have any ratio."""
+    """Each has a lower `complexity`. Metric and ratio are not checked."""
     changes = _changes_on_line if instance.problem.on_line else _changes_in_metric
     own = complexity(instance)
     for changed in changes(instance, assignment):

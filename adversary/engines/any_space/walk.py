@@ -85,7 +85,7 @@ class Walk:
         )
 
     def climb(self, start: Scored, allowance: Allowance) -> Scored:
-        """Step to each neighbour that is no worse, until there has been no gain for a while."""
+        """Step to each neighbour that scores no less, until there has been no gain for a while."""
         capacities, current = start.cone.space.capacities, start
         patience = _PATIENCE_PER_REQUEST * sum(capacities)
         base, last_gain = self._near_corner(current), self.steps
@@ -126,7 +126,7 @@ class Walk:
         return self.climb(best, allowance)
 
     def _with_all_slots(self, placement: Placement) -> Placement:
-        """Fill the further slots by repeating each request, or first of all from their servers."""
+        """Fill the further slots by repeating each request, or by opening requests on servers."""
         k = placement.k
         extra: Sequence[int] = [capacity - 1 for capacity in self.capacities]
         requests = [*slots_of(extra), *range(k, 2 * k)]
