@@ -128,7 +128,7 @@ class SequenceText:
 
     @cached_property
     def shown(self) -> Result:
-        """The sequence whose steps are shown: those in ε, if any."""
+        """The sequence whose steps are shown: the one in ε, if any."""
         return in_epsilon(self.result)
 
     def requests(self, max_length: int | None = None) -> list[str]:
