@@ -28,9 +28,9 @@ _NEAR_CLAIM = Fraction(999_999, 10**6)
 # The fewest trials without a gain after which the search has stalled.
 _PATIENCE_FOR_RULES, _PATIENCE = 64, 120
 _PATIENCE_FOR_PROPOSALS = 2000
-# Against an algorithm that reads its history, the search also ends once this many independent
-# starts have reached the best, and this many trials are done.
-_AGREEING_STARTS, _TRIALS_BEFORE_AGREEMENT = 12, 40
+# Against an algorithm that reads its history, the search also ends if there are this many
+# independent starts, and all have reached the best.
+_AGREEING_STARTS = 32
 
 
 class Gain(NamedTuple):
@@ -74,10 +74,13 @@ class Exploration:
         return sum(score >= ratio * _SHARE_TO_REACH for score in self.best_of_start.values())
 
     def agreement(self) -> str | None:
-        """Say so if the best has been reached so often that a better one is unlikely to come."""
-        agreeing = self.starts_reaching(self.last_gain.estimate)
-        is_enough = agreeing >= _AGREEING_STARTS and self.trials >= _TRIALS_BEFORE_AGREEMENT
-        return "enough independent starts agreed" if is_enough else None
+        """Say so if many starts were made, and every one has reached the best.
+
+        A majority is not enough: where starts end at different ratios, a rare one may end higher.
+        """
+        starts = len(self.best_of_start)
+        all_agree = self.starts_reaching(self.last_gain.estimate) == starts
+        return "all independent starts agreed" if all_agree and starts >= _AGREEING_STARTS else None
 
     def stall(self, patience: int) -> str | None:
         """Say so if there was no gain for `patience` trials, nor in the later half of them all."""

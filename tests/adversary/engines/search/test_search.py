@@ -58,8 +58,14 @@ def test_only_independent_starts_are_counted(cli):
 
 def test_an_easy_search_ends_when_its_starts_agree():
     found = adversary.search("work-function", k=4)
-    assert found.details["search"]["stopped"] == "enough independent starts agreed"
+    assert found.details["search"]["stopped"] == "all independent starts agreed"
     assert found.ratio == pytest.approx(Fraction(41, 7))
+
+
+def test_a_majority_of_starts_does_not_end_a_search():
+    """With this seed most early starts end at 197/31, and a later one approaches 51/8."""
+    found = adversary.search("work-function:gamma=3", k=8, seed=1)
+    assert found.ratio == pytest.approx(Fraction(51, 8))
 
 
 def test_a_black_box_is_driven_to_the_proved_ratio(monkeypatch):
