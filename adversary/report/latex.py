@@ -59,6 +59,8 @@ _LETTER_WIDTHS = {
     **dict.fromkeys("MWm%@æÆœŒ", 2.1),
 }
 _OTHER_LETTER_WIDTH = 1.6
+# What mathematics adds to a sign: space on both sides, and a minus that is longer than a hyphen.
+_EXTRA_WIDTHS_IN_FORMULAS = {"+": 0.9, "-": 1.8}
 
 
 def replace_missing_letters(text: str, has_letter: Callable[[str], bool], font_name: str) -> str:
@@ -105,4 +107,6 @@ def _latex_formula(formula: str) -> str:
 
 
 def width_in_digits(text: str) -> float:
-    return sum(_LETTER_WIDTHS.get(letter, _OTHER_LETTER_WIDTH) for letter in text)
+    formulas = "".join(_FORMULA.findall(text))
+    extra = sum(_EXTRA_WIDTHS_IN_FORMULAS.get(letter, 0) for letter in formulas)
+    return extra + sum(_LETTER_WIDTHS.get(letter, _OTHER_LETTER_WIDTH) for letter in text)

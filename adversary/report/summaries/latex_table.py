@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from adversary.report.algebraic_notation import SUPERSCRIPTS
 from adversary.report.latex import in_latex_letters, latex_text, width_in_digits
 from adversary.tables import Table
 
@@ -21,6 +22,9 @@ _ABBREVIATIONS = {
     "equidistant": "even",
     "requests": "req.",
 }
+# A line may end after a space, comma or colon, after a hyphen or slash that follows a word (not a
+# variable, as in k-1), and between two powers in a polynomial.
+_LINE_BREAK = rf"[ ,:]|(?<=[a-z]{{2}})[-/_]|(?<=[{SUPERSCRIPTS}])(?=[-+]\d*c[{SUPERSCRIPTS}])"
 
 
 def as_latex(table: Table) -> str:
@@ -70,7 +74,7 @@ def _font_size_and_widths(rows: list[list[str]]) -> tuple[int, list[float]]:
 
 def _words(text: str) -> list[str]:
     """The parts after which a line may end. A number stays whole."""
-    return re.findall(r".+?(?: |[,:]|(?<=[a-z])[-/_]|$)", text) or [""]
+    return re.findall(rf".+?(?:{_LINE_BREAK}|$)", text) or [""]
 
 
 def _column_widths(
@@ -102,9 +106,19 @@ def _row_lines(row: list[str], widths: list[float]) -> list[str]:
 def _wrap(text: str, width: float) -> Iterator[str]:
     line = ""
     for word in _words(text):
-        for part in [word] if width_in_digits(word) <= width else list(word):
+        for part in _parts_that_fit(word, width):
             if line and width_in_digits((line + part).rstrip()) > width:
                 yield line
                 line = ""
             line += part
     yield line
+
+
+def _parts_that_fit(word: str, width: float) -> list[str]:
+    """The word, or else its numbers and letters. A number is cut only if it is too wide alone."""
+    if width_in_digits(word) <= width:
+        return [word]
+    parts: list[str] = []
+    for token in re.findall(r"[\d.]+|.", word):
+        parts += [token] if width_in_digits(token) <= width else list(token)
+    return parts
