@@ -96,7 +96,8 @@ def _command_row(command: str, release: Path) -> dict[str, str]:
 def commands() -> Table:
     rows = [_command_row(command, release_folder()) for command in _COMMANDS]
     note = (
-        "On both cores, one run each, straight after the release's. MB is the main process's peak."
+        "On both cores, one run each, straight after the release's. MB is the main process's peak. "
+        "Unlike the release, `game` and `solve` also find exact forms, and `search` finds limits."
     )
     return Table("Commands from start to exit", rows, note)
 
