@@ -108,7 +108,9 @@ def workers() -> Table:
         {"workers": str(jobs), "seconds": f"{seconds:.1f}", "speed-up": f"{times[1] / seconds:.2f}"}
         for jobs, seconds in times.items()
     ]
-    return Table("The standard campaign", rows, "A speed-up above 2 is the machine's noise.")
+    return Table(
+        "The standard campaign", rows, "`adversary campaign standard`, with one and two jobs."
+    )
 
 
 def memory() -> Table:

@@ -128,10 +128,12 @@ def evaluations() -> Table:
                 "algorithm": name,
                 "evaluations a second": f"{1 / each:,.0f}",
                 "times plain Python's GRDY": f"{least['plain'] / len(batch) / each:.2f}",
-                "times the release's": f"{1 / each / release[name]:.2f}",
+                "speed / release's": f"{1 / each / release[name]:.2f}",
             }
         )
-    note = "One evaluation changes a plan, places its requests, plays it and computes the optimum."
+    note = (
+        "An evaluation makes and scores one changed sequence. Plain Python is timed for each row."
+    )
     return Table("The search's own speed at k=16, on one core", rows, note)
 
 

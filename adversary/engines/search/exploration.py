@@ -28,8 +28,8 @@ _NEAR_CLAIM = Fraction(999_999, 10**6)
 # The fewest trials without a gain after which the search has stalled.
 _PATIENCE_FOR_RULES, _PATIENCE = 64, 120
 _PATIENCE_FOR_PROPOSALS = 2000
-# Against an algorithm that reads its history, the search also ends if there are this many
-# independent starts, and all have reached the best.
+# Against an algorithm that reads its history, a search with no given budget also ends if there
+# are this many independent starts (from random plans), and all have reached the best.
 _AGREEING_STARTS = 32
 
 

@@ -22,13 +22,13 @@ _ABBREVIATIONS = {
     "equidistant": "even",
     "requests": "req.",
 }
-# A line may end after a space, comma or colon, after a hyphen or slash that follows a word (not a
-# variable, as in k-1), and between two powers in a polynomial.
+# A line may end after a space, comma or colon, after -, / or _ if it follows a word (not a
+# variable, as in k-1), and between two powers in a polynomial in c.
 _LINE_BREAK = rf"[ ,:]|(?<=[a-z]{{2}})[-/_]|(?<=[{SUPERSCRIPTS}])(?=[-+]\d*c[{SUPERSCRIPTS}])"
 
 
 def as_latex(table: Table) -> str:
-    """One tabular for each page, in the largest type at which no word has to be broken."""
+    """One tabular for each page, in the largest type at which the words fit, or else in 5 pt."""
     table = table._replace(csv_only=(*table.csv_only, *_OMITTED_COLUMNS))
     rows = [list(map(in_latex_letters, row)) for row in (table.columns, *table.cells)]
     if len(table.columns) > _MAX_UNABBREVIATED_COLUMNS:
@@ -73,7 +73,7 @@ def _font_size_and_widths(rows: list[list[str]]) -> tuple[int, list[float]]:
 
 
 def _words(text: str) -> list[str]:
-    """The parts after which a line may end. A number stays whole."""
+    """The parts after which a line may end."""
     return re.findall(rf".+?(?:{_LINE_BREAK}|$)", text) or [""]
 
 
