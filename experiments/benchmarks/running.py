@@ -108,9 +108,7 @@ def workers() -> Table:
         {"workers": str(jobs), "seconds": f"{seconds:.1f}", "speed-up": f"{times[1] / seconds:.2f}"}
         for jobs, seconds in times.items()
     ]
-    return Table(
-        "The standard campaign", rows, "`adversary campaign standard`, with one and two jobs."
-    )
+    return Table("The standard campaign", rows)
 
 
 def memory() -> Table:
