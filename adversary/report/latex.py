@@ -59,7 +59,7 @@ _LETTER_WIDTHS = {
     **dict.fromkeys("MWm%@æÆœŒ", 2.1),
 }
 _OTHER_LETTER_WIDTH = 1.6
-# What mathematics adds to a sign: space on both sides, and a minus that is longer than a hyphen.
+# In math mode a sign gets space on both sides, and a minus is longer than a hyphen.
 _EXTRA_WIDTHS_IN_FORMULAS = {"+": 0.9, "-": 1.8}
 
 

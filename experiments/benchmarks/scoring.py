@@ -132,7 +132,8 @@ def evaluations() -> Table:
             }
         )
     note = (
-        "An evaluation makes and scores one changed sequence. Plain Python is timed for each row."
+        "One evaluation changes a sequence, plays it and computes the optimum. "
+        "Plain Python is timed again for each row."
     )
     return Table("The search's own speed at k=16, on one core", rows, note)
 

@@ -22,9 +22,15 @@ _ABBREVIATIONS = {
     "equidistant": "even",
     "requests": "req.",
 }
-# A line may end after a space, comma or colon, after -, / or _ if it follows a word (not a
-# variable, as in k-1), and between two powers in a polynomial in c.
-_LINE_BREAK = rf"[ ,:]|(?<=[a-z]{{2}})[-/_]|(?<=[{SUPERSCRIPTS}])(?=[-+]\d*c[{SUPERSCRIPTS}])"
+# Where a line may end.
+_LINE_BREAK = (
+    r"[ ,:]"
+    # Inside a name such as work-function, but not after a one-letter variable, as in k-1.
+    r"|(?<=[a-z]{2})[-/_]"
+    # Between two terms of a polynomial in c. Both must have an exponent, or else the part on
+    # the next line would not be recognised as a formula.
+    rf"|(?<=[{SUPERSCRIPTS}])(?=[-+]\d*c[{SUPERSCRIPTS}])"
+)
 
 
 def as_latex(table: Table) -> str:
@@ -115,7 +121,7 @@ def _wrap(text: str, width: float) -> Iterator[str]:
 
 
 def _parts_that_fit(word: str, width: float) -> list[str]:
-    """The word, or else its numbers and letters. A number is cut only if it is too wide alone."""
+    """Split a word that is too wide into characters, keeping whole each number that fits."""
     if width_in_digits(word) <= width:
         return [word]
     parts: list[str] = []

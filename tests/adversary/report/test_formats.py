@@ -36,7 +36,7 @@ def test_a_long_table_keeps_every_row_over_several_pages():
     assert latex.count(r"\begin{tabular}") > 5
 
 
-def crowded(cell, other_columns):
+def latex_with_cell(cell, other_columns):
     return as_latex(
         Table("", [{"a": cell} | {f"x{n}": "5.4553 too" for n in range(other_columns)}])
     )
@@ -46,11 +46,11 @@ def crowded(cell, other_columns):
 def test_a_narrow_column_cuts_no_number(other_columns):
     polynomial = "root of 126c⁶+141c⁵-2318c⁴-9028c³-14184c²-10713c-3256"
     numbers = re.findall(r"\d{3,}", polynomial)
-    assert set(numbers) <= set(re.findall(r"\d+", crowded(polynomial, other_columns)))
+    assert set(numbers) <= set(re.findall(r"\d+", latex_with_cell(polynomial, other_columns)))
 
 
 def test_a_line_does_not_end_at_the_minus_of_a_formula():
-    assert crowded("2H(k-1)+1 or k/2-1 or " * 9, 8).count("2H(k-1)+1") == 9
+    assert latex_with_cell("2H(k-1)+1 or k/2-1 or " * 9, 8).count("2H(k-1)+1") == 9
 
 
 @pytest.mark.parametrize("form", ["tex", "png"])
